@@ -20,8 +20,16 @@ from salmon_core.field.load import bundled_folder
 from salmon_core.methods.results import FLAGS
 from tools.notebooks import run
 
-RELEASE = Path(__file__).parent / "data" / "release-1"
-SURFACE = json.loads((RELEASE / "surface.json").read_text(encoding="utf-8"))
+DATA = Path(__file__).parent / "data"
+SURFACES = {
+    release: json.loads((DATA / release / "surface.json").read_text(encoding="utf-8"))
+    for release in ("release-1", "release-2")
+}
+
+
+def each_of(part):
+    """The entries of one part of the surface, each with its release."""
+    return [(release, entry) for release, surface in SURFACES.items() for entry in surface.get(part, ())]
 
 
 def broken_arguments(thing, frozen):
@@ -43,14 +51,20 @@ def broken_arguments(thing, frozen):
     ]
 
 
-@pytest.mark.parametrize("path", SURFACE["modules"])
-def test_names_import_from_their_old_paths(path):
+@pytest.mark.parametrize(("release", "path"), each_of("modules"))
+def test_names_import_from_their_old_paths(release, path):
     module, starred = import_module(path), {}
     exec(f"from {path} import *", starred)
-    for name, arguments in SURFACE["modules"][path].items():
+    for name, arguments in SURFACES[release]["modules"][path].items():
         thing = reduce(getattr, name.split("."), module)
         assert name.partition(".")[0] in starred
         assert arguments is None or not broken_arguments(thing, arguments), name
+
+
+@pytest.mark.parametrize(("release", "path"), each_of("imported"))
+def test_names_import_from_the_modules_that_passed_them_on(release, path):
+    module = import_module(path)
+    assert not [name for name in SURFACES[release]["imported"][path].split() if not hasattr(module, name)]
 
 
 def test_every_move_leads_somewhere():
@@ -121,19 +135,22 @@ def test_a_missing_name_is_still_an_error():
 def test_flags_keep_their_names():
     for module in pkgutil.walk_packages(sc.__path__, "salmon_core."):
         import_module(module.name)
-    assert set(SURFACE["flags"]) <= set(FLAGS)
+    assert {flag for _, flag in each_of("flags")} <= set(FLAGS)
 
 
-@pytest.mark.parametrize("command", SURFACE["options"])
-def test_commands_keep_their_options(command, capsys):
+@pytest.mark.parametrize(("release", "command"), each_of("options"))
+def test_commands_keep_their_options(release, command, capsys):
     with pytest.raises(SystemExit):
         main([*command.split(), "--help"])
-    assert set(SURFACE["options"][command].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+    assert set(SURFACES[release]["options"][command].split()) <= set(
+        capsys.readouterr().out.replace(",", " ").split()
+    )
 
 
-@pytest.mark.parametrize("stock", SURFACE["results"])
-def test_results_keep_their_keys(stock):
-    then, now = SURFACE["results"][stock], sc.analyze(sc.load_study(stock), replicates=200).to_dict()
+@pytest.mark.parametrize(("release", "stock"), each_of("results"))
+def test_results_keep_their_keys(release, stock):
+    then = SURFACES[release]["results"][stock]
+    now = sc.analyze(sc.load_study(stock), replicates=200).to_dict()
     assert set(then["top"].split()) <= set(now)
     assert all(set(then["tests"].split()) <= set(test) for test in now["tests"])
     for method, keys in then["estimates"].items():
@@ -144,10 +161,41 @@ def test_results_keep_their_keys(stock):
         assert all(set(columns.split("|")) <= set(row) for row in now["tables"][table]), table
 
 
-@pytest.mark.parametrize("name", ["nicola", "lesson"])
-def test_a_notebook_that_the_release_wrote_still_runs(name, tmp_path):
-    if name == "lesson":
+def test_check_and_each_keep_their_keys(tmp_path, capsys):
+    def written(command, settings, code):
+        counts = [0, 1, 3, 9, 25, 60, 110, code, 160, 130, 80, 40, 15, 5, 1, 0]
+        rows = (f"A,2024-09-{day:02},{count}\n" for day, count in enumerate(counts, 1))
+        (tmp_path / "fence.csv").write_text("stream,date,count\n" + "".join(rows), encoding="utf-8")
+        (tmp_path / "study.toml").write_text(settings, encoding="utf-8")
+        main([command, str(tmp_path), "--json"])
+        return json.loads(capsys.readouterr().out)
+
+    then = SURFACES["release-2"]
+    checked, seasons = written("check", "", -999), written("run", 'each = ["stream"]', 150)
+    for keys, now in [
+        (then["check"]["top"], checked),
+        (then["check"]["problem"], checked["problems"][0]),
+        (then["check"]["answer"], checked["problems"][0]["answers"][0]),
+        (then["each"]["top"], seasons),
+        (then["each"]["row"], seasons["estimates"][0]),
+        (then["each"]["season"], seasons["studies"][0]),
+    ]:
+        assert set(keys.split()) <= set(now)
+
+
+@pytest.mark.parametrize(
+    ("notebook", "stock"),
+    [
+        ("release-1/nicola", "nicola"),
+        ("release-1/lesson", "nicola"),
+        ("release-2/mcdonald", "mcdonald"),
+        ("release-2/starter", "chase"),
+        ("release-2/lesson", "nicola"),
+    ],
+)
+def test_a_notebook_that_a_release_wrote_still_runs(notebook, stock, tmp_path):
+    if notebook == "release-1/lesson":
         pytest.importorskip("pandas", minversion="3.0", reason="The release needed it, and its lesson does.")
-    folder = shutil.copytree(bundled_folder("nicola"), tmp_path / "stream")
-    (outcome,) = run([Path(shutil.copy(RELEASE / f"{name}.ipynb", folder))], tmp_path / "executed")
+    folder = shutil.copytree(bundled_folder(stock), tmp_path / "stream")
+    (outcome,) = run([Path(shutil.copy(DATA / f"{notebook}.ipynb", folder))], tmp_path / "executed")
     assert not outcome.error
