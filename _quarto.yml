@@ -159,6 +159,18 @@ website:
               - methods/names.ipynb
               - methods/fitting.ipynb
               - methods/formulas.ipynb
+              - methods/words.ipynb
+          - section: Findings
+            contents:
+              - methods/findings/finding.ipynb
+              - methods/findings/answers.ipynb
+              - methods/findings/code.ipynb
+              - methods/findings/codes.ipynb
+              - methods/findings/flags.ipynb
+              - methods/findings/of_reading.ipynb
+              - methods/findings/of_checks.ipynb
+              - methods/findings/of_seasons.ipynb
+              - methods/findings/of_sections.ipynb
           - section: Fitting and sampling
             contents:
               - methods/stratified/likelihood.ipynb
@@ -186,7 +198,6 @@ website:
               - field/configuration.ipynb
               - field/recaptures.ipynb
               - field/consistency.ipynb
-              - field/words.ipynb
               - field/designs.ipynb
               - field/inp.ipynb
               - field/seasons.ipynb

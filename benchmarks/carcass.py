@@ -14,13 +14,13 @@ from scipy import optimize, special
 
 import salmon_core as sc
 from salmon_core.methods.inputs import Floats
-from salmon_core.methods.open.carcass_fit import _carcass_design, _fit_carcasses, _refits
-from salmon_core.methods.open.surveys import _Surveys, _surveys
+from salmon_core.methods.open.carcass_fit import carcass_design, fit_carcasses, refits
+from salmon_core.methods.open.surveys import SurveyHistories, as_surveys
 
 CARCASSES, REFITS, FITS = 10_000, 1000, 100
 
 
-def scipy_fit(surveys: _Surveys, capture: Floats, survival: Floats) -> Callable[[], Floats]:
+def scipy_fit(surveys: SurveyHistories, capture: Floats, survival: Floats) -> Callable[[], Floats]:
     """A function that fits the model from scratch. Totalling the histories is done once, and is not timed."""
     kinds, kind = np.unique(np.hstack([capture, survival]), axis=0, return_inverse=True)
     split, (first, last), counts = capture.shape[1], surveys.span, surveys.counts
@@ -57,12 +57,12 @@ def seconds(job: Callable[[], object]) -> float:
 
 def compare(fish: pd.DataFrame, capture: str, survival: str) -> tuple[float, float]:
     """The least CPU seconds, of three turns, for the refits and for SciPy's fits."""
-    surveys = _surveys(fish["history"], None, None, 4)
+    surveys = as_surveys(fish["history"], None, None, 4)
     tagged = 1.0 * (surveys.digits == 1).any(axis=1)
-    designs = [_carcass_design(formula, fish, tagged).to_numpy() for formula in (capture, survival)]
-    fit, baseline = _fit_carcasses(surveys, *designs), scipy_fit(surveys, *designs)
+    designs = [carcass_design(formula, fish, tagged).to_numpy() for formula in (capture, survival)]
+    fit, baseline = fit_carcasses(surveys, *designs), scipy_fit(surveys, *designs)
     assert np.allclose(baseline(), fit.peak, atol=1e-3), "the two fits differ"
-    jobs = (lambda: _refits(fit, REFITS, 1, 1), lambda: [baseline() for _ in range(FITS)])
+    jobs = (lambda: refits(fit, REFITS, 1, 1), lambda: [baseline() for _ in range(FITS)])
     ours, theirs = np.min([[seconds(job) for job in jobs] for _ in range(3)], axis=0)
     return ours, theirs
 

@@ -30,9 +30,9 @@ from scipy.special import logit
 
 import salmon_core as sc
 from salmon_core.methods.inputs import Floats
-from salmon_core.methods.open.sampler import _ess
+from salmon_core.methods.open.sampler import effective_size
 from salmon_core.methods.open.smoothed import SmoothedEstimate
-from salmon_core.methods.open.spline import _basis, _efficiency_prior
+from salmon_core.methods.open.spline import efficiency_prior, spline_basis
 
 MODELS = Path(__file__).parents[1] / "tests" / "reference" / "models.json"
 # Each case's travel model, the iterations of JAGS, and the least ratio.
@@ -134,7 +134,7 @@ def jags_data(inputs: Mapping[str, Any], travel: str | None) -> dict[str, Any]:
     """The data of the JAGS model."""
     released, recaptured, unmarked, jumps = arguments(inputs)
     table, strata, first = recaptured.reshape(len(released), -1), len(unmarked), np.flatnonzero(released)
-    bases = [_basis(stop - start) for start, stop in itertools.pairwise([0, *jumps, strata])]
+    bases = [spline_basis(stop - start) for start, stop in itertools.pairwise([0, *jumps, strata])]
     basis, order = block_diag(*bases), np.concatenate([np.arange(one.shape[1]) for one in bases])
     reach = np.minimum(strata - first, strata if travel == "lognormal" else table.shape[1])
     cells = np.pad(table[first], ((0, 0), (0, strata)))
@@ -147,7 +147,7 @@ def jags_data(inputs: Mapping[str, Any], travel: str | None) -> dict[str, Any]:
         "from": np.minimum((basis > 0).argmax(axis=1), len(order) - 4) + 1,
         "free": np.flatnonzero(order < 2) + 1,
         "bent": np.flatnonzero(order >= 2) + 1,
-        "prior": _efficiency_prior(released, table.sum(axis=1), travel is None),
+        "prior": efficiency_prior(released, table.sum(axis=1), travel is None),
         "releases": len(first),
         "first": first + 1,
         "n": released[first],
@@ -213,9 +213,12 @@ def speed(name: str, inputs: Mapping[str, Any]) -> Iterator[tuple[str, bool]]:
         runs["JAGS"] = draws[None], seconds
     rates = {}
     for who, (draws, seconds) in runs.items():
-        rates[who] = _ess(draws) / seconds
+        rates[who] = effective_size(draws) / seconds
         found = f"median {np.median(draws):,.0f}, SD {draws.std():,.0f}"
-        yield f"{name:13} {who}: {_ess(draws):,.0f} effective draws in {seconds:.2f} s; {found}", True
+        yield (
+            f"{name:13} {who}: {effective_size(draws):,.0f} effective draws in {seconds:.2f} s; {found}",
+            True,
+        )
     if "JAGS" in rates:
         ratio = rates["ours"] / rates["JAGS"]
         yield f"{name:13} {ratio:,.0f} times JAGS; target {target}", ratio >= target

@@ -28,6 +28,7 @@ from .methods.counts.redds import redd_count as redd_count
 from .methods.counts.residence import summarised_stream_life as summarised_stream_life
 from .methods.counts.residence import tag_days as tag_days
 from .methods.counts.residence import tag_depletion as tag_depletion
+from .methods.findings.finding import Finding as Finding
 from .methods.indices.calibration import calibrate as calibrate
 from .methods.indices.calibration import compare_calibrations as compare_calibrations
 from .methods.indices.regression import regress as regress

@@ -1,6 +1,7 @@
 """Imports run one way: cli -> studies, report, simulation -> analysis -> charts, field -> methods -> _kernels."""
 
 import ast
+import json
 import pydoc
 import subprocess
 import sys
@@ -12,14 +13,14 @@ from pathlib import Path
 import pytest
 
 import salmon_core
-from tools import NOTEBOOKS
+from tools import NOTEBOOKS, ROOT
 from tools.notebooks import files_under
 
 PACKAGE = Path(salmon_core.__file__).parent
 UNDER_ANALYSIS = ("analysis", "charts", "field", "methods", "__version__")
 MAY_IMPORT = {
     "methods": ("methods", "_kernels", "_views"),
-    "field": ("field", "methods.inputs"),
+    "field": ("field", "methods.inputs", "methods.words", "methods.findings"),
     "charts": ("charts", "methods", "field.study"),
     "analysis": (*UNDER_ANALYSIS, "_views"),
     "report": (*UNDER_ANALYSIS, "report"),
@@ -65,6 +66,33 @@ def test_no_modules_import_each_other_in_a_circle():
         for module in MODULES
     }
     assert set(TopologicalSorter(needs).static_order()) == set(MODULES)
+
+
+def is_private(name):
+    return name.startswith("_") and not name.startswith("__")
+
+
+def code_of(path):
+    text = path.read_text(encoding="utf-8")
+    if path.suffix == ".py":
+        return text
+    cells = (cell for cell in json.loads(text)["cells"] if cell["cell_type"] == "code")
+    return "\n".join("".join(cell["source"]) for cell in cells)
+
+
+def test_no_private_name_is_imported():
+    """The package's own private modules, such as `_kernels`, are there to be imported by it."""
+    files = [*files_under(NOTEBOOKS, "*.ipynb"), *PACKAGE.glob("*.py")]
+    files += [path for name in ("tests", "tools", "benchmarks") for path in files_under(ROOT / name, "*.py")]
+    faults = [
+        (path.name, alias.name)
+        for path in files
+        for node in ast.walk(ast.parse(code_of(path)))
+        if isinstance(node, ast.ImportFrom)
+        for alias in node.names
+        if is_private(alias.name) and not any(PACKAGE.glob(f"{alias.name}*"))
+    ]
+    assert not faults
 
 
 def test_a_folder_holds_about_fifteen_notebooks_at_most():

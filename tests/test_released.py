@@ -40,8 +40,10 @@ def broken_arguments(thing, frozen):
     else:
         given = inspect.signature(thing).parameters.values()
         named = [one for one in given if one.kind not in (one.VAR_POSITIONAL, one.VAR_KEYWORD)]
+        named = [one for one in named if not one.name.startswith("_")]
         now = {one.name: one.default is not one.empty for one in named}
         in_order = [one.name for one in named if one.kind != one.KEYWORD_ONLY]
+    frozen = " ".join(word for word in frozen.split() if not word.startswith("_"))
     then = {word.rstrip("="): word.endswith("=") for word in frozen.split() if word != "*"}
     positional = frozen.partition("*")[0].replace("=", "").split()
     return [

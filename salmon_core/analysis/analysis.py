@@ -15,13 +15,13 @@ import pandas as pd
 
 from .. import __version__, _views, charts
 from .choice import choose, disagreement
-from .questions import _flagged, _questions
+from .questions import flag_open_questions, priced_questions
 from .section import Figure, Run, Section, Table, later
-from .topics import _sections
+from .topics import all_sections
 from ..field.problems import suggestion
 from ..field.study import Study
 from ..methods.inputs import InputError
-from ..methods.replicates import DEFAULT_REPLICATES, _libraries, as_replicates, as_seed
+from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
 from ..methods.results import Estimate, Significance
 
 # %% ../../nbs/analysis/analysis.ipynb #e373b9ea
@@ -117,7 +117,7 @@ class Analysis:
             "format": RESULTS_FORMAT,
             "name": self.study.name,
             "version": __version__,
-            "libraries": dict(_libraries()),
+            "libraries": dict(library_versions()),
             "seed": self.run.seed,
             "replicates": self.run.replicates,
             "checksums": dict(self.study.checksums),
@@ -183,7 +183,7 @@ def analyze(
     seed = secrets.randbelow(2**31) if seed is None else seed
     as_seed(seed)
     run = Run(seed=int(seed), replicates=as_replicates(replicates), threads=threads)
-    sections = _sections(study, run)
+    sections = all_sections(study, run)
     choice = choose(study, sections)
     if choice is None:
         said = [*study.warnings, *(warning for section in sections.values() for warning in section.warnings)]
@@ -191,8 +191,8 @@ def analyze(
             f"{study.name} has nothing to estimate an escapement from. Give it releases.csv and examined.csv, or "
             f"counts.csv with an [auc] or [peak] section in study.toml, or a fence count. {' '.join(said)}".strip()
         )
-    if questions := _questions(study, run, sections, choice.estimate):
-        sections[choice.section.key] = _flagged(choice.section, choice.estimate)
+    if questions := priced_questions(study, run, sections, choice.estimate):
+        sections[choice.section.key] = flag_open_questions(choice.section, choice.estimate)
         choice = choose(study, sections) or choice
     asked = set(map(str, study.questions))
     warnings = [

@@ -13,12 +13,12 @@ from typing import NamedTuple
 from .section import Section
 from .seen import BELOW_SEEN
 from ..field.study import Study
-from ..field.words import joined
-from ..methods.counts.borrowed import _BORROWED_ERROR
+from ..methods.counts.borrowed import BORROWED_ERROR
 from ..methods.counts.fence import TAIL_MISSED
 from ..methods.inputs import InputError
-from ..methods.names import _flag_name
-from ..methods.results import ASSUMED_EXACT, Estimate, _Doubt, fish
+from ..methods.names import flag_name
+from ..methods.results import ASSUMED_EXACT, DoubtText, Estimate, fish
+from ..methods.words import joined
 
 # %% ../../nbs/analysis/choice.ipynb #6e6295d3
 _MEASURED = (
@@ -53,7 +53,7 @@ def _requested(method: str, because: str, sections: Mapping[str, Section]) -> Ch
             if not total.supported:
                 raise InputError(
                     f"study.toml recommends {method}, but these data cannot support it "
-                    f"({', '.join(map(_flag_name, total.flags))}). "
+                    f"({', '.join(map(flag_name, total.flags))}). "
                     "Remove `recommend` to see why."
                 )
             return Choice(total, part, f"The analyst chose this method in study.toml. {because}".strip())
@@ -83,7 +83,7 @@ def _rank(offer: Choice) -> tuple[int, int]:
         return 0, _MEASURED.index(key)
     if key == "calibration" and total.label.startswith("fish-days"):
         return 1, -1  # It measures residence and efficiency together, on this stream.
-    return 1 + (_BORROWED_ERROR in total.flags or total.interval == "partial"), _EXPANDED.index(key)
+    return 1 + (BORROWED_ERROR in total.flags or total.interval == "partial"), _EXPANDED.index(key)
 
 
 def choose(study: Study, sections: Mapping[str, Section]) -> Choice | None:
@@ -153,7 +153,7 @@ def disagreement(choice: Choice, sections: Mapping[str, Section]) -> tuple[str, 
     if not apart:
         return ()
     return (
-        _Doubt(
+        DoubtText(
             f"The methods disagree: the interval of {best.name} ({fish(best.estimate)}) does not overlap that of "
             f"{joined(apart, 'or')}. An assumption of at least one has failed, so the true uncertainty is wider than "
             "any one interval."

@@ -15,8 +15,8 @@ from .marks.samples import mark_samples
 from .section import Run, Table
 from ..field.study import Study
 from ..methods.carry import multiply
-from ..methods.fitting import _Fitted, _Result
-from ..methods.formulas import _as_formulas, _names_in
+from ..methods.fitting import AnyEstimate, Fitted
+from ..methods.formulas import as_formulas, names_in
 from ..methods.marks.bootstrap import draw_corrections
 from ..methods.replicates import percentiles
 from ..methods.results import Estimate
@@ -25,9 +25,9 @@ from ..methods.results import Estimate
 _RECORDED = 0.8
 
 
-def _covariates(rows: pd.DataFrame, formulas: Iterable[str] = ()) -> pd.DataFrame:
+def covariate_table(rows: pd.DataFrame, formulas: Iterable[str] = ()) -> pd.DataFrame:
     """The sex and length of `rows`, and the columns that `formulas` name, with a blank for what is unknown."""
-    named = [name for formula in formulas for name in _names_in(_as_formulas(formula, "models")[0])]
+    named = [name for formula in formulas for name in names_in(as_formulas(formula, "models")[0])]
     table = rows.rename(columns=lambda name: name.replace(" ", "_"))
     table = table[[name for name in dict.fromkeys(["sex", "length", *named]) if name in table]].copy()
     for name in table:
@@ -41,11 +41,11 @@ def _covariates(rows: pd.DataFrame, formulas: Iterable[str] = ()) -> pd.DataFram
     return table
 
 
-def _recorded(values: "pd.Series[float]", counts: "pd.Series[float]") -> bool:
+def mostly_recorded(values: "pd.Series[float]", counts: "pd.Series[float]") -> bool:
     return bool(counts[values.notna()].sum() >= _RECORDED * counts.sum())
 
 # %% ../../nbs/analysis/fitted.ipynb #03e6dfc2
-def _correction(study: Study, run: Run) -> Estimate | None:
+def correction_factor(study: Study, run: Run) -> Estimate | None:
     """The factor by which the study's corrections change a pooled estimate, if they do."""
     options = study.settings.mark_recapture.model_copy(update={"by": ()})
     samples = mark_samples(
@@ -63,7 +63,7 @@ def _correction(study: Study, run: Run) -> Estimate | None:
     )
 
 
-def _times(result: _Result, factor: Estimate | None, run: Run) -> _Result:
+def times_factor(result: AnyEstimate, factor: Estimate | None, run: Run) -> AnyEstimate:
     """`result` multiplied by an independent `factor`, whose error it takes on."""
     if factor is None or not result.supported:
         return result
@@ -76,16 +76,16 @@ def _times(result: _Result, factor: Estimate | None, run: Run) -> _Result:
     return replace(result, **numbers, textbook=None, variance_shares={})
 
 # %% ../../nbs/analysis/fitted.ipynb #7a0e941f
-def _stacked(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+def stacked_groups(frames: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """One table from those of several groups."""
     table = pd.concat(frames, names=["group", None]).reset_index("group").reset_index(drop=True)
     return table if len(frames) > 1 else table.drop(columns="group")
 
 
-def _model_tables(key: str, results: Mapping[str, _Fitted]) -> tuple[Table, Table]:
+def model_tables(key: str, results: Mapping[str, Fitted]) -> tuple[Table, Table]:
     """The models of each group with their weights, and the coefficients of the best."""
-    models = _stacked({group: result.models for group, result in results.items()})
-    coefficients = _stacked({group: result.coefficients for group, result in results.items()})
+    models = stacked_groups({group: result.models for group, result in results.items()})
+    coefficients = stacked_groups({group: result.coefficients for group, result in results.items()})
     formats = {"loglik": ".1f", "aicc": ".1f", "weight": ".0%"}
     note = "A lower AICc is better, and the estimate is the weighted mean. These are before any correction."
     return (
@@ -106,7 +106,7 @@ def _model_tables(key: str, results: Mapping[str, _Fitted]) -> tuple[Table, Tabl
     )
 
 
-def _averaging(result: _Fitted) -> str:
+def averaging_sentence(result: Fitted) -> str:
     """A sentence for the report's methods."""
     if len(result.fits) > 1:
         return (

@@ -27,24 +27,26 @@ from tqdm import tqdm
 from .. import __version__, charts
 from .analysis import RESULTS_FORMAT, Analysis, analyze
 from .section import Run, Table
-from ..field.load import _built, _Read, _read
-from ..field.problems import StudyError, quoted
-from ..field.seasons import _Season, _seasons
-from ..field.words import counted, joined, plain
+from ..field.load import RawStudy, build_study, read_raw
+from ..field.problems import StudyError
+from ..field.seasons import SeasonRows, split_seasons
 from ..methods.inputs import InputError
-from ..methods.names import _flag_name, _method_name
-from ..methods.replicates import DEFAULT_REPLICATES, _libraries, as_replicates, as_seed
-from ..methods.results import _Doubt
+from ..methods.names import flag_name, method_name
+from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
+from ..methods.results import DoubtText
+from ..methods.words import counted, joined, plain, quoted
 
 # %% ../../nbs/analysis/programme.ipynb #75171339
 _Outcome = Mapping[str, Any]
 _NUMBERS = ("estimate", "se", "lower", "upper")
 
 
-def _outcome(work: "Callable[[], Analysis | Programme]") -> _Outcome:
+def outcome_of(work: "Callable[[], Analysis | Programme]") -> _Outcome:
     try:
         result = work()
-        return result.to_dict() | {"doubts": [str(one) for one in result.warnings if isinstance(one, _Doubt)]}
+        return result.to_dict() | {
+            "doubts": [str(one) for one in result.warnings if isinstance(one, DoubtText)]
+        }
     except Exception as error:  # Whatever one season's rows do, the other seasons are still wanted.
         return {"error": str(error) if isinstance(error, InputError | OSError) else repr(error)}
 
@@ -53,7 +55,7 @@ def _row(outcome: _Outcome) -> dict[str, Any]:
     if "error" in outcome:
         return {"supported": False, "questions": 0, "remarks": f"FAILED: {outcome['error']}"}
     best = next(one for one in outcome["estimates"] if one["recommended"] and one["group"] == "total")
-    remarks = [*(["NOT SUPPORTED"] * (not best["supported"])), *map(_flag_name, best["flags"])]
+    remarks = [*(["NOT SUPPORTED"] * (not best["supported"])), *map(flag_name, best["flags"])]
     remarks += [f"doubts: {len(outcome['doubts'])}"] * bool(outcome["doubts"])
     remarks += [f"warnings: {len(outcome['warnings'])}"] * bool(outcome["warnings"])
     unbounded = {"upper": math.inf} if best["upper"] is None and best["lower"] is not None else {}
@@ -69,7 +71,7 @@ def _row(outcome: _Outcome) -> dict[str, Any]:
     )
 
 
-def _frame(outcomes: Sequence[_Outcome]) -> pd.DataFrame:
+def outcome_frame(outcomes: Sequence[_Outcome]) -> pd.DataFrame:
     columns = ["method", *_NUMBERS, "supported", "questions", "flags", "remarks"]
     return pd.DataFrame(map(_row, outcomes), columns=columns).astype(dict.fromkeys(_NUMBERS, float))
 
@@ -84,7 +86,7 @@ class Programme:
     name: str
     run: Run
     results: tuple[Mapping[str, Any], ...]
-    _seasons: tuple[_Season, ...]
+    _seasons: tuple[SeasonRows, ...]
 
     @property
     def each(self) -> tuple[str, ...]:
@@ -93,7 +95,7 @@ class Programme:
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each season, with its recommended estimate. One that failed says why in `remarks`."""
-        keys, rows = pd.DataFrame([season.key for season in self._seasons]), _frame(self.results)
+        keys, rows = pd.DataFrame([season.key for season in self._seasons]), outcome_frame(self.results)
         if "year" in keys and keys["year"].str.isdecimal().all():
             keys["year"] = keys["year"].astype(int)
         return pd.concat([keys.rename(columns={name: f"each {name}" for name in rows}), rows], axis=1)
@@ -157,7 +159,7 @@ class Programme:
         if others:
             raise InputError(f"That is {len(others) + 1:,} seasons. Give the {joined(self.each)} of one.")
         return analyze(
-            _built(self._seasons[first].read), self.run.replicates, self.run.seed, self.run.threads
+            build_study(self._seasons[first].read), self.run.replicates, self.run.seed, self.run.threads
         )
 
     def chart(self, **key: object) -> Any:
@@ -171,7 +173,7 @@ class Programme:
             "format": RESULTS_FORMAT,
             "name": self.name,
             "version": __version__,
-            "libraries": dict(_libraries()),
+            "libraries": dict(library_versions()),
             "seed": self.run.seed,
             "replicates": self.run.replicates,
             "checksums": dict(self._seasons[0].read.checksums),
@@ -195,7 +197,7 @@ class Programme:
 
     def _shown(self) -> pd.DataFrame:
         rows = self.summary().as_text()
-        return rows.assign(method=rows["method"].map(_method_name), remarks=rows["remarks"].map(plain))
+        return rows.assign(method=rows["method"].map(method_name), remarks=rows["remarks"].map(plain))
 
     def __repr__(self) -> str:
         return "\n".join(
@@ -214,9 +216,9 @@ _After = Callable[[Analysis], object]
 _FEWEST_FOR_PROCESSES, _LARGEST_BATCH = 8, 16
 
 
-def _analyzed(read: _Read, run: Run, after: _After | None) -> Analysis:
+def _analyzed(read: RawStudy, run: Run, after: _After | None) -> Analysis:
     try:
-        study = _built(read)
+        study = build_study(read)
     except StudyError as failure:
         raise InputError(" ".join(str(one) for one in failure.problems if one.severity == "error")) from None
     analysis = analyze(study, run.replicates, run.seed, threads=1)
@@ -225,12 +227,12 @@ def _analyzed(read: _Read, run: Run, after: _After | None) -> Analysis:
     return analysis
 
 
-def _batch(jobs: Sequence[tuple[_Read, _After | None]], run: Run) -> list[_Outcome]:
-    return [_outcome(partial(_analyzed, read, run, after)) for read, after in jobs]
+def _batch(jobs: Sequence[tuple[RawStudy, _After | None]], run: Run) -> list[_Outcome]:
+    return [outcome_of(partial(_analyzed, read, run, after)) for read, after in jobs]
 
 
 def _outcomes(
-    jobs: Sequence[tuple[_Read, _After | None]], run: Run, executor: Executor | None
+    jobs: Sequence[tuple[RawStudy, _After | None]], run: Run, executor: Executor | None
 ) -> Iterator[_Outcome]:
     workers = min(run.threads or os.cpu_count() or 1, len(jobs), 61)  # Windows allows no more.
     size = min(math.ceil(len(jobs) / (4 * workers)), _LARGEST_BATCH)
@@ -247,14 +249,14 @@ def _outcomes(
             yield from future.result() if future and not future.exception() else _batch(batch, run)
 
 
-def _programme(
-    read: _Read,
+def analyze_seasons(
+    read: RawStudy,
     run: Run,
     executor: Executor | None = None,
     after: Callable[[list[str]], Sequence[_After]] | None = None,
 ) -> Programme:
     """The seasons of `read`, analysed. `after` gives, from their names, something to do with each analysis."""
-    seasons = _seasons(read)
+    seasons = split_seasons(read)
     names = [season.read.settings.name for season in seasons]
     jobs = list(zip_longest((season.read for season in seasons), after(names) if after else ()))
     done = tqdm(
@@ -267,14 +269,14 @@ def _programme(
     return Programme(name=read.settings.name, run=run, results=tuple(results), _seasons=tuple(seasons))
 
 
-def _run(replicates: int, seed: int | None, threads: int | None) -> Run:
+def checked_run(replicates: int, seed: int | None, threads: int | None) -> Run:
     """The options, checked once so that a bad one does not fail every season."""
     if threads is not None and threads < 1:
         raise InputError(f"`threads` must be a whole number, 1 or more, or None for all; got {threads!r}.")
     as_seed(seed := secrets.randbelow(2**31) if seed is None else seed)
     return Run(seed=int(seed), replicates=as_replicates(replicates), threads=threads)
 
-
+# %% ../../nbs/analysis/programme.ipynb #741d3ba7
 def analyze_each(
     path: str | os.PathLike[str],
     replicates: int = DEFAULT_REPLICATES,
@@ -287,9 +289,9 @@ def analyze_each(
 
     A season that fails gets a row that says why. The numbers are the same however the work is shared out.
     """
-    read = _read(path)
+    read = read_raw(path)
     if not read.settings.each and not read.problems.failed:
         raise InputError(
             f'{path} is one season. Set each = ["stream", "year"] in study.toml, or use `analyze`.'
         )
-    return _programme(read, _run(replicates, seed, threads), executor)
+    return analyze_seasons(read, checked_run(replicates, seed, threads), executor)

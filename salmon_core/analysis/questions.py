@@ -13,14 +13,14 @@ from typing import Any
 
 from .choice import choose
 from .section import Run, Section
-from .topics import _sections
-from ..field.problems import Problem, _Answer
+from .topics import all_sections
+from ..field.problems import Line, Problem
 from ..field.study import Study
 from ..methods.inputs import InputError
 from ..methods.results import Estimate, define_flag
 
 # %% ../../nbs/analysis/questions.ipynb #8cef320e
-_OPEN_QUESTION = define_flag(
+OPEN_QUESTION = define_flag(
     "open_question",
     "Something in the files could change the answer, and has not been settled.",
     "Answer each open question in study.toml before you quote the number.",
@@ -31,9 +31,9 @@ _CONFIRMING = ("accept", "ignore", "ignore_files", "missing", "each")
 _MOST_TRIALS = 6
 
 
-def _choices(question: Problem) -> list[list[_Answer]]:
+def _choices(question: Problem) -> list[list[Line]]:
     """The question's answers, with those that go together in one list."""
-    choices: list[list[_Answer]] = []
+    choices: list[list[Line]] = []
     for answer in question.answers:
         if answer.meaning or not choices:
             choices.append([])
@@ -41,7 +41,7 @@ def _choices(question: Problem) -> list[list[_Answer]]:
     return choices
 
 
-def _estimate_with(answers: Sequence[_Answer], study: Study, run: Run) -> float:
+def _estimate_with(answers: Sequence[Line], study: Study, run: Run) -> float:
     """The recommended total with some lines added to study.toml, or NaN if there would be none."""
     if not (study._again and study.as_read):
         return math.nan
@@ -51,13 +51,15 @@ def _estimate_with(answers: Sequence[_Answer], study: Study, run: Run) -> float:
         changes |= {one.section: section} if one.section else {one.key: one.value}
     try:
         other = study._again(changes)
-        choice = choose(other, _sections(other, replace(run, replicates=min(run.replicates, 200))))
+        choice = choose(other, all_sections(other, replace(run, replicates=min(run.replicates, 200))))
     except (InputError, OSError):
         return math.nan
     return choice.estimate.estimate if choice else math.nan
 
 
-def _questions(study: Study, run: Run, sections: Mapping[str, Section], best: Estimate) -> tuple[str, ...]:
+def priced_questions(
+    study: Study, run: Run, sections: Mapping[str, Section], best: Estimate
+) -> tuple[str, ...]:
     """The reader's questions and the sections', as sentences."""
     texts = {question: str(question) for question in study.questions}
     trials = [(q, answers) for q in texts for answers in _choices(q) if answers[0].key not in _CONFIRMING]
@@ -72,10 +74,10 @@ def _questions(study: Study, run: Run, sections: Mapping[str, Section], best: Es
     return (*texts.values(), *(asked for section in sections.values() for asked in section.questions))
 
 
-def _flagged(section: Section, best: Estimate) -> Section:
+def flag_open_questions(section: Section, best: Estimate) -> Section:
     """`section` with the flag on the recommended total and its groups."""
     new = {
-        id(one): replace(one, flags=(_OPEN_QUESTION, *one.flags)) if one.title == best.title else one
+        id(one): replace(one, flags=(OPEN_QUESTION, *one.flags)) if one.title == best.title else one
         for one in section.estimates
     }
     return replace(section, estimates=tuple(new.values()), choice=new.get(id(section.choice), section.choice))

@@ -14,7 +14,7 @@ import numpy as np
 from .counts.peaks import survey_totals
 from .section import Section
 from ..field.study import Study
-from ..methods.counts.borrowed import _COUNT_CV, _count_floor
+from ..methods.counts.borrowed import USUAL_COUNT_CV, count_floor
 from ..methods.counts.scatter import count_scatter
 from ..methods.counts.surveys import as_season
 from ..methods.results import Estimate, define_flag, fish
@@ -45,9 +45,11 @@ def _counted(study: Study) -> float:
     cv = study.settings.peak.count_cv if options.count_cv is None else options.count_cv
     season = as_season(surveys.index, surveys["live"])
     if cv is None and np.count_nonzero(season.counts) > 2:
-        cv = max(count_scatter(season.days, season.counts, options.residence_days or 0).typical_cv, _COUNT_CV)
+        cv = max(
+            count_scatter(season.days, season.counts, options.residence_days or 0).typical_cv, USUAL_COUNT_CV
+        )
     totals = surveys[["live", "dead"]].sum(axis=1)
-    floor = _count_floor(float(totals.max()), cv, float(surveys["count_se"].iloc[int(totals.argmax())]))
+    floor = count_floor(float(totals.max()), cv, float(surveys["count_se"].iloc[int(totals.argmax())]))
     return floor / max(options.observer_efficiency or 1, 1)
 
 

@@ -36,8 +36,8 @@ _TOPICS: tuple[Callable[[Study, Run, Mapping[str, Section]], Section | None], ..
     double_tag.section,
     visits.section,
     traps.section,
-    populations._carcass_section,
-    populations._jolly_seber_section,
+    populations.carcass_section,
+    populations.jolly_seber_section,
     auc.section,
     resighting.section,
     strips.section,
@@ -55,7 +55,7 @@ _TOPICS: tuple[Callable[[Study, Run, Mapping[str, Section]], Section | None], ..
 )
 
 
-def _sections(study: Study, run: Run) -> dict[str, Section]:
+def all_sections(study: Study, run: Run) -> dict[str, Section]:
     done: dict[str, Section] = {}
     seen = fish_seen(study)
     for topic in _TOPICS:

@@ -11,12 +11,12 @@ from collections.abc import Iterator
 from typing import Any
 
 # %% ../../nbs/charts/fit.ipynb #14a5c493
-_COLUMN, _PHONE = 720, 340  # Pixels.
+COLUMN_WIDTH, PHONE_WIDTH = 720, 340  # Pixels.
 _LETTER = 8.5  # The width of a letter in a title, with some to spare.
-_Spec = dict[str, Any]
+ChartSpec = dict[str, Any]
 
 
-def _parts(spec: _Spec) -> Iterator[tuple[str, list[_Spec], int]]:
+def _parts(spec: ChartSpec) -> Iterator[tuple[str, list[ChartSpec], int]]:
     """Each list of charts within `spec`, with its key and how many of them stand side by side."""
     for key in ("layer", "vconcat", "hconcat", "concat"):
         if key in spec:
@@ -30,7 +30,7 @@ def _wrapped(title: Any, width: float) -> Any:
     return (textwrap.wrap(title, int(width / _LETTER)) or title) if isinstance(title, str) else title
 
 
-def _with_titles(spec: _Spec, width: float) -> _Spec:
+def _with_titles(spec: ChartSpec, width: float) -> ChartSpec:
     """`spec` with its title and that of its x axis broken into lines."""
     spec = spec | ({"title": _wrapped(spec["title"], width)} if "title" in spec else {})
     x = spec.get("encoding", {}).get("x", {})
@@ -41,18 +41,18 @@ def _with_titles(spec: _Spec, width: float) -> _Spec:
     }
 
 
-def _with_width(spec: _Spec, width: float) -> _Spec:
+def with_width(spec: ChartSpec, width: float) -> ChartSpec:
     """`spec` with its panels filling `width`, less 70 pixels for each further y axis."""
     if "spec" in spec:
-        return spec | {"spec": _with_width(spec["spec"], width)}
+        return spec | {"spec": with_width(spec["spec"], width)}
     within = {
-        key: [_with_width(one, (width + 70) / across - 70) for one in parts]
+        key: [with_width(one, (width + 70) / across - 70) for one in parts]
         for key, parts, across in _parts(spec)
     }
     return spec | within | ({"width": width} if {"mark", "layer"} & set(spec) else {})
 
 # %% ../../nbs/charts/fit.ipynb #50ce0e97
-def _stacked(spec: _Spec) -> _Spec:
+def _stacked(spec: ChartSpec) -> ChartSpec:
     if "hconcat" in spec:
         return {"vconcat" if key == "hconcat" else key: value for key, value in spec.items()}
     if "concat" in spec:
@@ -64,7 +64,7 @@ def _stacked(spec: _Spec) -> _Spec:
     return spec
 
 
-def _coloured_by(spec: _Spec) -> Iterator[str]:
+def _coloured_by(spec: ChartSpec) -> Iterator[str]:
     if field := spec.get("encoding", {}).get("color", {}).get("field"):
         yield field
     for _, parts, _ in _parts(spec):
@@ -72,7 +72,7 @@ def _coloured_by(spec: _Spec) -> Iterator[str]:
             yield from _coloured_by(part)
 
 
-def _legend(spec: _Spec, width: float) -> _Spec:
+def _legend(spec: ChartSpec, width: float) -> ChartSpec:
     """As many columns of the legend's longest label as fit beside the y axis."""
     fields, room = set(_coloured_by(spec)), width - 110
     rows = (row for rows in spec.get("datasets", {}).values() for row in rows)
@@ -81,10 +81,10 @@ def _legend(spec: _Spec, width: float) -> _Spec:
     return {"columns": columns, "labelLimit": room, "layout": {"direction": "vertical"}}
 
 
-def _laid_out(spec: _Spec, width: float) -> _Spec:
+def laid_out(spec: ChartSpec, width: float) -> ChartSpec:
     """`spec` ready for a column of `width`, but for the width of its panels."""
     changes = {"legend": _legend(spec, width)}
-    if width < 1.5 * _PHONE:
+    if width < 1.5 * PHONE_WIDTH:
         spec = _stacked(spec)
         changes["axis"] = {"labelFontSize": 11, "titleFontSize": 12, "labelLimit": 0.45 * width}
     config = spec.get("config", {})

@@ -50,7 +50,7 @@ def finish(chart: _Chart, description: str, title: str = "") -> _Chart:
     return finished
 
 # %% ../../nbs/charts/style.ipynb #4f5bc131
-def _day_axis(days: object) -> alt.X:
+def day_axis(days: object) -> alt.X:
     if isinstance(days, pd.DatetimeIndex):
         return alt.X("day:T").title("Date").axis(format="%-d %b").scale(padding=20)
     return alt.X("day:Q").title("Day").scale(padding=20)

@@ -14,32 +14,32 @@ from typing import Any
 
 import altair as alt
 
-from .fit import _COLUMN, _PHONE, _laid_out, _Spec, _with_width
+from .fit import COLUMN_WIDTH, PHONE_WIDTH, ChartSpec, laid_out, with_width
 from ..methods.inputs import InputError
 
 # %% ../../nbs/charts/svg.ipynb #2d6a5cf9
-_NO_RENDERER = (
+NO_RENDERER = (
     "Charts are drawn by the library vl-convert-python, which is not installed here. The numbers do not depend on "
     "it. Where it is available, install it with: python -m pip install vl-convert-python"
 )
 
 
-def _renderer() -> Any:
+def svg_renderer() -> Any:
     try:
         import vl_convert
     except ImportError as error:
-        raise InputError(_NO_RENDERER) from error
+        raise InputError(NO_RENDERER) from error
     return vl_convert
 
 
-def _can_draw() -> bool:
+def can_draw() -> bool:
     try:
-        return bool(_renderer())
+        return bool(svg_renderer())
     except InputError:
         return False
 
 # %% ../../nbs/charts/svg.ipynb #408065ea
-_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def _drawable(part: Any) -> Any:
@@ -47,29 +47,29 @@ def _drawable(part: Any) -> Any:
         return {_drawable(key): _drawable(value) for key, value in part.items()}
     if isinstance(part, list):
         return [_drawable(value) for value in part]
-    return _NOT_XML.sub(" ", part) if isinstance(part, str) else part
+    return NOT_XML.sub(" ", part) if isinstance(part, str) else part
 
 # %% ../../nbs/charts/svg.ipynb #318628f8
-def _spec(chart: alt.TopLevelMixin | Mapping[str, Any]) -> _Spec:
+def chart_spec(chart: alt.TopLevelMixin | Mapping[str, Any]) -> ChartSpec:
     with alt.data_transformers.enable("default", max_rows=None):
         return dict(_drawable(chart.to_dict() if isinstance(chart, alt.TopLevelMixin) else chart))
 
 
-def _render(spec: _Spec) -> str:
-    return str(_renderer().vegalite_to_svg(spec, config={"aria": False}, allowed_base_urls=[]))
+def _render(spec: ChartSpec) -> str:
+    return str(svg_renderer().vegalite_to_svg(spec, config={"aria": False}, allowed_base_urls=[]))
 
 
-def _drawn(spec: _Spec, width: float) -> str:
-    spec = _laid_out(spec, width)
+def drawn_svg(spec: ChartSpec, width: float) -> str:
+    spec = laid_out(spec, width)
     if {"mark", "layer"} & set(spec) and not {"row", "column", "facet"} & set(spec.get("encoding", ())):
-        return _render(_with_width(spec, width) | {"autosize": {"type": "fit-x", "contains": "padding"}})
+        return _render(with_width(spec, width) | {"autosize": {"type": "fit-x", "contains": "padding"}})
     panel = width - 70
-    picture = _render(_with_width(spec, panel))
+    picture = _render(with_width(spec, panel))
     over = float(re.findall(r' width="([\d.]+)"', picture)[0]) - width
     if abs(over) < 0.03 * width:
         return picture
     across = max(round(over / width) + 1, 1)
-    return _render(_with_width(spec, max(panel - over / across, 80)))
+    return _render(with_width(spec, max(panel - over / across, 80)))
 
 # %% ../../nbs/charts/svg.ipynb #574708e7
 _STYLE = "max-width:100%;height:auto;overflow:visible;font-size-adjust:ch-width 0.556"
@@ -77,8 +77,8 @@ _TAG = re.compile(r"<[^>]+>")
 _REFERENCE = re.compile(r'( id="|="url\(#)')
 
 
-def _element(spec: _Spec, width: float) -> str:
-    picture = _drawn(spec, width)
+def _element(spec: ChartSpec, width: float) -> str:
+    picture = drawn_svg(spec, width)
     prefix = f"c{hashlib.sha256(picture.encode()).hexdigest()[:8]}-"
     picture = _TAG.sub(lambda tag: _REFERENCE.sub(rf"\1{prefix}", tag[0]), picture)
     label = f'role="img" aria-label="{escape(spec.get("description", ""))}"'
@@ -87,12 +87,10 @@ def _element(spec: _Spec, width: float) -> str:
 
 def svg(chart: alt.TopLevelMixin | Mapping[str, Any]) -> str:
     """An Altair chart or a Vega-Lite specification as an `<svg>` element for a web page."""
-    return _element(_spec(chart), _COLUMN)
+    return _element(chart_spec(chart), COLUMN_WIDTH)
 
-
-def _for_any_screen(chart: alt.TopLevelMixin | Mapping[str, Any]) -> str:
+# %% ../../nbs/charts/svg.ipynb #310687f9
+def for_any_screen(chart: alt.TopLevelMixin | Mapping[str, Any]) -> str:
     """A picture for a wide column and one for a phone. The page's style sheet shows one of the two."""
-    spec = _spec(chart)
-    return (
-        f'<div class="wide">{_element(spec, _COLUMN)}</div><div class="narrow">{_element(spec, _PHONE)}</div>'
-    )
+    spec = chart_spec(chart)
+    return f'<div class="wide">{_element(spec, COLUMN_WIDTH)}</div><div class="narrow">{_element(spec, PHONE_WIDTH)}</div>'

@@ -15,12 +15,12 @@ from dataclasses import asdict, replace
 from functools import partial
 
 from ..analysis.analysis import analyze
-from ..field.load import _built, _loaded, _read
+from ..field.load import build_study, load_one_season, read_raw
 from ..field.problems import Problem, StudyError, listing
-from ..field.seasons import _seasons
+from ..field.seasons import split_seasons
 from ..field.study import Study
-from ..field.words import counted, plain
 from ..methods.inputs import InputError
+from ..methods.words import counted, plain
 
 # %% ../../nbs/cli/check.ipynb #96b4c774
 def _tried(load: Callable[[], Study], path: str, trial: bool) -> tuple[Study | None, list[Problem]]:
@@ -45,17 +45,17 @@ def _tried(load: Callable[[], Study], path: str, trial: bool) -> tuple[Study | N
 def _checked(path: str) -> tuple[list[str], list[Problem]]:
     """What was read and left, as lines, and the problems."""
     try:
-        read = _read(path)
-        seasons = list(_seasons(read)) if read.settings.each else []
+        read = read_raw(path)
+        seasons = list(split_seasons(read)) if read.settings.each else []
     except StudyError as failure:
         return [], list(failure.problems)
     if not seasons:
-        study, problems = _tried(partial(_loaded, path, read), path, trial=True)
+        study, problems = _tried(partial(load_one_season, path, read), path, trial=True)
         return _lines(study) if study else [], problems
     problems = [
         one if one in read.problems.found else replace(one, file=f"{season.read.settings.name}: {one.file}")
         for season in seasons
-        for one in _tried(partial(_built, season.read), path, trial=False)[1]
+        for one in _tried(partial(build_study, season.read), path, trial=False)[1]
     ]
     rows = [
         f"{name}: {counted(len(one.rows), 'row')}, from {read.problems.files[name]}"

@@ -102,7 +102,7 @@ _DEVICES = (
 )
 
 
-def _folders(names: list[str]) -> dict[str, str]:
+def folder_names(names: list[str]) -> dict[str, str]:
     taken, folders = set(_DEVICES), {}
     for name in names:
         letters = "".join(each if unicodedata.category(each)[0] in "LMN" else " " for each in name)
@@ -120,7 +120,7 @@ def _streams(names: list[str], seed: int) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     rows = []
     for name, folder in tqdm(
-        _folders(names).items(), desc="simulating", unit=" streams", delay=2, leave=False
+        folder_names(names).items(), desc="simulating", unit=" streams", delay=2, leave=False
     ):
         task, place = assignment(name, seed), f"{_STUDENTS}/{folder}"
         with TemporaryDirectory() as scratch:

@@ -14,17 +14,17 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from .guess import _BOTH, _Column, _events, _Sheet, _sheets, _tables
-from ..field.histories import _words
-from ..field.load import _built, _read
-from ..field.problems import Problem, StudyError, _toml, quoted
-from ..field.reader.cells import _key
-from ..field.reader.dates import _readings
-from ..field.schema import _listed
-from ..field.seasons import _is_past, _seasons
+from .guess import BOTH_SAMPLES, Sheet, SheetColumn, guess_events, guess_tables, read_sheets
+from ..field.histories import history_words
+from ..field.load import build_study, read_raw
+from ..field.problems import Problem, StudyError
+from ..field.reader.cells import heading_key
+from ..field.reader.dates import date_readings
+from ..field.schema import as_tuple
+from ..field.seasons import is_past, split_seasons
 from ..field.settings import TABLES
-from ..field.words import joined, plain
 from ..methods.inputs import InputError
+from ..methods.words import joined, plain, quoted, toml_value
 
 # %% ../../nbs/cli/draft.ipynb #b0ac985b
 _HEAD = """\
@@ -48,12 +48,12 @@ def _comment(text: str) -> str:
 
 
 def _setting(key: str, value: Any, within: str | None = None) -> str:
-    name = key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _toml(key)
-    return f"{within}.{name} = {_toml(value)}" if within else f"{name} = {_toml(value)}"
+    name = key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
+    return f"{within}.{name} = {toml_value(value)}" if within else f"{name} = {toml_value(value)}"
 
 
-def _name(column: _Column) -> str | int:
-    return column.heading if _key(column.heading) else column.position
+def _name(column: SheetColumn) -> str | int:
+    return column.heading if heading_key(column.heading) else column.position
 
 # %% ../../nbs/cli/draft.ipynb #3a0636b8
 _INSTEAD = {
@@ -72,7 +72,7 @@ _ADDED = {
 }
 
 
-def _candidates(sheet: _Sheet, table: str, name: str) -> list[_Column]:
+def _candidates(sheet: Sheet, table: str, name: str) -> list[SheetColumn]:
     roles = _INSTEAD.get((table, name), (name,))
     found = next((sheet.roles[role] for role in roles if role in sheet.roles), sheet.named(name))
     if (
@@ -84,7 +84,7 @@ def _candidates(sheet: _Sheet, table: str, name: str) -> list[_Column]:
     return [column for column in found if name != "count" or column.kind == "number"]
 
 
-def _matches(sheet: _Sheet, table: str, each: Sequence[str]) -> Iterator[str]:
+def _matches(sheet: Sheet, table: str, each: Sequence[str]) -> Iterator[str]:
     """The lines that say which column is which."""
     ours = []
     for name in dict.fromkeys([*(column.name for column in TABLES[table].columns), *each]):
@@ -94,7 +94,7 @@ def _matches(sheet: _Sheet, table: str, each: Sequence[str]) -> Iterator[str]:
         parts = [_name(column) for part in ("year", "month", "day") for column in sheet.named(part)[:1]]
         if name == "date" and not found and len(parts) == 3:
             yield f"{_setting(name, parts, 'columns')}  # GUESS"
-        elif len(found) == 1 and _key(found[0].heading) == _key(name):
+        elif len(found) == 1 and heading_key(found[0].heading) == heading_key(name):
             ours.append(name)
         elif len(found) == 1:
             yield f"{_setting(name, _name(found[0]), 'columns')}  # GUESS"
@@ -118,7 +118,7 @@ def _matches(sheet: _Sheet, table: str, each: Sequence[str]) -> Iterator[str]:
         yield _comment(f"Read under their own headings: {', '.join(ours)}.")
 
 
-def _place(sheets: Sequence[_Sheet]) -> Iterator[str]:
+def _place(sheets: Sequence[Sheet]) -> Iterator[str]:
     for key, names in (("file", [one.file for one in sheets]), ("sheet", [one.name for one in sheets])):
         if distinct := list(dict.fromkeys(filter(None, names))):
             yield _setting(key, distinct if len(distinct) > 1 else distinct[0])
@@ -128,29 +128,29 @@ def _place(sheets: Sequence[_Sheet]) -> Iterator[str]:
         yield f"header_row = {sheets[0].header_row}"
 
 
-def _section(table: str, sheets: Sequence[_Sheet], each: Sequence[str], both: bool) -> list[str]:
+def _section(table: str, sheets: Sequence[Sheet], each: Sequence[str], both: bool) -> list[str]:
     lines = [f"[{table}]", *_place(sheets)]
-    if both and (events := _events(sheets[0])):
+    if both and (events := guess_events(sheets[0])):
         lines.append(f"{_setting(events[0].heading, events[1][table], 'where')}  # GUESS")
     return [*lines, *_matches(sheets[0], table, each)]
 
 # %% ../../nbs/cli/draft.ipynb #48234b5f
-def _varies(sheets: Sequence[_Sheet], role: str) -> bool:
+def _varies(sheets: Sequence[Sheet], role: str) -> bool:
     def values(role: str) -> set[Any]:
         return {
             value for sheet in sheets for column in sheet.roles.get(role, ())[:1] for value in column.filled
         }
 
-    if len(set(map(_words, values(role)))) > 1:
+    if len(set(map(history_words, values(role)))) > 1:
         return True
     if role != "year" or (sheets[0].wide and sheets[0].wide[0] == "year"):
         return role == "year"
-    written = [next(iter(readings.values())) for readings in map(_readings, values("date")) if readings]
+    written = [next(iter(readings.values())) for readings in map(date_readings, values("date")) if readings]
     months = sorted(12 * (day.year % 100 + 50) % 1200 + day.month for day in written if day.year is not None)
     return len(months) > 3 and months[-2] - months[1] > 11  # One mistyped date is not a season.
 
 # %% ../../nbs/cli/draft.ipynb #7dc09e9b
-def _alike(sheet: _Sheet, group: Sequence[_Sheet]) -> bool:
+def _alike(sheet: Sheet, group: Sequence[Sheet]) -> bool:
     layouts = [
         {role: [one.heading for one in columns] for role, columns in one.roles.items()}
         for one in (sheet, group[0])
@@ -159,10 +159,10 @@ def _alike(sheet: _Sheet, group: Sequence[_Sheet]) -> bool:
     return listable and layouts[0] == layouts[1]
 
 
-def _grouped(sheets: Sequence[_Sheet]) -> list[tuple[list[str], list[_Sheet]]]:
-    groups: list[tuple[list[str], list[_Sheet]]] = []
+def _grouped(sheets: Sequence[Sheet]) -> list[tuple[list[str], list[Sheet]]]:
+    groups: list[tuple[list[str], list[Sheet]]] = []
     for sheet in sheets:
-        tables = _tables(sheet)
+        tables = guess_tables(sheet)
         same = next((group for kinds, group in groups if kinds == tables and _alike(sheet, group)), None)
         if same is None:
             groups.append((tables, [sheet]))
@@ -171,10 +171,10 @@ def _grouped(sheets: Sequence[_Sheet]) -> list[tuple[list[str], list[_Sheet]]]:
     return groups
 
 
-def _blocks(sheets: Sequence[_Sheet]) -> tuple[list[str], dict[str, list[str]], list[str]]:
+def _blocks(sheets: Sequence[Sheet]) -> tuple[list[str], dict[str, list[str]], list[str]]:
     """The columns for `each`, the sections that are switched on, and the text of those that are not."""
     groups = _grouped(sheets)
-    used = [group for tables, group in groups if tables and not (tables[0] in TABLES and _is_past(tables[0]))]
+    used = [group for tables, group in groups if tables and not (tables[0] in TABLES and is_past(tables[0]))]
     each = [
         role for role in ("stream", "species", "year") if used and all(_varies(group, role) for group in used)
     ]
@@ -182,7 +182,7 @@ def _blocks(sheets: Sequence[_Sheet]) -> tuple[list[str], dict[str, list[str]], 
     chosen, others = {}, []
     for tables, group in groups:
         where, names = joined(map(str, group)), [name for table in tables for name in table.split(" and ")]
-        sections = {name: _section(name, group, each, tables == [_BOTH]) for name in names}
+        sections = {name: _section(name, group, each, tables == [BOTH_SAMPLES]) for name in names}
         if not tables:
             headings = ", ".join(quoted(column.heading) for column in group[0].columns[:12] if column.heading)
             others.append(
@@ -211,14 +211,14 @@ _SEASONS_TRIED, _MOST_FINDINGS = 40, 12
 
 def _trial(folder: Path, given: Mapping[str, Any]) -> list[Problem]:
     try:
-        read = _read(folder, given)
-        parts = [season.read for season in _seasons(read)] if read.settings.each else [read]
+        read = read_raw(folder, given)
+        parts = [season.read for season in split_seasons(read)] if read.settings.each else [read]
     except StudyError as failure:
         return list(failure.problems)
     found: dict[tuple[str | None, str], Problem] = {}
     for part in parts[:: max(len(parts) // _SEASONS_TRIED, 1)]:
         try:
-            problems = _built(part).problems
+            problems = build_study(part).problems
         except StudyError as failure:
             problems = failure.problems
         for problem in problems:
@@ -235,8 +235,8 @@ def _trial(folder: Path, given: Mapping[str, Any]) -> list[Problem]:
 
 
 def _is_about(problem: Problem, section: Mapping[str, Any]) -> bool:
-    sheets = tuple(f"[{sheet}]" if sheet else "" for sheet in _listed(section.get("sheet")))
-    return problem.file.startswith(_listed(section["file"])) and problem.file.endswith(sheets)
+    sheets = tuple(f"[{sheet}]" if sheet else "" for sheet in as_tuple(section.get("sheet")))
+    return problem.file.startswith(as_tuple(section["file"])) and problem.file.endswith(sheets)
 
 
 def _finding(problem: Problem, section: str, given: Mapping[str, Any]) -> Iterator[str]:
@@ -278,7 +278,7 @@ _GROUPS = """\
 #by = ["sex"]  # estimate each sex apart, and add them up"""
 
 
-def _catch_question(examined: Sequence[_Sheet]) -> Iterator[str]:
+def _catch_question(examined: Sequence[Sheet]) -> Iterator[str]:
     """Where the recaptures are listed apart, nothing in a table of catches shows whether they are in it too."""
     for sheet in examined[:1]:
         if len(counts := _candidates(sheet, "examined", "count")) == 1 and not {"tag", "marked"} & set(
@@ -291,13 +291,13 @@ def _catch_question(examined: Sequence[_Sheet]) -> Iterator[str]:
             yield f"#{_setting('unmarked', _name(counts[0]), 'columns')}"
 
 
-def _draft(folder: Path, files: Mapping[str, bytes]) -> str:
+def draft_study(folder: Path, files: Mapping[str, bytes]) -> str:
     """The text of a study.toml for these files, which are in `folder`."""
-    sheets: list[_Sheet] = []
+    sheets: list[Sheet] = []
     notes, marks = [], [name for name in files if name.lower().endswith(".inp")]
     for name in (name for name in files if name not in marks[:1]):
         try:
-            sheets += (found := list(_sheets(name, files[name])))
+            sheets += (found := list(read_sheets(name, files[name])))
             notes += [_comment(f"NOT USED: {name} has no rows under a row of headings.")] * (not found)
         except InputError as fault:
             notes.append(_comment(f"NOT USED: {name}: {fault}"))
@@ -312,7 +312,9 @@ def _draft(folder: Path, files: Mapping[str, bytes]) -> str:
     if each:
         top.append(f"{_setting('each', each)}  # GUESS: one analysis for each {joined(each)}")
     if "recaptures" in chosen and "examined" in chosen:
-        chosen["examined"] += _catch_question([sheet for sheet in sheets if _tables(sheet) == ["examined"]])
+        chosen["examined"] += _catch_question(
+            [sheet for sheet in sheets if guess_tables(sheet) == ["examined"]]
+        )
     blocks = {"": top} | chosen
     given = tomllib.loads(text := "\n".join(line for lines in blocks.values() for line in lines))
     findings = defaultdict(list)

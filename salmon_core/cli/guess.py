@@ -16,14 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from ..field.histories import _HISTORY, _words
+from ..field.histories import HISTORY, history_words
 from ..field.problems import as_text
-from ..field.questions.vocabulary import _SPECIES, _pattern
+from ..field.questions.vocabulary import SPECIES, word_pattern
 from ..field.reader.cells import YES_NO, Cells, folded, is_blank, read_sex
-from ..field.reader.dates import _readings
-from ..field.reader.files import _WORKBOOKS, file_grid
+from ..field.reader.dates import date_readings
+from ..field.reader.files import WORKBOOK_SIGNATURES, file_grid
 from ..field.reader.grid import Grid
-from ..field.reader.workbooks import _sheet_tops
+from ..field.reader.workbooks import sheet_tops
 from ..field.schema import Source
 from ..field.settings import TABLES
 
@@ -36,11 +36,11 @@ def _is_number(value: object) -> bool:
 
 
 def _is_day(value: object) -> bool:
-    return isinstance(value, date) or (not _is_number(value) and bool(_readings(value)))
+    return isinstance(value, date) or (not _is_number(value) and bool(date_readings(value)))
 
 
 @dataclass(frozen=True, eq=False)
-class _Column:
+class SheetColumn:
     heading: str
     position: int  # Counted from 1.
     cells: Cells
@@ -86,7 +86,7 @@ _MEANS = {  # For each role: words that a heading has, words that it must not ha
         "text",
     ),
     "species": (r"species|spp?|espece", r"id", "text"),
-    "history": (_HISTORY.pattern, r"", "number text"),
+    "history": (HISTORY.pattern, r"", "number text"),
     "sex": (r"sexe?|gender", r"released?|ratio", "text yes number"),
     "length": (r"length|len|fl|mef|metf|pohl?|longueur", r"type|code|reach|method|class", "number"),
     "age": (r"age", r"error|code", "number text"),
@@ -116,18 +116,18 @@ _MEANS = {  # For each role: words that a heading has, words that it must not ha
     ),
     "count": (
         r"counts?|catch|total|passage|passed|daily|upstream|up|freq\w*|tally|qty|nombre|carcasses|^n$|^(number|no|num|fish)$"
-        r"|(number|no|num) (of )?(fish|adults)|" + _pattern(_SPECIES).pattern,
+        r"|(number|no|num) (of )?(fish|adults)|" + word_pattern(SPECIES).pattern,
         r"cum\w*|to date|id|length|percent|days?|live|dead",
         "number",
     ),
 }
 
 
-def _fits(role: str, column: _Column) -> bool:
-    words, (wanted, barred, kinds) = _words(column.heading), _MEANS[role]
+def _fits(role: str, column: SheetColumn) -> bool:
+    words, (wanted, barred, kinds) = history_words(column.heading), _MEANS[role]
     if role == "date" and column.kind == "number":  # A spreadsheet's count of days.
         return "date" in words.split() and all(
-            _readings(value) for value in list(column.filled)[:20] if _is_number(value)
+            date_readings(value) for value in list(column.filled)[:20] if _is_number(value)
         )
     if (
         role == "tag"
@@ -158,24 +158,24 @@ def _header(grid: Grid) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class _Sheet:
+class Sheet:
     """A text file, or one sheet of a workbook."""
 
     file: str
     name: str | None
     header_row: int
     title: str  # What stands above the headings.
-    columns: Sequence[_Column]
+    columns: Sequence[SheetColumn]
 
     def __str__(self) -> str:
         return self.file + f" [{self.name}]" * (self.name is not None)
 
-    def named(self, name: str) -> list[_Column]:
+    def named(self, name: str) -> list[SheetColumn]:
         """The columns headed with one of our names."""
-        return [column for column in self.columns if _words(column.heading) == _words(name)]
+        return [column for column in self.columns if history_words(column.heading) == history_words(name)]
 
     @cached_property
-    def roles(self) -> dict[str, list[_Column]]:
+    def roles(self) -> dict[str, list[SheetColumn]]:
         """The columns that could have each role. One that has our own name for it stands alone."""
         found = {role: self.named(role)[:1] for role in _MEANS}
         for role in (role for role in _MEANS if not found[role]):
@@ -186,7 +186,7 @@ class _Sheet:
         return {role: columns for role, columns in found.items() if columns}
 
     @cached_property
-    def numbers(self) -> list[_Column]:
+    def numbers(self) -> list[SheetColumn]:
         """The columns of numbers that have no role, and so might be counts."""
         taken = [column for columns in self.roles.values() for column in columns]
         return [
@@ -194,12 +194,13 @@ class _Sheet:
             for column in self.columns
             if column.kind == "number" and column not in taken and not column.serial
             if not re.search(
-                r"\b(julian|doy|day|week|month|cum\w*|temp\w*|lat\w*|long\w*)\b", _words(column.heading)
+                r"\b(julian|doy|day|week|month|cum\w*|temp\w*|lat\w*|long\w*)\b",
+                history_words(column.heading),
             )
         ]
 
     @cached_property
-    def wide(self) -> tuple[str, list[_Column]] | None:
+    def wide(self) -> tuple[str, list[SheetColumn]] | None:
         """What the headings of the columns of counts stand for, if they are years, dates or sexes."""
         tests: _Tests = {
             "year": _is_year,
@@ -216,17 +217,19 @@ class _Sheet:
         return None
 
 
-def _sheets(file: str, data: bytes) -> Iterator[_Sheet]:
+def read_sheets(file: str, data: bytes) -> Iterator[Sheet]:
     """The sheets of a file that have at least headings and a row."""
-    for name in _sheet_tops(data) if data.startswith(_WORKBOOKS) else [None]:
+    for name in sheet_tops(data) if data.startswith(WORKBOOK_SIGNATURES) else [None]:
         grid, _ = file_grid(data, "", Source(sheet=name), lambda _: 0, lambda _: None)
         if len(grid.rows) > 1:
             top = _header(grid)
             below = np.arange(top + 1, len(grid.rows))
             headed = enumerate(zip(grid.row(top), grid.columns, strict=True), 1)
-            columns = [_Column(as_text(cell), place, cells.take(below)) for place, (cell, cells) in headed]
+            columns = [
+                SheetColumn(as_text(cell), place, cells.take(below)) for place, (cell, cells) in headed
+            ]
             title = " ".join(as_text(cell) for position in range(top) for cell in grid.row(position))
-            yield _Sheet(file, name, int(grid.rows[top]), title, columns)
+            yield Sheet(file, name, int(grid.rows[top]), title, columns)
 
 # %% ../../nbs/cli/guess.ipynb #e84cc8c8
 _HINTS = {
@@ -244,36 +247,36 @@ _EVENTS = {
 }
 
 
-def _hint(sheet: _Sheet) -> str | None:
+def _hint(sheet: Sheet) -> str | None:
     counts = (column.heading for column in sheet.roles.get("count", ()))
     for text in (sheet.name or "", Path(sheet.file).stem, sheet.title, *counts):
         for table, words in _HINTS.items():
-            if re.search(rf"\b({words})\b", _words(text)):
+            if re.search(rf"\b({words})\b", history_words(text)):
                 return table
     return None
 
 
-def _events(sheet: _Sheet) -> tuple[_Column, dict[str, Any]] | None:
+def guess_events(sheet: Sheet) -> tuple[SheetColumn, dict[str, Any]] | None:
     """A column that sorts the rows into the two samples, and its value for each."""
     for column in sheet.columns:
         whole = sum(column.filled.values()) > 0.9 * len(column.cells.codes)
         if (
             whole
             and len(column.filled) == 2
-            and (column.kind == "text" or re.search("event|pass|sample", _words(column.heading)))
+            and (column.kind == "text" or re.search("event|pass|sample", history_words(column.heading)))
         ):
             found = {
                 table: as_text(value)
                 for table, words in _EVENTS.items()
                 for value in column.filled
-                if re.search(rf"\b({words})\b", _words(value))
+                if re.search(rf"\b({words})\b", history_words(value))
             }
             if len(set(found.values())) == 2:
                 return column, found
     return None
 
 
-def _declared(sheet: _Sheet) -> list[str]:
+def _declared(sheet: Sheet) -> list[str]:
     """The tables that need some unusual column, and whose columns the sheet has under our own names."""
     return [
         name
@@ -283,29 +286,33 @@ def _declared(sheet: _Sheet) -> list[str]:
     ]
 
 
-_BOTH = "releases and examined"
+BOTH_SAMPLES = "releases and examined"
 
 
-def _tables(sheet: _Sheet) -> list[str]:
+def guess_tables(sheet: Sheet) -> list[str]:
     """The tables that a sheet could be: one where something singles it out, and none if nothing fits."""
     roles, hint = sheet.roles, _hint(sheet)
-    own = _words(sheet.name or Path(sheet.file).stem).replace(" ", "_")
+    own = history_words(sheet.name or Path(sheet.file).stem).replace(" ", "_")
     if own in TABLES:
         return [own]
     if found := _declared(sheet) or ["histories"] * ("history" in roles):
         return found
     if "recaptured" in roles and {"examined", "count"} & set(roles):
         return (
-            [_BOTH] if "marked" in roles else ["examined"] if hint == "examined" else ["visits", "examined"]
+            [BOTH_SAMPLES]
+            if "marked" in roles
+            else ["examined"]
+            if hint == "examined"
+            else ["visits", "examined"]
         )
     if "live" in roles:
         return ["counts"]
     if "new_redds" in roles:
         return ["redds"]
-    if "tag" in roles and (sheet.named("survey") or sheet.named("chopped")) and not _events(sheet):
+    if "tag" in roles and (sheet.named("survey") or sheet.named("chopped")) and not guess_events(sheet):
         return ["encounters", "examined"]
-    if "tag" in roles and _events(sheet):
-        return [_BOTH]
+    if "tag" in roles and guess_events(sheet):
+        return [BOTH_SAMPLES]
     if {"tag", "marked", "unmarked", "recaptured"} & set(roles) and hint in ("resurvey", "removals"):
         return [hint]
     if "tag" in roles:

@@ -11,7 +11,7 @@ import sys
 from collections.abc import Callable, Sequence
 
 from .. import __version__
-from .screen import _guarded_output
+from .screen import guarded_output
 
 # %% ../../nbs/cli/main.ipynb #2303de8d
 def _share(text: str) -> float:
@@ -180,7 +180,7 @@ def _command(name: str) -> Callable[[argparse.Namespace], int]:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    with _guarded_output():
+    with guarded_output():
         args = _parser().parse_args(argv)
         try:
             from salmon_core.methods.inputs import InputError

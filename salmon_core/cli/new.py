@@ -15,13 +15,13 @@ from pathlib import Path
 
 from .example import example_files
 from .notebooks import Cell, for_user, notebook_text, shipped
-from .paths import _matching
+from .paths import matching_paths
 from ..field.configuration import TOML
 from ..field.load import bundled_folder
 from ..field.reader.files import file_bytes
 from ..field.settings import TABLES
-from ..field.words import counted
 from ..methods.inputs import InputError
+from ..methods.words import counted
 from ..report.terminal import paragraph
 
 # %% ../../nbs/cli/new.ipynb #db9ceba5
@@ -68,7 +68,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
 # %% ../../nbs/cli/new.ipynb #03ff3473
 def _crew_files(patterns: Sequence[str]) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
-    for path in (Path(name) for pattern in patterns for name in _matching(pattern, os.path.isfile)):
+    for path in (Path(name) for pattern in patterns for name in matching_paths(pattern, os.path.isfile)):
         try:
             data = file_bytes(path)
         except InputError as fault:
@@ -79,7 +79,7 @@ def _crew_files(patterns: Sequence[str]) -> dict[str, bytes]:
 
 
 def _from_files(folder: Path, patterns: Sequence[str]) -> int:
-    from salmon_core.cli.draft import _draft  # Loads the library that reads workbooks.
+    from salmon_core.cli.draft import draft_study  # Loads the library that reads workbooks.
 
     files = _crew_files(patterns)
     if TOML in {name.lower() for name in (*files, *(path.name for path in folder.glob("*")))}:
@@ -90,7 +90,7 @@ def _from_files(folder: Path, patterns: Sequence[str]) -> int:
         name for name in files if (folder / name).is_file() and (folder / name).read_bytes() == files[name]
     }
     write_folder(folder, {name: data for name, data in files.items() if name not in there})
-    text = _draft(folder, files)
+    text = draft_study(folder, files)
     write_folder(folder, {TOML: text.encode()})
     lines = text.replace("\n#   ", " ").splitlines()[1:]
     told = [

@@ -12,7 +12,7 @@ import re
 from collections.abc import Callable, Iterable
 
 # %% ../../nbs/cli/paths.ipynb #c196e331
-def _matching(pattern: str, wanted: Callable[[str], bool]) -> list[str]:
+def matching_paths(pattern: str, wanted: Callable[[str], bool]) -> list[str]:
     """The `wanted` paths that a pattern stands for."""
     if os.path.exists(pattern) or not re.search(r"[*?]", pattern):
         return [pattern]
@@ -20,7 +20,7 @@ def _matching(pattern: str, wanted: Callable[[str], bool]) -> list[str]:
     return sorted(filter(wanted, found)) or [pattern]
 
 # %% ../../nbs/cli/paths.ipynb #a79ebfdd
-def _folders(names: Iterable[str]) -> list[str]:
+def folder_names(names: Iterable[str]) -> list[str]:
     """A different folder name for each of `names`."""
     taken: dict[str, str] = {}
     for written in names:

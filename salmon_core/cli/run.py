@@ -16,45 +16,46 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.analysis import RESULTS_FORMAT, Analysis, analyze
-from ..analysis.programme import Programme, _frame, _outcome, _programme, _run
+from ..analysis.programme import Programme, analyze_seasons, checked_run, outcome_frame, outcome_of
 from ..analysis.section import Table
-from .paths import _folders, _matching
-from .series import _series_text, _write_series
-from ..field.load import _loaded, _read
-from ..field.words import counted
+from .paths import folder_names, matching_paths
+from .series import series_text, write_series
+from ..field.load import load_one_season, read_raw
 from ..methods.inputs import InputError
 from ..methods.replicates import DEFAULT_REPLICATES
+from ..methods.words import counted
 from ..report.printout import printout
 from ..report.terminal import paragraph, table_text
 
 # %% ../../nbs/cli/run.ipynb #46fd4760
 def _analyze(study: str, args: argparse.Namespace, out: Path | None) -> Analysis | Programme:
-    read, run = _read(study), _run(args.replicates, args.seed, args.threads)
+    read, run = read_raw(study), checked_run(args.replicates, args.seed, args.threads)
     after = None
     if out:
         from salmon_core.report.output import (  # Only files need these libraries.
-            _check_outputs,
+            check_outputs,
             write_outputs,
         )
 
-        _check_outputs(out, args.format)
+        check_outputs(out, args.format)
         if args.full or args.format:
 
             def after(names: list[str]) -> list[partial[list[Path]]]:
                 return [
-                    partial(write_outputs, folder=out / name, formats=args.format) for name in _folders(names)
+                    partial(write_outputs, folder=out / name, formats=args.format)
+                    for name in folder_names(names)
                 ]
 
     result: Analysis | Programme
     if read.settings.each:
-        result = _programme(read, run, after=after)
+        result = analyze_seasons(read, run, after=after)
     else:
-        result = analyze(_loaded(study, read), run.replicates, run.seed, run.threads)
+        result = analyze(load_one_season(study, read), run.replicates, run.seed, run.threads)
     if out:
         written = (
             write_outputs(result, out, args.format)
             if isinstance(result, Analysis)
-            else _write_series(result, out)
+            else write_series(result, out)
         )
         folders = ", and a folder for each season" * bool(read.settings.each and after)
         print("Wrote", ", ".join(map(str, written)) + folders, file=sys.stderr)
@@ -81,7 +82,7 @@ def _one(study: str, args: argparse.Namespace) -> int:
         print(
             printout(result, full=args.full)
             if isinstance(result, Analysis)
-            else _series_text(result, args.full)
+            else series_text(result, args.full)
         )
     return _status(values.get("studies", [values]), args.strict)
 
@@ -90,15 +91,15 @@ def _many(studies: list[str], args: argparse.Namespace) -> int:
     results: list[dict[str, Any]] = []
     names: list[str] = []
     places = (Path(study).resolve() for study in studies)
-    folders = _folders((place.parent if place.suffix == ".toml" else place).name for place in places)
+    folders = folder_names((place.parent if place.suffix == ".toml" else place).name for place in places)
     for study, folder in zip(studies, folders, strict=True):
-        outcome = _outcome(partial(_analyze, study, args, Path(args.out, folder) if args.out else None))
+        outcome = outcome_of(partial(_analyze, study, args, Path(args.out, folder) if args.out else None))
         if "error" in outcome:
             print(f"escapement: {study}:", outcome["error"].removeprefix(f"{study}: "), file=sys.stderr)
         for season in outcome.get("studies", [outcome]):
             results.append({**season, "study": study})
             names.append(": ".join(filter(None, [outcome.get("name", study), season.get("study")])))
-    frame = _frame(results).assign(study=names)[
+    frame = outcome_frame(results).assign(study=names)[
         ["study", "method", "estimate", "se", "lower", "upper", "remarks"]
     ]
     note = "Limits are 95%. Run a study alone, or open its report, to read its warnings."
@@ -124,8 +125,8 @@ def main(args: argparse.Namespace) -> int:
     """Carry out `escapement run`."""
     args = argparse.Namespace(**{"full": False, "strict": False, "format": []} | vars(args))
     args.replicates = DEFAULT_REPLICATES if args.replicates is None else args.replicates
-    _run(args.replicates, args.seed, args.threads)
+    checked_run(args.replicates, args.seed, args.threads)
     if args.format and not args.out:
         raise InputError("--format adds a file to the output folder. Give that too: --out DIR.")
-    studies = [study for pattern in args.studies for study in _matching(pattern, _is_study)]
+    studies = [study for pattern in args.studies for study in matching_paths(pattern, _is_study)]
     return _one(studies[0], args) if len(studies) == 1 else _many(studies, args)

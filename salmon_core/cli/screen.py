@@ -51,7 +51,7 @@ class _Screen:
 
 
 @contextmanager
-def _guarded_output() -> Iterator[None]:
+def guarded_output() -> Iterator[None]:
     """Send standard output and standard error through a `_Screen`."""
     out, err = (cast("TextIO", _Screen(stream)) for stream in (sys.stdout, sys.stderr))
     with redirect_stdout(out), redirect_stderr(err):

@@ -13,9 +13,9 @@ from pathlib import Path
 import pandas as pd
 
 from ..analysis.programme import Programme
-from ..analysis.questions import _OPEN_QUESTION
+from ..analysis.questions import OPEN_QUESTION
 from ..analysis.section import Figure, Table
-from ..methods.names import _flag_name
+from ..methods.names import flag_name
 from ..report.terminal import paragraph, table_text
 
 # %% ../../nbs/cli/series.ipynb #733f4e1c
@@ -26,9 +26,9 @@ def _summary(programme: Programme) -> Table:
     """The table of seasons without the reasons for failing, and with the flags that they all have in its note."""
     table, flags = programme.summary(), programme.to_frame()["flags"].dropna()
     shared = [
-        _flag_name(flag)
+        flag_name(flag)
         for flag in (flags.iloc[0].split(", ") if len(flags) > 1 else ())
-        if flag not in ("", _OPEN_QUESTION) and all(flag in others.split(", ") for others in flags)
+        if flag not in ("", OPEN_QUESTION) and all(flag in others.split(", ") for others in flags)
     ]
 
     def brief(remarks: str) -> str:
@@ -40,7 +40,7 @@ def _summary(programme: Programme) -> Table:
     return replace(table, frame=table.frame.assign(remarks=table.frame["remarks"].map(brief)), note=note)
 
 
-def _series_text(programme: Programme, full: bool) -> str:
+def series_text(programme: Programme, full: bool) -> str:
     def listed(title: str, items: list[str]) -> str:
         shown = items if full else items[:_FEW]
         rest = [f"And {len(items) - len(shown):,} more: add --full to see them."] * (len(items) > len(shown))
@@ -60,9 +60,9 @@ def _series_text(programme: Programme, full: bool) -> str:
     return "\n\n".join(filter(None, blocks))
 
 # %% ../../nbs/cli/series.ipynb #938d0522
-def _write_series(programme: Programme, folder: Path) -> list[Path]:
-    from salmon_core.report.output import _write  # Only files need these libraries.
-    from salmon_core.report.page import _plain_document
+def write_series(programme: Programme, folder: Path) -> list[Path]:
+    from salmon_core.report.output import write_files  # Only files need these libraries.
+    from salmon_core.report.page import plain_document
     from salmon_core.report.workbook import workbook_of
 
     asked, doubted, failed, warned = (
@@ -77,7 +77,7 @@ def _write_series(programme: Programme, folder: Path) -> list[Path]:
     drawn = [Figure("Escapement in each season whose data support an estimate", programme.chart)] * bool(
         programme.to_frame()["supported"].any()
     )
-    page = _plain_document(
+    page = plain_document(
         programme.name,
         [programme._tally()],
         [*asked, *doubted, *drawn, _summary(programme), *failed, *warned],
@@ -87,4 +87,4 @@ def _write_series(programme: Programme, folder: Path) -> list[Path]:
         "results.json": f"{json.dumps(programme.to_dict(), indent=1, allow_nan=False)}\n".encode(),
         "tables.xlsx": workbook_of([programme.summary(), *asked, *doubted, *warned]),
     }
-    return _write(folder, files)
+    return write_files(folder, files)

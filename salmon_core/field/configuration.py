@@ -15,13 +15,13 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from .problems import Problems, _toml, quoted, suggestion
-from .reader.cells import _INVISIBLE
+from .problems import Problems, suggestion
+from .reader.cells import INVISIBLE
 from .reader.text import decoded
 from .schema import Options, Source
 from .settings import TABLES, Settings
-from .words import joined
 from ..methods.inputs import InputError
+from ..methods.words import joined, quoted, toml_value
 
 TOML = "study.toml"
 _Model = TypeVar("_Model", bound=Options)
@@ -38,7 +38,7 @@ def _dotted(section: str) -> str:
                     f"`{key}.{differ[0]}` is given twice, and differently: on its own line, and in "
                     f"{quoted(whole[0])}. Delete the one that is wrong."
                 )
-            lines = (f"{key}.{_toml(name)} = {_toml(new[name])}" for name in new if name not in old)
+            lines = (f"{key}.{toml_value(name)} = {toml_value(new[name])}" for name in new if name not in old)
             section = section.replace(f"\n{whole[0]}", "\n".join(["", *lines]), 1)
     return section
 
@@ -49,7 +49,7 @@ def parse_toml(data: bytes) -> dict[str, Any]:
     try:
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads(text)
-        text = re.sub(r"[^\S\n\t]", " ", text.translate(_INVISIBLE))
+        text = re.sub(r"[^\S\n\t]", " ", text.translate(INVISIBLE))
         with suppress(tomllib.TOMLDecodeError):
             return tomllib.loads("".join(map(_dotted, re.split(r"(?m)^(?=[ \t]*\[)", text))))
         return tomllib.loads(text)

@@ -14,23 +14,23 @@ import pandas as pd
 
 from .configuration import TOML
 from salmon_core.field.designs import (
-    _classed,
-    _from_histories,
-    _from_strata,
-    _is_tally,
-    _tallied,
-    _tidy_histories,
-    _with_recaptures,
+    is_tally,
+    samples_from_histories,
+    samples_from_strata,
+    tidy_histories,
+    with_length_classes,
+    with_recaptures,
+    with_tallied_count,
 )
 from .format.marks import samples
-from .format.marks.histories import _DIED
-from .format.marks.samples import _CLASS, MarkRecapture
-from .problems import Problems, _Answer, quoted, suggestion
-from .questions.vocabulary import _LOST, _says
+from .format.marks.histories import DIED_WORDS
+from .format.marks.samples import LENGTH_CLASS, MarkRecapture
+from .problems import Line, Problems, suggestion
+from .questions.vocabulary import LOST_WORDS, says
 from .recaptures import Tables, link_marks
 from .schema import Options
 from .settings import TABLES, TOPICS, Settings
-from .words import joined
+from ..methods.words import joined, quoted
 
 _Tables = Mapping[str, pd.DataFrame]
 
@@ -98,9 +98,9 @@ def _taken(tables: _Tables, settings: Settings) -> set[str]:
     return {
         name
         for topic in TOPICS
-        for name in getattr(topic, "_TAKES", ())
+        for name in getattr(topic, "TAKES", ())
         if present
-        & {*(table.name for table in topic.TABLES), *getattr(topic, "_Sections", Options).model_fields}
+        & {*(table.name for table in topic.TABLES), *getattr(topic, "Sections", Options).model_fields}
     }
 
 
@@ -146,7 +146,10 @@ def check_layout(tables: _Tables, settings: Settings, problems: Problems) -> Non
             "examined", f"No `tag` or `marked` column says which fish were marked. {_naming_marks(problems)}"
         )
     wanted: list[tuple[str, object, str]] = [
-        ("by", column, name) for column in options.by if column != _CLASS for name in ("releases", "examined")
+        ("by", column, name)
+        for column in options.by
+        if column != LENGTH_CLASS
+        for name in ("releases", "examined")
     ]
     wanted += [
         ("release_strata", options.release_strata, "releases"),
@@ -178,7 +181,7 @@ def check_layout(tables: _Tables, settings: Settings, problems: Problems) -> Non
 def _check_groups(tables: _Tables, options: MarkRecapture, problems: Problems) -> None:
     two = {name: tables[name] for name in ("releases", "examined")}
     for column in options.by:
-        if column == _CLASS or not all(_has(table, column) for table in two.values()):
+        if column == LENGTH_CLASS or not all(_has(table, column) for table in two.values()):
             continue
         cells = {name: table[column][table["count"] > 0] for name, table in two.items()}
         both = pd.concat(cells.values()).replace({"unknown": None} if column == "sex" else {})
@@ -204,14 +207,14 @@ _NO_MARKS = re.compile(
 )
 
 
-def _catch_cure(problems: Problems) -> tuple[_Answer, ...]:
+def _catch_cure(problems: Problems) -> tuple[Line, ...]:
     """The line that reads the catch as the unmarked fish alone, if it has a column."""
     if (heading := problems.headings.get(("examined", "count"))) is None:
         return ()
     given = dict(problems._setting("examined", "columns") or {})
     columns = {"count": None} if "count" in given else {}
     columns["unmarked"] = given.get("count", heading)
-    return (_Answer("If the catch leaves out the marked fish", "examined", "columns", columns),)
+    return (Line("If the catch leaves out the marked fish", "examined", "columns", columns),)
 
 
 def check_recaptures(tables: _Tables, options: MarkRecapture, problems: Problems) -> None:
@@ -295,15 +298,17 @@ def _check_tallies(name: str, table: pd.DataFrame, problems: Problems) -> None:
         if (name, column) in problems.settled or column == "lost_tag":
             continue
         at = table[column][pd.to_numeric(table[column], errors="coerce") > 0]
-        ignore = _Answer("If it has no bearing", name, "ignore", [heading])
-        if name == "releases" and _says(heading, _DIED) and not _says(heading, "year*"):
+        ignore = Line("If it has no bearing", name, "ignore", [heading])
+        if name == "releases" and says(heading, DIED_WORDS) and not says(heading, "year*"):
             message = (
                 "Not read. If `count` includes these fish, take them off it, or list them in `removals`."
             )
             problems.ask(name, message, at, ignore)
-        elif marked and _says(heading, f"{_LOST} scar* hole*") and _says(heading, "tag* etiquette* marque*"):
+        elif (
+            marked and says(heading, f"{LOST_WORDS} scar* hole*") and says(heading, "tag* etiquette* marque*")
+        ):
             added = {"marked": [*marked.split(" + "), heading]}
-            answer = _Answer("If they are not among the marked", name, "columns", added)
+            answer = Line("If they are not among the marked", name, "columns", added)
             problems.ask(
                 name, "These seem to be fish that lost their tags, but are not read.", at, answer, ignore
             )
@@ -319,7 +324,7 @@ def _reshaped(tables: Tables, settings: Settings, problems: Problems) -> Tables:
     if "histories" in tables and "histories" not in problems.failed:
         modelled = _OWN_MODELS & settings.model_fields_set
         if alone or modelled:
-            tables["histories"] = _tidy_histories(tables["histories"], problems)
+            tables["histories"] = tidy_histories(tables["histories"], problems)
         else:
             message = (
                 "Not used, because the study also has `releases` or `examined`. Move away one or the other."
@@ -327,18 +332,18 @@ def _reshaped(tables: Tables, settings: Settings, problems: Problems) -> Tables:
             problems.ask("histories", message)
             del tables["histories"]
         if alone and not modelled and "histories" not in problems.failed:
-            tables |= _from_histories(tables, options, problems)
+            tables |= samples_from_histories(tables, options, problems)
     elif "strata" in tables and alone:
-        tables |= _from_strata(tables["strata"], problems)
+        tables |= samples_from_strata(tables["strata"], problems)
     for name in ("examined", "resurvey"):
-        if name in tables and _is_tally(name, problems):
-            tables[name] = _tallied(name, tables[name], problems)
+        if name in tables and is_tally(name, problems):
+            tables[name] = with_tallied_count(name, tables[name], problems)
     if options.length_breaks and {"releases", "examined"} <= set(tables):
-        tables |= _classed(tables, options, problems)
+        tables |= with_length_classes(tables, options, problems)
     return tables
 
 
-def _linked(read: _Tables, settings: Settings, problems: Problems) -> Tables:
+def linked_tables(read: _Tables, settings: Settings, problems: Problems) -> Tables:
     """The tables as a study holds them, after every check of mark-recapture."""
     options, unread = settings.mark_recapture, problems.failed.difference(read)
     tables = _reshaped(dict(read), settings, problems)
@@ -351,10 +356,10 @@ def _linked(read: _Tables, settings: Settings, problems: Problems) -> Tables:
     if {"releases", "examined"} <= set(tables) and problems.failed.isdisjoint(
         ["releases", "examined", "recaptures"]
     ):
-        if "recaptures" in read and _is_tally("examined", problems):
+        if "recaptures" in read and is_tally("examined", problems):
             catch = tables["examined"]
             if catch["count"].sum() == catch["unmarked"].sum():
-                tables["examined"] = _with_recaptures(catch, tables["recaptures"])
+                tables["examined"] = with_recaptures(catch, tables["recaptures"])
         check_recaptures(tables, options, problems)
         _check_groups(tables, options, problems)
     return tables

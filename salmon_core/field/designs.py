@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 
 from .configuration import TOML
-from .format.marks.samples import _CLASS, MarkRecapture
+from .format.marks.samples import LENGTH_CLASS, MarkRecapture
 from .problems import Problems
 from .reader.dates import Calendar
 from .reader.table import Records, typed_table
-from .recaptures import _NO_TAG, Tables
+from .recaptures import NO_TAG, Tables
 from .schema import Source
 from .settings import TABLES
 
@@ -32,13 +32,13 @@ def _samples_from(source: str, parts: Tables, problems: Problems) -> Tables:
     return made
 
 # %% ../../nbs/field/designs.ipynb #722d22ab
-def _from_strata(strata: pd.DataFrame, problems: Problems) -> Tables:
+def samples_from_strata(strata: pd.DataFrame, problems: Problems) -> Tables:
     kinds = {"releases": "released", "examined": "examined", "recaptures": "recaptured"}
     parts = {name: strata[strata["kind"].str.lower() == kind] for name, kind in kinds.items()}
     return _samples_from("strata", parts, problems)
 
 # %% ../../nbs/field/designs.ipynb #5531edc8
-def _tidy_histories(table: pd.DataFrame, problems: Problems, width: int = 0) -> pd.DataFrame:
+def tidy_histories(table: pd.DataFrame, problems: Problems, width: int = 0) -> pd.DataFrame:
     """Histories of one length, with a negative frequency parted into `count` and `lost`."""
     written = table["history"].str.upper().str.replace(" ", "").str.strip("'")
     if written.str.endswith(".0", na=True).all():
@@ -56,7 +56,7 @@ def _tidy_histories(table: pd.DataFrame, problems: Problems, width: int = 0) -> 
     return table.assign(history=histories, count=table["count"].abs(), lost=(-table["count"]).clip(lower=0))
 
 
-def _two_samples(histories: pd.DataFrame, problems: Problems) -> Tables:
+def two_samples(histories: pd.DataFrame, problems: Problems) -> Tables:
     """The rows of the first sample, the second and both. A fish kept at the first was never a mark."""
     history = histories["history"]
     strange = history.notna() & ~history.isin(["11", "10", "01", "00"])
@@ -85,11 +85,11 @@ def _visits_of(histories: pd.DataFrame, problems: Problems) -> pd.DataFrame:
     )
 
 
-def _from_histories(tables: Tables, options: MarkRecapture, problems: Problems) -> Tables:
+def samples_from_histories(tables: Tables, options: MarkRecapture, problems: Problems) -> Tables:
     histories = tables["histories"]
     width = histories["history"].str.len().max()
     if width == 2:
-        samples = _samples_from("histories", _two_samples(histories, problems), problems)
+        samples = _samples_from("histories", two_samples(histories, problems), problems)
         samples["recaptures"]["released_sex"] = samples["recaptures"]["sex"]
         return samples
     if options.closed:
@@ -103,13 +103,13 @@ def _from_histories(tables: Tables, options: MarkRecapture, problems: Problems) 
     return {}
 
 # %% ../../nbs/field/designs.ipynb #aaf65fc3
-def _is_tally(name: str, problems: Problems) -> bool:
+def is_tally(name: str, problems: Problems) -> bool:
     return (name, "unmarked") in problems.headings and (name, "count") not in problems.headings
 
 
-def _tallied(name: str, table: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+def with_tallied_count(name: str, table: pd.DataFrame, problems: Problems) -> pd.DataFrame:
     """`table` with the `count` that its `marked` and `unmarked` add up to."""
-    tagged = table["tag"].notna() & ~table["tag"].isin(_NO_TAG)
+    tagged = table["tag"].notna() & ~table["tag"].isin(NO_TAG)
     marked = table["marked"].where(table["marked"] > 0, tagged * 1.0)
     blank = table["unmarked"].isna() & (marked == 0)
     single = not (table[["marked", "unmarked"]] > 1).any(axis=None)
@@ -121,14 +121,14 @@ def _tallied(name: str, table: pd.DataFrame, problems: Problems) -> pd.DataFrame
     )
 
 
-def _with_recaptures(examined: pd.DataFrame, recaptures: pd.DataFrame) -> pd.DataFrame:
+def with_recaptures(examined: pd.DataFrame, recaptures: pd.DataFrame) -> pd.DataFrame:
     """A catch of unmarked fish, with a further row for each row of the recaptures."""
     added = recaptures.reindex(columns=examined.columns).assign(marked=recaptures["count"], unmarked=0.0)
     rows = pd.RangeIndex(len(added), name="row") + int(examined.index.max()) + 1
     return pd.concat([examined, added.set_axis(rows).astype(examined.dtypes)])
 
 # %% ../../nbs/field/designs.ipynb #54a9de8a
-def _classed(tables: Tables, options: MarkRecapture, problems: Problems) -> Tables:
+def with_length_classes(tables: Tables, options: MarkRecapture, problems: Problems) -> Tables:
     breaks, names = options.length_breaks, np.array([*options._classes(), None], dtype=object)
 
     def classes(lengths: "pd.Series[float]") -> Any:
@@ -136,7 +136,7 @@ def _classed(tables: Tables, options: MarkRecapture, problems: Problems) -> Tabl
         return pd.Series(names[places], lengths.index, dtype="str").mask(places < 0)
 
     classed: Tables = {
-        name: tables[name].assign(**{_CLASS: classes(tables[name]["length"])})
+        name: tables[name].assign(**{LENGTH_CLASS: classes(tables[name]["length"])})
         for name in ("releases", "examined", "recaptures")
         if name in tables
     }
@@ -145,7 +145,7 @@ def _classed(tables: Tables, options: MarkRecapture, problems: Problems) -> Tabl
         if lengths.isna().all():
             cure = f'Give its heading in [{name}]: columns = {{ length = "..." }}.'
             problems.error(name, f"`length_breaks` needs a `length` column with values. {cure}")
-        elif empty := [one for one in names[:-1] if one not in set(classed[name][_CLASS])]:
+        elif empty := [one for one in names[:-1] if one not in set(classed[name][LENGTH_CLASS])]:
             problems.error(
                 TOML,
                 f'`length_breaks` leaves the class "{empty[0]}" empty in {file}, whose lengths run from '

@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from .designs import _tidy_histories, _two_samples
-from .format.marks.histories import _HISTORIES
-from .inp import _inp_grid
-from .problems import Problems, StudyError, as_text, quoted, suggestion
+from .designs import tidy_histories, two_samples
+from .format.marks.histories import HISTORIES
+from .inp import inp_grid
+from .problems import Problems, StudyError, as_text, suggestion
 from .reader.cells import Cells, folded, read_sex
 from .reader.dates import Calendar
 from .reader.files import file_bytes, plain_grid
@@ -26,8 +26,8 @@ from .reader.grid import Grid
 from .reader.rows import data_rows
 from .reader.table import Records, typed_table
 from .schema import Source
-from .words import joined
 from ..methods.inputs import InputError
+from ..methods.words import joined, quoted
 
 # %% ../../nbs/field/histories.ipynb #ed894c99
 class TwoSamples(NamedTuple):
@@ -37,14 +37,14 @@ class TwoSamples(NamedTuple):
     examined: int
     recaptured: int
 
-
-_HISTORY = re.compile(r"ch|(cap(ture)?|encounter)?[ _.]?hist(ory|ories)?")
+# %% ../../nbs/field/histories.ipynb #ef6f708b
+HISTORY = re.compile(r"ch|(cap(ture)?|encounter)?[ _.]?hist(ory|ories)?")
 
 
 def _cells(grid: Grid) -> pd.DataFrame:
     """The cells as text under their headings, with the history in a first column."""
     rows = [[as_text(cell) for cell in grid.row(position)] for position in range(len(grid.rows))]
-    top = next((n for n, row in enumerate(rows[:20]) if any(map(_HISTORY.fullmatch, map(folded, row)))), None)
+    top = next((n for n, row in enumerate(rows[:20]) if any(map(HISTORY.fullmatch, map(folded, row)))), None)
     if top is None and rows and not any(map(str.isdigit, rows[0])):
         top = 0
     if top is None:
@@ -60,7 +60,7 @@ def _cells(grid: Grid) -> pd.DataFrame:
         raise InputError(
             f"There are more cells in row {spilled[0]} than headings. Look for a comma in a number."
         )
-    if named := [name for name in headings if _HISTORY.fullmatch(folded(name))]:
+    if named := [name for name in headings if HISTORY.fullmatch(folded(name))]:
         return cells[[named[0], *(name for name in headings if name != named[0])]]
     events = [name for name in headings if set(cells[name]) <= {"0", "1", ""} and "1" in set(cells[name])]
     events = [name for name in events if not (_rank(name) or _is_sex(name) or folded(name) == "sex")]
@@ -80,7 +80,7 @@ _MEASURE = re.compile(
 )
 
 
-def _words(text: object) -> str:
+def history_words(text: object) -> str:
     """A heading or a name as lower-case words: "TagNo." is "tag no"."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_text(text)).replace("#", " no ")
     return " ".join(re.findall(r"[a-z]+|\d+", folded(parted)))
@@ -89,12 +89,16 @@ def _words(text: object) -> str:
 def _rank(heading: str) -> int:
     """How surely a heading names a frequency, from 0 to 3."""
     return max(
-        rank * bool(re.fullmatch(words, _words(heading))) for rank, words in enumerate(_FREQUENCIES, 1)
+        rank * bool(re.fullmatch(words, history_words(heading))) for rank, words in enumerate(_FREQUENCIES, 1)
     )
 
 
 def _is_sex(heading: str) -> bool:
-    return read_sex(_words(heading).removeprefix("freq ").removeprefix("n ")) in ("male", "female", "jack")
+    return read_sex(history_words(heading).removeprefix("freq ").removeprefix("n ")) in (
+        "male",
+        "female",
+        "jack",
+    )
 
 
 def _frequencies(cells: pd.DataFrame) -> list[str]:
@@ -116,7 +120,7 @@ def _frequencies(cells: pd.DataFrame) -> list[str]:
     counts = [name for name in others if not serial(name)]
     if best := max(map(_rank, counts), default=0):
         return [name for name in counts if _rank(name) == best][:1]
-    counts = [name for name in counts if name in whole and not _MEASURE.search(_words(name))]
+    counts = [name for name in counts if name in whole and not _MEASURE.search(history_words(name))]
     if len(counts) > 1 and (rows[history].is_unique or any(map(_is_sex, counts))):
         added = [name for name in counts if (2 * numbers[name] == numbers[counts].sum(axis=1)).all()]
         if added or rows[history].is_unique or all(map(_is_sex, counts)):
@@ -142,7 +146,7 @@ def _grid(data: object, sheet: str | int | None, groups: Sequence[str]) -> Grid:
     if path.suffix.lower() == ".inp" or re.search(
         rb"(?m)(^|\*/)[ \t]*\d+([ \t]+-?[\d.]+){2,}[ \t]*;", contents
     ):
-        return _inp_grid(contents, groups, "groups={}")
+        return inp_grid(contents, groups, "groups={}")
     return plain_grid(path, sheet)
 
 
@@ -150,14 +154,14 @@ def _histories(
     cells: pd.DataFrame, frequency: str | None, delimiter: str, problems: Problems
 ) -> pd.DataFrame:
     """The histories, with one column of frequencies or none."""
-    spec = replace(_HISTORIES, columns=_HISTORIES.columns[:2])
+    spec = replace(HISTORIES, columns=HISTORIES.columns[:2])
     headings = {"history": str(cells.columns[0])} | ({"count": frequency} if frequency else {})
     problems.headings |= {("histories", name): heading for name, heading in headings.items()}
     columns = {name: Cells.of(cells[heading]) for name, heading in headings.items()}
     records = data_rows(spec, Records(cells.index, columns, delimiter), Source(), problems)
     if not len(records.rows):
         raise InputError("There are headings but no histories.")
-    return _tidy_histories(typed_table(spec, records, Source(), Calendar(), problems), problems, width=2)
+    return tidy_histories(typed_table(spec, records, Source(), Calendar(), problems), problems, width=2)
 
 
 def read_histories(
@@ -189,7 +193,7 @@ def read_histories(
             )
         columns: Sequence[str | None] = names or [None]
         table = pd.concat(_histories(cells, name, grid.delimiter, problems) for name in columns)
-        samples = _two_samples(table, problems)
+        samples = two_samples(table, problems)
     if problems.failed:
         raise StudyError(list(dict.fromkeys(problems.found)))
     return TwoSamples(*(int(sample["count"].sum()) for sample in samples.values()))

@@ -12,10 +12,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .problems import _PART, quoted
+from .problems import PART_STRIDE
 from .reader.grid import Grid
 from .reader.text import decoded
 from ..methods.inputs import Floats, InputError
+from ..methods.words import quoted
 
 # %% ../../nbs/field/inp.ipynb #7a1e7a1e
 def _inp_records(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -54,7 +55,7 @@ def _group_count(histories: Sequence[str], numbers: Floats) -> int | None:
     return next((groups for groups in range(1, whole + 1) if (fish[:, groups - 1] == 1).all()), None)
 
 
-def _inp_grid(data: bytes, groups: Sequence[str], how: str = "inp_groups = {} in [mark_recapture]") -> Grid:
+def inp_grid(data: bytes, groups: Sequence[str], how: str = "inp_groups = {} in [mark_recapture]") -> Grid:
     """A row for each record and group, headed `history`, `count`, `group`, `covariate 1` and so on."""
     if not (records := list(_inp_records(decoded(data)))):
         raise InputError("There are no histories in it.")
@@ -70,7 +71,7 @@ def _inp_grid(data: bytes, groups: Sequence[str], how: str = "inp_groups = {} in
     for (line, words), counts in zip(records, numbers, strict=True):
         for group in np.flatnonzero(counts[:size]).tolist():
             while line in rows:
-                line += _PART
+                line += PART_STRIDE
             rows[line] = [words[0], words[group + 1], names[group], *words[size + 1 :]]
     covariates = (f"covariate {number + 1}" for number in range(numbers.shape[1] - size))
     grid = Grid.of([["history", "count", "group", *covariates], *(rows[line] for line in sorted(rows))])

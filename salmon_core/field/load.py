@@ -20,30 +20,31 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .configuration import TOML, parse_toml, read_settings
-from .consistency import _linked, check_season, is_unused
-from .problems import Problem, Problems, StudyError, _Answer, _merged, quoted, suggestion
-from .questions.columns import _ask_of_columns
-from .questions.evidence import _DESCRIPTIVE, _Evidence, _named_columns
-from .questions.files import _account, _ask_of_files, _ask_of_overlaps
-from .questions.rows import _ask_of_rows
+from .consistency import check_season, is_unused, linked_tables
+from .problems import Line, Problem, Problems, StudyError, merged_settings, suggestion
+from .questions.columns import ask_of_columns
+from .questions.evidence import DESCRIPTIVE_TABLES, Evidence, named_columns
+from .questions.files import account_of_files, ask_of_files, ask_of_overlaps
+from .questions.rows import ask_of_rows
 from .reader import limits
 from .reader.dates import Calendar, is_stratum_name, possible_orders, season_opening
-from .reader.files import _FIRST_TABLES, _table_files, file_bytes
-from .reader.headings import _frame_parts
-from .reader.parts import _file_parts, _whole_table
+from .reader.files import FIRST_TABLES, file_bytes, files_of_tables
+from .reader.headings import frame_parts
+from .reader.parts import file_parts, whole_table
 from .reader.table import Records, translated, typed_table
 from .schema import Source
 from .settings import TABLES, TOPICS, Settings
 from .study import Study
 from ..methods.inputs import InputError, one_of
+from ..methods.words import quoted
 
 # %% ../../nbs/field/load.ipynb #e96c6de5
-_DEFAULT = Source.model_construct()
+DEFAULT_SOURCE = Source.model_construct()
 _Again = Callable[[Mapping[str, Any]], Study]
 
 
 @dataclass(frozen=True)
-class _Read:
+class RawStudy:
     """The data rows of a study's tables, as they were written."""
 
     settings: Settings
@@ -54,7 +55,7 @@ class _Read:
     again: _Again | None = None
 
 
-def _part(read: _Read, rows: Mapping[str, NDArray[Any] | None]) -> _Read:
+def some_rows(read: RawStudy, rows: Mapping[str, NDArray[Any] | None]) -> RawStudy:
     """Some `rows` of some tables. A table that is not named stays whole, and one given `None` is dropped."""
     records = {
         name: whole if (chosen := rows.get(name)) is None else whole.take(chosen)
@@ -64,11 +65,11 @@ def _part(read: _Read, rows: Mapping[str, NDArray[Any] | None]) -> _Read:
     return replace(read, records=records, again=None)
 
 
-def _typed(read: _Read, problems: Problems) -> dict[str, pd.DataFrame]:
+def _typed(read: RawStudy, problems: Problems) -> dict[str, pd.DataFrame]:
     settings, sources, rows = read.settings, read.sources, read.records
     year, written = settings.year, {}
     for name, records in rows.items():
-        source = sources.get(name, _DEFAULT)
+        source = sources.get(name, DEFAULT_SOURCE)
         dates = [
             value
             for column in TABLES[name].columns
@@ -88,16 +89,16 @@ def _typed(read: _Read, problems: Problems) -> dict[str, pd.DataFrame]:
     spellings: defaultdict[str, dict[str, str]] = defaultdict(dict)
     spellings["released"] = spellings[str(settings.mark_recapture.release_strata)]
     tables: dict[str, pd.DataFrame] = {}
-    named = _named_columns(settings)
+    named = named_columns(settings)
     for name, records in rows.items():
         calendar = replace(written[name][1], opening=opening)
         if name != "releases" and "releases" in rows:
             records = replace(records, aliases=rows["releases"].aliases)
         tables[name] = typed_table(
-            TABLES[name], records, sources.get(name, _DEFAULT), calendar, problems, spellings
+            TABLES[name], records, sources.get(name, DEFAULT_SOURCE), calendar, problems, spellings
         )
         if len(records.rows) and name not in problems.failed:
-            _ask_of_rows(_Evidence(name, tables, named, problems), records)
+            ask_of_rows(Evidence(name, tables, named, problems), records)
     return {name: table for name, table in tables.items() if not is_unused(name, table, problems)}
 
 
@@ -111,17 +112,17 @@ def _study(
     """Link and cross-check the tables, and raise `StudyError` if any step has found an error."""
     as_read, tables = (read, problems.copy()), dict(read)
     unread = problems.failed.intersection(TABLES).difference(tables)
-    named = _named_columns(settings)
-    seen: dict[str, _Evidence] = {}
-    seen |= {name: _Evidence(name, read, named, problems, seen) for name in read}
+    named = named_columns(settings)
+    seen: dict[str, Evidence] = {}
+    seen |= {name: Evidence(name, read, named, problems, seen) for name in read}
     sound = {name: rows for name, rows in seen.items() if len(rows.table) and name not in problems.failed}
-    _ask_of_overlaps(sound)
+    ask_of_overlaps(sound)
     for name in sorted(sound, key="releases".__eq__):  # A question about both samples is asked of the second.
-        _ask_of_columns(sound[name])
+        ask_of_columns(sound[name])
     for name, rows in seen.items():
-        if name in _DESCRIPTIVE or (rows.is_survey and not rows.spans_years):
+        if name in DESCRIPTIVE_TABLES or (rows.is_survey and not rows.spans_years):
             check_season(name, rows.table, problems)
-    tables = _linked(tables, settings, problems)
+    tables = linked_tables(tables, settings, problems)
     for topic in TOPICS:
         if (
             hasattr(topic, "check")
@@ -139,14 +140,14 @@ def _study(
         names,
         checksums,
         tuple(problems.found),
-        _account(seen, problems),
+        account_of_files(seen, problems),
     )
     object.__setattr__(study, "as_read", as_read)
     object.__setattr__(study, "_again", again)
     return study
 
 
-def _built(read: _Read) -> Study:
+def build_study(read: RawStudy) -> Study:
     """The study that some rows make. `read` is not changed."""
     problems = read.problems.copy()
     return _study(read.settings, _typed(read, problems), problems, read.checksums, read.again)
@@ -185,7 +186,7 @@ def _settings_file(path: str | os.PathLike[str]) -> Path:
     )
 
 # %% ../../nbs/field/load.ipynb #03d4aa1b
-def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collection[str]) -> _Read:
+def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collection[str]) -> RawStudy:
     problems, checksums = Problems({TOML: toml.name}), {}
     if given is None:
         with problems.reading(TOML):
@@ -198,20 +199,20 @@ def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collectio
     if given.get("format", 1) != 1:  # Nothing else in the file need mean what we take it to.
         raise StudyError([problem for problem in problems.found if problem.message.startswith("`format`")])
     found = {}
-    for name, paths in _table_files(toml.parent, sources, problems, without).items():
-        source = sources.get(name, _DEFAULT)
+    for name, paths in files_of_tables(toml.parent, sources, problems, without).items():
+        source = sources.get(name, DEFAULT_SOURCE)
         with problems.reading(name):
-            parts = _file_parts(toml.parent, paths, TABLES[name], source, problems, checksums)
-            if records := _whole_table(parts, TABLES[name], source, settings.year, problems):
+            parts = file_parts(toml.parent, paths, TABLES[name], source, problems, checksums)
+            if records := whole_table(parts, TABLES[name], source, settings.year, problems):
                 found[name] = records
-    _ask_of_files(toml.parent, found, checksums, problems)
+    ask_of_files(toml.parent, found, checksums, problems)
     if not found and not problems.failed:
         names = ", ".join(f"{name}.csv" for name in TABLES)
         problems.error(
             TOML,
             f"The folder has no tables. Name each file after its table, or set `file` in the table's section: {names}.",
         )
-    return _Read(
+    return RawStudy(
         settings, sources, found, problems, checksums, partial(_reread, toml.resolve(), given, without)
     )
 
@@ -219,12 +220,12 @@ def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collectio
 def _reread(
     toml: Path, given: Mapping[str, Any], without: Collection[str], changes: Mapping[str, Any]
 ) -> Study:
-    return _built(_read_folder(toml, {**given, **changes}, without))
+    return build_study(_read_folder(toml, {**given, **changes}, without))
 
 
-def _read(
+def read_raw(
     path: str | os.PathLike[str], given: Mapping[str, Any] | None = None, without: Collection[str] = ()
-) -> _Read:
+) -> RawStudy:
     """Open a folder's files, with `given` in place of its study.toml, and `without` some tables."""
     try:
         return _read_folder(_settings_file(path) if given is None else Path(path, TOML), given, without)
@@ -235,11 +236,11 @@ def _read(
         raise StudyError([Problem("error", str(path), message)]) from None
 
 # %% ../../nbs/field/load.ipynb #a2812612
-def _without_strays(path: str | os.PathLike[str], read: _Read, failure: StudyError) -> Study:
-    strays = [name for name in read.problems.files if name not in (TOML, *_FIRST_TABLES, *read.sources)]
+def _without_strays(path: str | os.PathLike[str], read: RawStudy, failure: StudyError) -> Study:
+    strays = [name for name in read.problems.files if name not in (TOML, *FIRST_TABLES, *read.sources)]
     if not strays:
         raise failure
-    rest = _read(path, without=strays)
+    rest = read_raw(path, without=strays)
     first = next(problem for problem in failure.problems if problem.severity == "error")
     for name in strays:
         file = read.problems.files[name]
@@ -249,33 +250,33 @@ def _without_strays(path: str | os.PathLike[str], read: _Read, failure: StudyErr
             file,
             f"Left out, because the study cannot be read with it as `{name}`: {first}",
             None,
-            _Answer("To see all its faults", name, "file", file),
-            _Answer("If it is not that table", "", "ignore_files", [file]),
+            Line("To see all its faults", name, "file", file),
+            Line("If it is not that table", "", "ignore_files", [file]),
         )
     try:
-        return _built(rest)
+        return build_study(rest)
     except StudyError:
         raise failure from None
 
 
-def _loaded(path: str | os.PathLike[str], read: _Read) -> Study:
+def load_one_season(path: str | os.PathLike[str], read: RawStudy) -> Study:
     if read.settings.each:
         message = (
             "This folder holds several seasons (`each`). Use `analyze_each(folder)`, or `escapement run`."
         )
         raise StudyError([Problem("error", str(path), message)])
     try:
-        return _built(read)
+        return build_study(read)
     except StudyError as failure:
         return _without_strays(path, read, failure)
 
-
+# %% ../../nbs/field/load.ipynb #d764bb37
 def load_study(path: str | os.PathLike[str]) -> Study:
     """Read and check a study folder, its study.toml, or a bundled study by name.
 
     Raises `StudyError`, an `InputError` that lists every problem.
     """
-    return _loaded(path, _read(path))
+    return load_one_season(path, read_raw(path))
 
 
 def check_study(path: str | os.PathLike[str]) -> tuple[Problem, ...]:
@@ -302,14 +303,14 @@ def _from_frames(
     settings, sources = read_settings(problems.given, problems)
     found = {}
     for name, frame in tables.items():
-        problems.files[name], source = name, sources.get(name, _DEFAULT)
+        problems.files[name], source = name, sources.get(name, DEFAULT_SOURCE)
         with problems.reading(name):
             if name not in TABLES:
                 raise InputError(f"Not a table. {suggestion(name, TABLES, 'tables')}")
-            parts = _frame_parts(frame, TABLES[name], source, problems)
-            if records := _whole_table(parts, TABLES[name], source, settings.year, problems):
+            parts = frame_parts(frame, TABLES[name], source, problems)
+            if records := whole_table(parts, TABLES[name], source, settings.year, problems):
                 found[name] = records
-    return _built(_Read(settings, sources, found, problems, {}, partial(_from_frames, given, tables)))
+    return build_study(RawStudy(settings, sources, found, problems, {}, partial(_from_frames, given, tables)))
 
 # %% ../../nbs/field/load.ipynb #8f0054d3
 def _with_both(again: _Again, earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> Study:
@@ -325,7 +326,7 @@ def with_settings(study: Study, **changes: Any) -> Study:
     tables, problems = study.as_read or (study.tables, Problems(dict(study.files)))
     problems = problems.copy()
     problems.files[TOML] = "settings"
-    given = _merged(study.settings.model_dump(exclude_unset=True), changes)
+    given = merged_settings(study.settings.model_dump(exclude_unset=True), changes)
     settings, _ = read_settings(given, problems)
     checksums = {
         file: digest for file, digest in study.checksums.items() if not file.lower().endswith(".toml")

@@ -13,15 +13,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .format.marks.samples import TABLES as _MARK_TABLES
+from .format.marks.samples import TABLES as MARK_SPECS
 from .format.marks.samples import MarkRecapture
-from .problems import Problems, _Answer
+from .problems import Line, Problems
 from .reader.cells import Cells
 
 Tables = dict[str, pd.DataFrame]
 
 # %% ../../nbs/field/recaptures.ipynb #a678d3de
-_NO_TAG = (
+NO_TAG = (
     "NONE",
     "NO",
     "N",
@@ -66,7 +66,7 @@ def _releases(
     releases: pd.DataFrame, options: MarkRecapture, problems: Problems
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The releases with each fish once, and what each tag says of its release."""
-    words = releases["tag"].isin(_NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
+    words = releases["tag"].isin(NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
     if words.any():
         words &= (releases["tag"] != "0") | ((releases["tag"] == "0").sum() > 1)
         message = "No tag number; counted as a marked fish. Remove the row if it was released with no mark."
@@ -135,7 +135,7 @@ def _candidates(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: 
             frame["tag"].notna() | (frame["marked"] > 0) | frame["released"].notna() | ("lost_tag" in frame)
         ]
     tags = frame["tag"]
-    unmarked = tags.isin([word for word in _NO_TAG + _DOUBTFUL if word not in marks.index])
+    unmarked = tags.isin([word for word in NO_TAG + _DOUBTFUL if word not in marks.index])
     lost = tags.isin(_LOST)
     if "lost_tag" in frame:
         lost |= frame["lost_tag"].str.lower().isin(["true", "yes", "y", "1"])
@@ -211,8 +211,8 @@ def _foreign(
             table,
             "This tag was never released, but is one slip from one that was; not counted as a recapture.",
             theirs,
-            _Answer("If it was miswritten", table, "codes", {"tag": dict(zip(theirs, near, strict=True))}),
-            _Answer("If it is not one of yours", table, "no_tag", list(theirs)),
+            Line("If it was miswritten", table, "codes", {"tag": dict(zip(theirs, near, strict=True))}),
+            Line("If it is not one of yours", table, "no_tag", list(theirs)),
         )
         unknown = unknown.drop(near.index)
     _slips(
@@ -335,7 +335,7 @@ def _recaptures(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, pro
         problems.files["recaptures"] = problems.files["examined"]
     else:
         found = _inherited(found, origin, examined, options)
-    declared = [column.name for spec in _MARK_TABLES if spec.name == "recaptures" for column in spec.columns]
+    declared = [column.name for spec in MARK_SPECS if spec.name == "recaptures" for column in spec.columns]
     others = [name for name in found.columns if name not in (*declared, "marked", "unmarked")]
     return {"examined": examined, "recaptures": found.assign(count=found["marked"])[declared + others]}
 
@@ -350,7 +350,7 @@ def _resurvey(
             "No `marked` or `tag` column, so it is taken to have found no marks. If it found some, the estimate "
             'is too high: set columns = { marked = "..." } in [resurvey].',
         )
-    tags = resurvey["tag"].mask(resurvey["tag"].isin(_NO_TAG + _DOUBTFUL) | resurvey["marked"].notna())
+    tags = resurvey["tag"].mask(resurvey["tag"].isin(NO_TAG + _DOUBTFUL) | resurvey["marked"].notna())
     numbers = tags.mask(tags.isin(_LOST + _UNREADABLE))
     uncounted = numbers.notna() & ~numbers.isin(marks.index) & (not marks.empty)
     problems.warn("resurvey", "This tag was never released; not counted as a missed mark.", tags[uncounted])
@@ -377,7 +377,7 @@ def _removals(
     removals: pd.DataFrame, marks: pd.DataFrame, options: MarkRecapture, problems: Problems
 ) -> pd.DataFrame:
     origin = _origins(removals, marks)
-    numbered = removals["tag"].notna() & ~removals["tag"].isin(_NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
+    numbered = removals["tag"].notna() & ~removals["tag"].isin(NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
     strange = numbered & ~removals["tag"].isin(marks.index) & (not marks.empty)
     problems.warn("removals", "This tag was never released; the row is left out.", removals["tag"][strange])
     again = _repeats(removals, origin["batch"].isin([False]))

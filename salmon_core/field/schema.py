@@ -71,12 +71,12 @@ class Options(BaseModel):
         return value
 
 # %% ../../nbs/field/schema.ipynb #88377d1b
-def _listed(value: Any) -> tuple[Any, ...]:
+def as_tuple(value: Any) -> tuple[Any, ...]:
     """A setting that takes one value or a list, as a tuple."""
     return tuple(value) if isinstance(value, tuple | list) else (value,)
 
 
-def _row_range(entry: int | str) -> tuple[str, int, float] | None:
+def row_range(entry: int | str) -> tuple[str, int, float] | None:
     """The file, if one is named, and the first and last row of an entry of `skip_rows`."""
     if not (found := re.fullmatch(r"(?:(.+):)? *(\d+) *(?:([-–]) *(\d*))? *", str(entry))):
         return None
@@ -84,18 +84,18 @@ def _row_range(entry: int | str) -> tuple[str, int, float] | None:
     return (found[1] or "", first, last) if first <= last else None
 
 
-def _is_condition(condition: Any) -> bool:
+def is_condition(condition: Any) -> bool:
     if isinstance(condition, tuple | list):
-        return bool(condition) and all(map(_is_condition, condition))
+        return bool(condition) and all(map(is_condition, condition))
     if not isinstance(condition, dict):
         return isinstance(condition, str | int | float | date)
     if set(condition) == {"not"}:
-        return _is_condition(condition["not"])
+        return is_condition(condition["not"])
     ends = [condition[end] for end in ("from", "to") if end in condition]
     alike = all(type(end) is date for end in ends) or all(type(end) in (int, float) for end in ends)
     return 0 < len(ends) == len(condition) and alike and ends[0] <= ends[-1]
 
-
+# %% ../../nbs/field/schema.ipynb #763d6e59
 class Source(Options):
     """The section named after a table."""
 
@@ -167,14 +167,14 @@ class Source(Options):
     @field_validator("skip_rows")
     @classmethod
     def _ranges(cls, rows: tuple[int | str, ...]) -> tuple[int | str, ...]:
-        if any(isinstance(row, str) and not _row_range(row) for row in rows):
+        if any(isinstance(row, str) and not row_range(row) for row in rows):
             raise ValueError('write a row as 7, and a range as "40-55", or as "40-" to reach the end')
         return rows
 
     @field_validator("where")
     @classmethod
     def _conditions(cls, where: dict[str, Any]) -> dict[str, Any]:
-        if not all(map(_is_condition, where.values())):
+        if not all(map(is_condition, where.values())):
             raise ValueError(
                 "give each column a value, a list, { not = ... }, or { from = ..., to = ... } with two numbers or "
                 "two dates such as 2025-10-01, unquoted and the smaller first"

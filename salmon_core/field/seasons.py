@@ -18,37 +18,37 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .configuration import TOML
-from .load import _DEFAULT, _part, _Read
-from .problems import Problem, Problems, StudyError, _Answer, as_text, quoted, suggestion
+from .load import DEFAULT_SOURCE, RawStudy, some_rows
+from .problems import Line, Problem, Problems, StudyError, as_text, suggestion
 from .reader.cells import folded, is_blank
 from .reader.dates import Calendar, possible_orders, season_opening
-from .reader.table import _label, translated
-from .reader.where import _days
-from .schema import Column, _listed, column_name
+from .reader.table import label_key, translated
+from .reader.where import as_days
+from .schema import Column, as_tuple, column_name
 from .settings import TABLES
-from .words import joined, plain
+from ..methods.words import joined, plain, quoted
 
 _Key = tuple[str, ...]
 _Rows = NDArray[np.intp]
 
 # %% ../../nbs/field/seasons.ipynb #07aec9ba
-def _is_past(table: str) -> bool:
+def is_past(table: str) -> bool:
     return table.endswith("_years") or any(column.name == "year" for column in TABLES[table].columns)
 
 
-def _names_season(read: _Read, table: str) -> bool:
+def _names_season(read: RawStudy, table: str) -> bool:
     """Whether a table's `year` is that of its season, and not a past year or a part of the date."""
-    parts = _listed(read.sources.get(table, _DEFAULT).columns.get("date"))
+    parts = as_tuple(read.sources.get(table, DEFAULT_SOURCE).columns.get("date"))
     heading = read.problems.headings.get((table, "year"), "year")
-    return not _is_past(table) and column_name(heading) not in (column_name(str(part)) for part in parts)
+    return not is_past(table) and column_name(heading) not in (column_name(str(part)) for part in parts)
 
 
-def _names(read: _Read, table: str, column: str, spellings: dict[str, str]) -> NDArray[np.object_]:
+def _names(read: RawStudy, table: str, column: str, spellings: dict[str, str]) -> NDArray[np.object_]:
     """A column as text in one spelling, with "" for a blank."""
     cells = read.records[table].columns[column]
-    values = translated(cells.values, Column(column, "text", ""), read.sources.get(table, _DEFAULT))
+    values = translated(cells.values, Column(column, "text", ""), read.sources.get(table, DEFAULT_SOURCE))
     texts = ("" if is_blank(value) else as_text(value) for value in values)
-    return np.array([spellings.setdefault(_label(text), text) for text in texts], dtype=object).take(
+    return np.array([spellings.setdefault(label_key(text), text) for text in texts], dtype=object).take(
         cells.codes
     )
 
@@ -65,18 +65,18 @@ def _opening(days: NDArray[np.int64]) -> int | None:
     return int(days[gaps.argmax()] - gaps.max() // 2) if gaps.max() >= _OFF_SEASON_DAYS else None
 
 
-def _dates(read: _Read, table: str) -> NDArray[np.datetime64]:
+def _dates(read: RawStudy, table: str) -> NDArray[np.datetime64]:
     cells = read.records[table].columns["date"]
-    days = _days(cells.values, read.sources.get(table, _DEFAULT), read.settings.year)
+    days = as_days(cells.values, read.sources.get(table, DEFAULT_SOURCE), read.settings.year)
     return np.array(days, dtype="datetime64[D]").astype("datetime64[s]").take(cells.codes)
 
 
-def _add_years(read: _Read, keys: Mapping[str, pd.DataFrame], said: dict[_Key, int | None]) -> None:
+def _add_years(read: RawStudy, keys: Mapping[str, pd.DataFrame], said: dict[_Key, int | None]) -> None:
     """Give `keys` a year from each table's dates. `said` gets the streams that are not cut at New Year."""
     dated = {
         table: frame.assign(_day=_dates(read, table))
         for table, frame in keys.items()
-        if "year" not in frame and "date" in read.records[table].columns and not _is_past(table)
+        if "year" not in frame and "date" in read.records[table].columns and not is_past(table)
     }
     if not dated:
         return
@@ -117,18 +117,18 @@ def _slips(sizes: Mapping[_Key, int], place: int) -> Iterator[tuple[_Key, _Key]]
 
 def _ask_slip(table: str, column: str, slip: str, right: str, problems: Problems) -> None:
     message = f"Some rows are of {quoted(slip)}, and are taken as a season of their own."
-    cure = _Answer(f"If that is {quoted(right)}", table, "codes", {column: {slip: right}})
+    cure = Line(f"If that is {quoted(right)}", table, "codes", {column: {slip: right}})
     problems.ask(table, message, None, cure, name=slip)
 
 # %% ../../nbs/field/seasons.ipynb #ef36c4eb
-class _Season(NamedTuple):
+class SeasonRows(NamedTuple):
     """The values of `each` for one season, and its rows."""
 
     key: dict[str, str]
-    read: _Read
+    read: RawStudy
 
 
-def _keys(read: _Read, each: list[str], openings: dict[_Key, int | None]) -> dict[str, pd.DataFrame]:
+def _keys(read: RawStudy, each: list[str], openings: dict[_Key, int | None]) -> dict[str, pd.DataFrame]:
     """For each table, its rows' values of those columns of `each` that it has."""
     spellings: defaultdict[str, dict[str, str]] = defaultdict(dict)
     keys = {
@@ -148,7 +148,7 @@ def _keys(read: _Read, each: list[str], openings: dict[_Key, int | None]) -> dic
     if not any(frame.shape[1] == len(each) for frame in keys.values()):
         table = max(keys, key=lambda table: keys[table].shape[1])
         name = next(name for name in each if name not in keys[table])
-        if name == "year" and _is_past(table):
+        if name == "year" and is_past(table):
             message = f'`{table}` is read whole, whatever its years. Take "year" out of `each`.'
             raise StudyError([Problem("error", TOML, message)])
         message = (
@@ -168,7 +168,7 @@ def _order(key: _Key) -> list[tuple[str, float]]:
 def _doubts(
     table: str, keys: pd.DataFrame, each: list[str], unplaced: list[_Rows], problems: Problems
 ) -> None:
-    if lacking := [name for name in each if name not in keys and not (name == "year" and _is_past(table))]:
+    if lacking := [name for name in each if name not in keys and not (name == "year" and is_past(table))]:
         problems.ask(
             table,
             f"There is no column {quoted(lacking[0])}, so all its rows are used for every {lacking[0]}. If it has "
@@ -185,11 +185,11 @@ def _doubts(
         )
 
 
-def _which_year(table: str, part: _Read, year: int) -> None:
+def _which_year(table: str, part: RawStudy, year: int) -> None:
     """Ask whether a year beside days such as 28-Dec and 4-Jan is that of the run or of the calendar."""
     columns, headings = part.records[table].columns, part.problems.headings
     if "year" in columns and "date" in columns and _names_season(part, table):
-        days, order = columns["date"].values, part.sources.get(table, _DEFAULT).date_order
+        days, order = columns["date"].values, part.sources.get(table, DEFAULT_SOURCE).date_order
         if season_opening([(days, Calendar(year, (order,) if order else possible_orders(days, year)))]) != (
             1,
             1,
@@ -199,7 +199,7 @@ def _which_year(table: str, part: _Read, year: int) -> None:
                 table,
                 f"The days run over New Year, and {quoted(parts[0])} is taken as the year in which the run began.",
                 None,
-                _Answer("If it is each day's calendar year", table, "columns", {"date": parts}),
+                Line("If it is each day's calendar year", table, "columns", {"date": parts}),
                 name="year of the run",
             )
 
@@ -218,7 +218,7 @@ def _calendar_note(table: str, opening: int | None, problems: Problems) -> None:
         )
 
 # %% ../../nbs/field/seasons.ipynb #b2e80b2a
-def _shared(read: _Read) -> _Read:
+def _shared(read: RawStudy) -> RawStudy:
     """`read` as every season gets it: with the whole file's order of day and month, and no long lists of rows."""
     sources, problems = dict(read.sources), read.problems.copy()
     if problems.failed:
@@ -237,7 +237,7 @@ def _shared(read: _Read) -> _Read:
             for one in problems.found
         ]
     for table, records in read.records.items():
-        source = sources.get(table, _DEFAULT)
+        source = sources.get(table, DEFAULT_SOURCE)
         if "date" in records.columns and not source.date_order:
             orders = possible_orders(records.columns["date"].values, None)
             sources[table] = source.model_copy(update={"date_order": orders[0] if len(orders) == 1 else None})
@@ -249,14 +249,14 @@ def _shared(read: _Read) -> _Read:
 
 
 def _season(
-    read: _Read,
+    read: RawStudy,
     named: dict[str, str],
     keys: Mapping[str, pd.DataFrame],
     groups: Mapping[str, dict[_Key, _Rows]],
-) -> _Season:
+) -> SeasonRows:
     own = {table: tuple(named[name] for name in frame.columns) for table, frame in keys.items()}
     empty = {"recaptures": np.arange(0)}
-    part = _part(read, {table: groups[table].get(own[table], empty.get(table)) for table in keys})
+    part = some_rows(read, {table: groups[table].get(own[table], empty.get(table)) for table in keys})
     year = re.match(r"(18|19|20|21)\d\d\b", named.get("year", ""))
     changes = {"name": ", ".join(named.values()), "year": int(year[0]) if year else read.settings.year}
     part = replace(part, problems=part.problems.copy(), settings=read.settings.model_copy(update=changes))
@@ -266,17 +266,17 @@ def _season(
         _doubts(table, frame, list(named), unplaced, part.problems)
         if year and table in part.records:
             _which_year(table, part, int(year[0]))
-    return _Season(named, part)
+    return SeasonRows(named, part)
 
 
-def _seasons(read: _Read) -> list[_Season]:
+def split_seasons(read: RawStudy) -> list[SeasonRows]:
     """The seasons of a folder that has been read, in order of their names."""
     read, each = _shared(read), list(dict.fromkeys(map(column_name, read.settings.each)))
     openings: dict[_Key, int | None] = {}
     keys = _keys(read, each, openings)
     groups = {table: _groups(frame) for table, frame in keys.items()}
     sizes: Counter[_Key] = Counter()
-    for table in (table for table in keys if keys[table].shape[1] == len(each) and not _is_past(table)):
+    for table in (table for table in keys if keys[table].shape[1] == len(each) and not is_past(table)):
         sizes.update({key: len(rows) for key, rows in groups[table].items() if all(key)})
     if not sizes:
         raise StudyError(

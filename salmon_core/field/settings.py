@@ -62,19 +62,19 @@ class _General(Options):
 
 
 class Settings(  # The sections are listed from the last base to the first.
-    accounting._Sections,
-    biology._Sections,
-    discharge._Sections,
-    conversions._Sections,
-    calibration._Sections,
-    encounters._Sections,
-    traps._Sections,
-    passage._Sections,
-    redds._Sections,
-    peaks._Sections,
-    models._Sections,
-    surveys._Sections,
-    marks._Sections,
+    accounting.Sections,
+    biology.Sections,
+    discharge.Sections,
+    conversions.Sections,
+    calibration.Sections,
+    encounters.Sections,
+    traps.Sections,
+    passage.Sections,
+    redds.Sections,
+    peaks.Sections,
+    models.Sections,
+    surveys.Sections,
+    marks.Sections,
     _General,
 ):
     """What study.toml says about the analysis."""

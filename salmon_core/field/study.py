@@ -14,7 +14,7 @@ import pandas as pd
 
 from .problems import Problem, Problems
 from .settings import Settings
-from .words import counted, plain
+from ..methods.words import counted, plain
 
 # %% ../../nbs/field/study.ipynb #2f6078e1
 @dataclass(frozen=True, eq=False, repr=False)

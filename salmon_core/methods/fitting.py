@@ -17,11 +17,11 @@ import pandas as pd
 
 from .inputs import ArrayLike, Floats, InputError, as_counts
 from .intervals import z_of
-from .marks.petersen import _FEW, Total
+from .marks.petersen import FEW_RECAPTURES_BELOW, Total
 from .results import FEW_RECAPTURES, NO_RECAPTURES, Estimate, define_flag, finite
 
 # %% ../../nbs/methods/fitting.ipynb #81aa8c25
-def _as_histories(histories: Any, counts: ArrayLike | None, width: int = 0) -> tuple[list[str], Floats]:
+def as_histories(histories: Any, counts: ArrayLike | None, width: int = 0) -> tuple[list[str], Floats]:
     """Histories as upper-case text, and the number of fish with each."""
     if not pd.api.types.is_list_like(histories) or not len(cells := list(histories)):
         raise InputError(f"`histories` must be a list of strings; got {histories!r:.80}.")
@@ -41,7 +41,7 @@ def _as_histories(histories: Any, counts: ArrayLike | None, width: int = 0) -> t
     return texts, fish
 
 
-def _refuse(histories: Sequence[str], wrong: ArrayLike, cure: str) -> None:
+def refuse_fit(histories: Sequence[str], wrong: ArrayLike, cure: str) -> None:
     """Name the first history that is `wrong`."""
     if len(rows := np.flatnonzero(np.asarray(wrong))):
         raise InputError(f"History {rows[0] + 1} is {histories[rows[0]]!r:.60}. {cure}")
@@ -50,7 +50,7 @@ def _refuse(histories: Sequence[str], wrong: ArrayLike, cure: str) -> None:
 _Sloped = Callable[[Floats], tuple[float, Floats]]
 
 
-def _sloped(function: Callable[[Any], Any]) -> _Sloped:
+def sloped(function: Callable[[Any], Any]) -> _Sloped:
     """`function`, which takes one set of parameters in each column, as a value and a gradient."""
 
     def with_gradient(x: Floats) -> tuple[float, Floats]:
@@ -60,7 +60,7 @@ def _sloped(function: Callable[[Any], Any]) -> _Sloped:
     return with_gradient
 
 
-def _maximise(loglik: _Sloped, start: Floats, fish: float, **limits: Any) -> tuple[Floats, bool]:
+def maximise(loglik: _Sloped, start: Floats, fish: float, **limits: Any) -> tuple[Floats, bool]:
     """The peak of `loglik` within SciPy's `bounds` and `constraints`, and whether it was reached."""
     from scipy.optimize import minimize
 
@@ -77,7 +77,7 @@ def _maximise(loglik: _Sloped, start: Floats, fish: float, **limits: Any) -> tup
     return found.x, bool(found.status in (0, 8) and math.isfinite(found.fun))  # 8: no step can do better.
 
 
-def _information(loglik: _Sloped, x: Floats, free: ArrayLike | None = None) -> Floats:
+def observed_information(loglik: _Sloped, x: Floats, free: ArrayLike | None = None) -> Floats:
     """The curvature of `loglik` at `x` in the `free` parameters."""
     which = np.arange(len(x)) if free is None else np.flatnonzero(np.asarray(free))
     steps = 1e-6 * np.eye(len(x))[which]
@@ -86,14 +86,14 @@ def _information(loglik: _Sloped, x: Floats, free: ArrayLike | None = None) -> F
     return (square + square.T) / 2
 
 
-def _covariance(information: Floats) -> Floats:
+def covariance_from(information: Floats) -> Floats:
     """The inverse of `information`. A direction that the data leave flat gets a vast variance."""
     curvatures, axes = np.linalg.eigh(np.nan_to_num(information))
     covariance: Floats = axes / np.maximum(curvatures, 1e-10) @ axes.T
     return covariance
 
 # %% ../../nbs/methods/fitting.ipynb #e2af626f
-_NOT_ESTIMABLE = define_flag(
+NOT_ESTIMABLE = define_flag(
     "not_estimable",
     "The model has no finite estimate for these data: some kind of fish was never recaptured, or two of its "
     "parameters cannot be told apart.",
@@ -103,7 +103,7 @@ _NOT_ESTIMABLE = define_flag(
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class _Fitted(Total):
+class Fitted(Total):
     """An estimate by maximum likelihood. Of an average, the measures of fit are the best model's."""
 
     parts: tuple[Estimate, ...] = ()
@@ -112,7 +112,7 @@ class _Fitted(Total):
     k: int
     nobs: float
     coefficients: pd.DataFrame = field(compare=False)
-    fits: tuple["_Fitted", ...] = ()  # The models that were averaged.
+    fits: tuple["Fitted", ...] = ()  # The models that were averaged.
 
     @property
     def aicc(self) -> float:
@@ -126,7 +126,7 @@ class _Fitted(Total):
         fits = self.fits or (self,)
         names = ["model", "k", "loglik", "aicc", "estimate", "se"]
         table = pd.DataFrame([[getattr(fit, name) for name in names] for fit in fits], columns=names)
-        table.insert(4, "weight", _weights(fits))
+        table.insert(4, "weight", aicc_weights(fits))
         return table.sort_values("aicc", ignore_index=True)
 
     def to_dict(self) -> dict[str, Any]:
@@ -138,14 +138,14 @@ class _Fitted(Total):
         }
 
 
-def _coefficients(terms: Sequence[str], values: Floats, variances: Floats) -> pd.DataFrame:
+def coefficient_table(terms: Sequence[str], values: Floats, variances: Floats) -> pd.DataFrame:
     return pd.DataFrame({"term": terms, "estimate": values, "se": np.sqrt(np.maximum(variances, 0))})
 
 # %% ../../nbs/methods/fitting.ipynb #683ae44c
-_Result = TypeVar("_Result", bound=Estimate)
+AnyEstimate = TypeVar("AnyEstimate", bound=Estimate)
 
 
-def _log_normal(
+def log_normal_estimate(
     method: str, size: float, se: float, seen: float, level: float, group: str = "total"
 ) -> Estimate:
     """An estimate with limits that are even on the log scale."""
@@ -153,7 +153,7 @@ def _log_normal(
         method=method, group=group, estimate=size, se=se, lower=seen, upper=math.inf, level=level
     )
     if not se < 3 * size < math.inf:
-        return replace(blank, estimate=math.nan, se=math.nan, flags=(_NOT_ESTIMABLE,), interval="none")
+        return replace(blank, estimate=math.nan, se=math.nan, flags=(NOT_ESTIMABLE,), interval="none")
     size = max(size, seen)
     factor = math.exp(z_of(level) * se / size)
     return replace(
@@ -161,21 +161,21 @@ def _log_normal(
     )
 
 
-def _with_flags(result: _Result, raised: dict[str, Any], *notes: str) -> _Result:
+def with_flags(result: AnyEstimate, raised: dict[str, Any], *notes: str) -> AnyEstimate:
     """`result` with the flags whose value is true; a value that is text is also a note."""
     flags = (*result.flags, *(flag for flag, reason in raised.items() if reason))
     said = (*result.notes, *(reason for reason in raised.values() if isinstance(reason, str)), *notes)
     return replace(result, flags=tuple(dict.fromkeys(flags)), notes=tuple(dict.fromkeys(filter(None, said))))
 
 
-def _scarce(recaptures: float) -> dict[str, Any]:
-    return {NO_RECAPTURES: recaptures == 0, FEW_RECAPTURES: recaptures < _FEW}
+def scarcity_flags(recaptures: float) -> dict[str, Any]:
+    return {NO_RECAPTURES: recaptures == 0, FEW_RECAPTURES: recaptures < FEW_RECAPTURES_BELOW}
 
 # %% ../../nbs/methods/fitting.ipynb #19e52f89
-_Fit = TypeVar("_Fit", bound=_Fitted)
+_Fit = TypeVar("_Fit", bound=Fitted)
 
 
-def _weights(fits: Sequence[_Fitted]) -> Floats:
+def aicc_weights(fits: Sequence[Fitted]) -> Floats:
     """Akaike weights, which are zero for a model with no estimate."""
     scores = np.fmin([fit.aicc for fit in fits], 1e300)
     weights = np.exp((scores.min() - scores) / 2)
@@ -184,32 +184,32 @@ def _weights(fits: Sequence[_Fitted]) -> Floats:
     return kept / float(kept.sum())
 
 
-def _mean(estimates: Sequence[Estimate], weights: Floats, seen: float) -> Estimate:
+def weighted_mean(estimates: Sequence[Estimate], weights: Floats, seen: float) -> Estimate:
     sizes, errors = np.array([(one.estimate, one.se) for one in estimates])[weights > 0].T
     size = float(weights[weights > 0] @ sizes)
     se = math.sqrt(weights[weights > 0] @ (errors**2 + (sizes - size) ** 2))
-    return _log_normal(estimates[0].method, size, se, seen, estimates[0].level, estimates[0].group)
+    return log_normal_estimate(estimates[0].method, size, se, seen, estimates[0].level, estimates[0].group)
 
 
-def _mean_table(tables: Sequence[pd.DataFrame], weights: Floats) -> pd.DataFrame:
+def mean_table(tables: Sequence[pd.DataFrame], weights: Floats) -> pd.DataFrame:
     return pd.DataFrame(np.tensordot(weights, np.array(tables), 1), tables[0].index, tables[0].columns)
 
 
-def _left_out(fits: Sequence[_Fitted]) -> str:
+def models_left_out(fits: Sequence[Fitted]) -> str:
     failed = ", ".join(repr(fit.model) for fit in fits if not fit.supported)
     return f"These models have no finite estimate: {failed}." * bool(failed)
 
 
-def _averaged(fits: Sequence[_Fit], seen: float) -> _Fit:
+def model_average(fits: Sequence[_Fit], seen: float) -> _Fit:
     """The best of `fits`, holding the average of them all."""
     if len(fits) == 1:
         return fits[0]
-    weights = _weights(fits)
-    best, mean = fits[int(weights.argmax())], _mean(fits, weights, seen)
+    weights = aicc_weights(fits)
+    best, mean = fits[int(weights.argmax())], weighted_mean(fits, weights, seen)
     reach = z_of(mean.level) * mean.se
     usual = replace(mean, lower=mean.estimate - reach, upper=mean.estimate + reach, interval="normal")
     parts = tuple(
-        _mean(same, weights, min(one.lower for one in same))
+        weighted_mean(same, weights, min(one.lower for one in same))
         for same in zip(*(fit.parts for fit in fits), strict=True)
     )
     numbers: dict[str, Any] = {
@@ -218,4 +218,4 @@ def _averaged(fits: Sequence[_Fit], seen: float) -> _Fit:
     result = replace(
         best, **numbers, parts=parts, fits=tuple(fits), textbook=usual if mean.supported else None
     )
-    return _with_flags(result, {_NOT_ESTIMABLE: not mean.supported}, _left_out(fits))
+    return with_flags(result, {NOT_ESTIMABLE: not mean.supported}, models_left_out(fits))

@@ -21,12 +21,12 @@ _PLAIN = re.compile(rf"(?:(?>{_NAME})|\d++(?:\.\d++)?|[ +\-*/:(),]|\^ *[2-4](?![
 _RUNAWAY = re.compile(r"\*\s*\*|\^.*\^.*\^.*\^|\^ *\d[ )]*\^|, *(?!\d *\))\S")
 
 
-def _names_in(formula: str) -> list[str]:
+def names_in(formula: str) -> list[str]:
     """The columns that `formula` uses."""
     return [name for name in dict.fromkeys(re.findall(_NAME, formula)) if name not in _FUNCTIONS]
 
 
-def _as_formulas(given: str | Sequence[str], name: str) -> tuple[str, ...]:
+def as_formulas(given: str | Sequence[str], name: str) -> tuple[str, ...]:
     """One formula or several, each of them plain."""
     formulas = tuple(given) if isinstance(given, list | tuple) else (given,)
     for formula in formulas or ("",):
@@ -39,14 +39,14 @@ def _as_formulas(given: str | Sequence[str], name: str) -> tuple[str, ...]:
     return tuple(dict.fromkeys(str(formula).strip(" ~") for formula in formulas))
 
 
-def _design(formula: str, fish: pd.DataFrame) -> pd.DataFrame:
+def design_matrix(formula: str, fish: pd.DataFrame) -> pd.DataFrame:
     """The matrix of a checked `formula`, with a row for each row of `fish`."""
     if formula == "1":
         return pd.DataFrame({"Intercept": np.ones(len(fish))})
     from formulaic import model_matrix  # type: ignore[import-untyped]
     from formulaic.errors import FormulaicError  # type: ignore[import-untyped]
 
-    names = _names_in(formula)
+    names = names_in(formula)
     for name in names:
         if name not in fish:
             known = ", ".join(map(str, fish.columns)) or "none"

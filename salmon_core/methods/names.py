@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/methods/names.ipynb #ab28624a
-_METHODS = {
+METHOD_NAMES = {
     "petersen": "Pooled Petersen",
     "chapman": "Pooled Petersen (Chapman)",
     "bailey": "Pooled Petersen (Bailey)",
@@ -54,7 +54,7 @@ _METHODS = {
 }
 
 # %% ../../nbs/methods/names.ipynb #a28dfc87
-_MILD_FLAGS = {
+MILD_FLAGS = {
     "boundary": "Strata hard to tell apart",
     "catch_filled": "Missed trapping filled in",
     "complete_count": "Complete count",
@@ -68,7 +68,7 @@ _MILD_FLAGS = {
     "small_sample": "Small sample",
     "strata_joined": "Periods share a trial",
 }
-_FLAGS = _MILD_FLAGS | {
+FLAG_NAMES = MILD_FLAGS | {
     "all_recaptured": "Every fish recaptured",
     "assumed_exact": "Input taken as exact",
     "below_count": "Prediction below the count",
@@ -133,12 +133,12 @@ def _as_words(key: str) -> str:
     return key[:1].upper() + key[1:].replace("_", " ")
 
 
-def _flag_name(flag: str) -> str:
-    return _FLAGS.get(flag) or _as_words(flag)
+def flag_name(flag: str) -> str:
+    return FLAG_NAMES.get(flag) or _as_words(flag)
 
 
-def _method_name(title: str) -> str:
+def method_name(title: str) -> str:
     """The name for a method's key, or for a title such as `aerial (past years)`."""
     method, _, label = title.partition(" (")
-    name = _METHODS.get(method) or _as_words(method)
+    name = METHOD_NAMES.get(method) or _as_words(method)
     return f"{name}, {label.removesuffix(')')}" if label else name

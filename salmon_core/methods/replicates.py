@@ -59,7 +59,7 @@ def as_replicates(replicates: object, *, optional: bool = False) -> int:
 
 # %% ../../nbs/methods/replicates.ipynb #2149e9d3
 @cache
-def _libraries() -> Mapping[str, str]:
+def library_versions() -> Mapping[str, str]:
     installed = {name: version(name) for name in ("numpy", "scipy", "pandas")}
     system = f"{platform.system()} {platform.machine()}"
     return {
@@ -70,9 +70,9 @@ def _libraries() -> Mapping[str, str]:
     }
 
 # %% ../../nbs/methods/replicates.ipynb #611d78c0
-_PROGRESS_AFTER_SECONDS = 2.0
+PROGRESS_AFTER_SECONDS = 2.0
 
-
+# %% ../../nbs/methods/replicates.ipynb #02ae28a4
 def run_blocks(
     work: Callable[[np.random.BitGenerator, int, int], object],
     replicates: int,
@@ -105,7 +105,7 @@ def run_blocks(
 
     # Plain threads and a deque, not an executor: Ctrl-C can land inside an executor's locks and hang it.
     helpers: list[Thread] = []
-    with tqdm(total=replicates, desc=title, unit="", delay=_PROGRESS_AFTER_SECONDS, leave=False) as bar:
+    with tqdm(total=replicates, desc=title, unit="", delay=PROGRESS_AFTER_SECONDS, leave=False) as bar:
         try:
             for _ in range(min(threads or os.cpu_count() or 1, len(starts)) - 1):
                 helper = Thread(target=work_through, args=[lambda: None], daemon=True)

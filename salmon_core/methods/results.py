@@ -18,7 +18,7 @@ import pandas as pd
 
 from .. import _views
 from .inputs import Floats
-from .names import _MILD_FLAGS, _flag_name, _method_name
+from .names import MILD_FLAGS, flag_name, method_name
 
 # %% ../../nbs/methods/results.ipynb #a536e2fa
 class Flag(NamedTuple):
@@ -56,13 +56,13 @@ ASSUMED_EXACT = define_flag(
 )
 
 # %% ../../nbs/methods/results.ipynb #1819fc5c
-class _Doubt(str):
+class DoubtText(str):
     """A warning that the number may be biased, or its interval too narrow."""
 
 
-def _caution(flag: str) -> str:
-    text = f"{_flag_name(flag)}: {FLAGS[flag].meaning} {FLAGS[flag].cure}"
-    return text if flag in _MILD_FLAGS else _Doubt(text)
+def flag_caution(flag: str) -> str:
+    text = f"{flag_name(flag)}: {FLAGS[flag].meaning} {FLAGS[flag].cure}"
+    return text if flag in MILD_FLAGS else DoubtText(text)
 
 # %% ../../nbs/methods/results.ipynb #527d015f
 def fish(number: float) -> str:
@@ -77,14 +77,14 @@ def finite(number: float) -> float | None:
     return float(number) if math.isfinite(number) else None
 
 # %% ../../nbs/methods/results.ipynb #c5d4642b
-class _Drawable:
+class Drawable:
     def chart(self, kind: str | None = None) -> Any:
         """The result as an Altair chart. An estimate also offers "interval", "replicates" and "variance"."""
         return _views.chart(self, kind)
 
-
+# %% ../../nbs/methods/results.ipynb #f2b194d2
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Estimate(_Drawable):
+class Estimate(Drawable):
     """An estimate with its standard error, interval and flags."""
 
     method: str
@@ -115,11 +115,11 @@ class Estimate(_Drawable):
     @property
     def name(self) -> str:
         """The title as people read it."""
-        return _method_name(self.title)
+        return method_name(self.title)
 
     def cautions(self) -> tuple[str, ...]:
         """Each flag's meaning and cure, then the notes."""
-        return (*map(_caution, self.flags), *self.notes)
+        return (*map(flag_caution, self.flags), *self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         """The estimate as JSON-ready values."""
@@ -180,7 +180,7 @@ class Estimate(_Drawable):
     def _shown(self) -> tuple[list[str], list[str]]:
         """The doubts, which stand above the number, and the other lines."""
         lines = self._lines()
-        doubts: list[str] = [line for line in lines if isinstance(line, _Doubt)]
+        doubts: list[str] = [line for line in lines if isinstance(line, DoubtText)]
         return doubts, [line for line in lines if line not in doubts]
 
     def __repr__(self) -> str:

@@ -21,14 +21,14 @@ from ..analysis.analysis import Analysis
 from ..analysis.section import Figure, Table
 from ..charts.estimates import draws_chart, estimates_chart, variance_chart
 from ..charts.marks.daily import daily_chart, daily_counts
-from ..charts.svg import _NO_RENDERER, _can_draw
+from ..charts.svg import NO_RENDERER, can_draw
 from ..field.study import Study
-from ..methods.replicates import _libraries
+from ..methods.replicates import library_versions
 from ..methods.results import FLAGS, Estimate, Significance, fish
-from .opening import _opening, _source, _summary
+from .opening import opening_of, source_section, summary_table
 from .printout import bearers
-from .references import _references
-from .tables import _bulky
+from .references import references_for
+from .tables import is_bulky
 
 # %% ../../nbs/report/contents.ipynb #30682225
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def _notes(analysis: Analysis) -> Iterator[Table]:
 def _estimates(analysis: Analysis) -> Part:
     totals = [one for one in analysis.estimates if one.group == "total"]
     chart = Figure("The total by each method", partial(estimates_chart, totals, analysis.recommended))
-    return Part("All estimates", items=(chart, _summary(analysis), *_flags(analysis), *_notes(analysis)))
+    return Part("All estimates", items=(chart, summary_table(analysis), *_flags(analysis), *_notes(analysis)))
 
 # %% ../../nbs/report/contents.ipynb #1962d11a
 def _errors(best: Estimate) -> Part:
@@ -119,7 +119,7 @@ def interval_text(estimate: Estimate) -> str:
 
 def method_text(analysis: Analysis) -> str:
     """The recommended method, by its section's title and its own name."""
-    return f"{_source(analysis).title}: {analysis.recommended.name}"
+    return f"{source_section(analysis).title}: {analysis.recommended.name}"
 
 
 def _methods(analysis: Analysis) -> tuple[str, ...]:
@@ -142,7 +142,7 @@ def methods_paragraph(analysis: Analysis) -> str:
 # %% ../../nbs/report/contents.ipynb #59d18867
 def _record(analysis: Analysis) -> Part:
     rows = [("Software", f"salmon-core {__version__}")]
-    rows += [("Libraries", ", ".join(f"{name} {version}" for name, version in _libraries().items()))]
+    rows += [("Libraries", ", ".join(f"{name} {version}" for name, version in library_versions().items()))]
     rows += [("Seed", str(analysis.run.seed)), ("Replicates", f"{analysis.run.replicates:,}")]
     given = analysis.study.settings.model_dump(
         mode="json", exclude_unset=True, exclude={"name", "caveats", "format"}
@@ -180,19 +180,19 @@ def _topics(analysis: Analysis) -> Iterator[Part]:
 
 def parts(analysis: Analysis) -> list[Part]:
     """Everything in the report that follows its first page."""
-    drawn = _can_draw()
+    drawn = can_draw()
     body = [
-        Part("Further cautions", tuple(_opening(analysis).overflow), style="bullet"),
-        Part("No charts in this report", () if drawn else (_NO_RENDERER,)),
+        Part("Further cautions", tuple(opening_of(analysis).overflow), style="bullet"),
+        Part("No charts in this report", () if drawn else (NO_RENDERER,)),
         _estimates(analysis),
         _errors(analysis.recommended),
         _data(analysis.study),
         *_topics(analysis),
         Part("Methods", _methods(analysis)),
-        Part("References", tuple(_references(methods_paragraph(analysis))), style="reference"),
+        Part("References", tuple(references_for(methods_paragraph(analysis))), style="reference"),
         _record(analysis),
     ]
-    long = tuple(item for part in body for item in part.items if isinstance(item, Table) and _bulky(item))
+    long = tuple(item for part in body for item in part.items if isinstance(item, Table) and is_bulky(item))
 
     def stays(item: Figure | Table) -> bool:
         return drawn if isinstance(item, Figure) else item not in long
@@ -200,8 +200,8 @@ def parts(analysis: Analysis) -> list[Part]:
     body = [replace(part, items=tuple(filter(stays, part.items))) for part in body]
     return [part for part in (*body, Part("Appendix: long tables", items=long)) if part.text or part.items]
 
-
-def _captions(body: Iterable[Part]) -> dict[Figure | Table, str]:
+# %% ../../nbs/report/contents.ipynb #a290f250
+def caption_labels(body: Iterable[Part]) -> dict[Figure | Table, str]:
     """Each table's and figure's number, such as "Table 3"."""
     counts: Counter[str] = Counter()
     labels = {}

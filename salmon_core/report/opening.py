@@ -12,13 +12,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from ..analysis.analysis import Analysis
-from ..analysis.questions import _OPEN_QUESTION
+from ..analysis.questions import OPEN_QUESTION
 from ..analysis.section import Section, Table
-from ..field.words import counted, joined
-from ..methods.results import Estimate, _caution, _Doubt, fish
+from ..methods.results import DoubtText, Estimate, fish, flag_caution
+from ..methods.words import counted, joined
 
 # %% ../../nbs/report/opening.ipynb #71c9c1a4
-def _source(analysis: Analysis) -> Section:
+def source_section(analysis: Analysis) -> Section:
     """The section that made the recommended estimate."""
     best = analysis.recommended
     return next(
@@ -28,17 +28,17 @@ def _source(analysis: Analysis) -> Section:
 
 def _is_trap(analysis: Analysis) -> bool:
     """Whether the number is of fish passing a trap, which are often smolts and so no escapement."""
-    return _source(analysis).key == "trap"
+    return source_section(analysis).key == "trap"
 
 
-def _by_weight(analysis: Analysis) -> tuple[list[str], list[str]]:
+def by_weight(analysis: Analysis) -> tuple[list[str], list[str]]:
     """The doubts and the cautions: every warning that is not an open question."""
     best = analysis.recommended
-    asked = {*analysis.questions, _caution(_OPEN_QUESTION)}
+    asked = {*analysis.questions, flag_caution(OPEN_QUESTION)}
     rest = [warning for warning in analysis.warnings if warning not in asked]
-    nearest = (best.cautions(), analysis.study.settings.caveats, _source(analysis).warnings)
+    nearest = (best.cautions(), analysis.study.settings.caveats, source_section(analysis).warnings)
     rest.sort(key=lambda warning: [*(warning in some for some in nearest), True].index(True))
-    doubts: list[str] = [warning for warning in rest if isinstance(warning, _Doubt)]
+    doubts: list[str] = [warning for warning in rest if isinstance(warning, DoubtText)]
     return doubts, [warning for warning in rest if warning not in doubts]
 
 # %% ../../nbs/report/opening.ipynb #acefc63e
@@ -107,7 +107,7 @@ def _data_read(analysis: Analysis) -> str:
     )
 
 
-def _summary(analysis: Analysis) -> Table:
+def summary_table(analysis: Analysis) -> Table:
     """The table of estimates, whose note names any limits that are not an interval."""
     table = replace(analysis.summary(), title="Run" if _is_trap(analysis) else "Escapement")
     if partial := dict.fromkeys(one.name for one in analysis.estimates if one.interval == "partial"):
@@ -117,7 +117,7 @@ def _summary(analysis: Analysis) -> Table:
     return table
 
 
-def _shares(best: Estimate) -> str:
+def variance_sentence(best: Estimate) -> str:
     shares = {source: share for source, share in best.variance_shares.items() if math.isfinite(share)}
     ranked = sorted(shares, key=shares.__getitem__, reverse=True)
     return joined(
@@ -149,14 +149,14 @@ class _Opening:
         return [*self.cautions, self.assumptions, *[more] * bool(self.overflow)]
 
 
-def _verdict(analysis: Analysis) -> str:
+def verdict_of(analysis: Analysis) -> str:
     if not analysis.recommended.supported:
         return "NOT SUPPORTED"
     return "Provisional estimate" if analysis.questions else "Recommended estimate"
 
 
-def _above(analysis: Analysis) -> dict[str, list[str]]:
-    lists = {"Open questions": list(analysis.questions), "Doubts about this number": _by_weight(analysis)[0]}
+def above_the_number(analysis: Analysis) -> dict[str, list[str]]:
+    lists = {"Open questions": list(analysis.questions), "Doubts about this number": by_weight(analysis)[0]}
     return {title: items for title, items in lists.items() if items}
 
 
@@ -170,16 +170,16 @@ def _groups(analysis: Analysis) -> list[str]:
     return groups if best.supported and len(groups) <= _MOST_GROUPS else []
 
 # %% ../../nbs/report/opening.ipynb #fa64f806
-def _opening(analysis: Analysis) -> _Opening:
-    best, above, groups = analysis.recommended, _above(analysis), _groups(analysis)
+def opening_of(analysis: Analysis) -> _Opening:
+    best, above, groups = analysis.recommended, above_the_number(analysis), _groups(analysis)
     basis = {"Method": f"{best.name}.", "Why": analysis.reason, "Data": _data_read(analysis)}
-    if shares := _shares(best):
+    if shares := variance_sentence(best):
         basis["Error"] = f"Shares of the variance: {shares}."
     if best.interval == "partial":
         basis["Limits"] = (
             "They leave out a main source of error, as do those of every number derived from this one."
         )
-    assumptions, cautions = _assumptions(best), _by_weight(analysis)[1]
+    assumptions, cautions = _assumptions(best), by_weight(analysis)[1]
     listed = [item for title, items in above.items() for item in (title, "", *items)]
     fixed = [*listed, *groups, *basis.values(), assumptions]
 
@@ -193,7 +193,7 @@ def _opening(analysis: Analysis) -> _Opening:
     return _Opening(
         kind="Run past the trap" if _is_trap(analysis) else "Spawning escapement",
         above=above,
-        label=_verdict(analysis),
+        label=verdict_of(analysis),
         headline=f"{fish(best.estimate)} fish" if best.supported else "No estimate is recommended",
         limits=best._limits() if best.supported else unsupported,
         groups=groups,

@@ -18,8 +18,8 @@ from ..analysis.analysis import Analysis
 from ..analysis.section import Table
 from ..methods.inputs import InputError, one_of
 from .page import document
-from .paper import _Block, _blocks
-from .provenance import _is_ours
+from .paper import Block, paper_blocks
+from .provenance import is_ours
 from .workbook import workbook, workbook_of
 
 # %% ../../nbs/report/output.ipynb #e7e10e6d
@@ -53,7 +53,7 @@ def _refuse_others(folder: Path, names: Iterable[str], inputs: Collection[str] =
             raise InputError(f"{path} is a folder. Move it, or write the output somewhere else.")
         if hashlib.sha256(path.read_bytes()).hexdigest() in inputs:
             raise InputError(f"{path} is one of the study's input files. Write the output to another folder.")
-        if not _is_ours(path):
+        if not is_ours(path):
             raise InputError(
                 f"{path} was not written by salmon-core, or has been edited since, so it is left as it is and "
                 "nothing was written. Rename it, or write the output to another folder."
@@ -71,7 +71,7 @@ def _writing(folder: Path, names: Iterable[str]) -> Iterator[None]:
         ) from error
 
 
-def _write(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
     paths = {folder / name: contents for name, contents in files.items()}
     with _writing(folder, files):
         _refuse_others(folder, files)
@@ -84,28 +84,28 @@ _ALWAYS = ("report.html", "results.json", "tables.xlsx")
 _LIBRARIES = {"docx": "python-docx", "pdf": "typst"}
 
 
-def _writer(kind: str) -> Callable[[Sequence[_Block], bool], bytes]:
+def _writer(kind: str) -> Callable[[Sequence[Block], bool], bytes]:
     library = _LIBRARIES[one_of(kind, "format", tuple(_LIBRARIES))]
     try:
         if kind == "docx":
-            from salmon_core.report.word import _word
+            from salmon_core.report.word import word_document
 
-            return _word
-        from salmon_core.report.pdf import _pdf
+            return word_document
+        from salmon_core.report.pdf import pdf_document
     except ImportError as error:
         raise InputError(
             f"report.{kind} needs the library {library}, which comes with salmon-core's extra `documents`. "
             f"Install it with: python -m pip install {library}"
         ) from error
-    return _pdf
+    return pdf_document
 
 
 def _formats(folder: Path, asked: Collection[str]) -> list[str]:
-    earlier = (kind for kind in _LIBRARIES if _is_ours(folder / f"report.{kind}"))
+    earlier = (kind for kind in _LIBRARIES if is_ours(folder / f"report.{kind}"))
     return list(dict.fromkeys([*([asked] if isinstance(asked, str) else asked), *earlier]))
 
 
-def _check_outputs(
+def check_outputs(
     folder: str | os.PathLike[str], formats: Collection[str] = (), inputs: Collection[str] = ()
 ) -> None:
     """Raise now what `write_outputs` would raise after the analysis."""
@@ -124,18 +124,18 @@ def write_outputs(
 
     `formats` may add "docx" and "pdf". One of those that an earlier run left is written again, so that all agree.
     """
-    _check_outputs(folder, formats, analysis.study.checksums.values())
+    check_outputs(folder, formats, analysis.study.checksums.values())
     files = {
         "report.html": document(analysis).encode(errors="replace"),
         "results.json": f"{json.dumps(analysis.to_dict(), indent=2, allow_nan=False)}\n".encode(),
         "tables.xlsx": workbook(analysis),
     }
     if kinds := _formats(Path(folder), formats):
-        blocks = list(_blocks(analysis))
+        blocks = list(paper_blocks(analysis))
         files |= {f"report.{kind}": _writer(kind)(blocks, analysis.recommended.supported) for kind in kinds}
-    return _write(Path(folder), files)
+    return write_files(Path(folder), files)
 
 
 def write_tables(tables: Sequence[Table], path: str | os.PathLike[str]) -> None:
     """Write `tables` as the sheets of the workbook at `path`."""
-    _write(Path(path).parent, {Path(path).name: workbook_of(tables)})
+    write_files(Path(path).parent, {Path(path).name: workbook_of(tables)})

@@ -14,14 +14,14 @@ from markupsafe import Markup, escape
 
 from ..analysis.analysis import Analysis
 from ..analysis.section import Figure, Table
-from ..charts.svg import _NO_RENDERER, _can_draw, _for_any_screen
+from ..charts.svg import NO_RENDERER, can_draw, for_any_screen
 from ..methods.results import fish
-from .contents import _captions, parts
-from .opening import _opening
-from .tables import _MOST_ROWS, _bulky, _note, _panels
+from .contents import caption_labels, parts
+from .opening import opening_of
+from .tables import MOST_TABLE_ROWS, is_bulky, table_note, table_panels
 
 # %% ../../nbs/report/page.ipynb #62a7b42f
-MOST_ROWS = _MOST_ROWS  # Of any one table.
+MOST_ROWS = MOST_TABLE_ROWS  # Of any one table.
 
 
 def _prose(text: str) -> Markup:
@@ -37,22 +37,24 @@ def _render(template: str, **values: object) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.filters.update(fish=fish, note=_note, panels=_panels, prose=_prose, svg=_for_any_screen)
+    templates.filters.update(
+        fish=fish, note=table_note, panels=table_panels, prose=_prose, svg=for_any_screen
+    )
     templates.tests["figure"] = lambda item: isinstance(item, Figure)
-    templates.tests["bulky"] = _bulky
+    templates.tests["bulky"] = is_bulky
     templates.globals["zip"] = zip
     return templates.get_template(template).render(values)
 
 
 def _report(template: str, analysis: Analysis) -> str:
-    opening, body = _opening(analysis), parts(analysis)
+    opening, body = opening_of(analysis), parts(analysis)
     shell = {"title": f"{analysis.study.name}: {opening.kind.lower()}", "body": "report.html"}
     return _render(
         template,
         analysis=analysis,
         opening=opening,
         parts=body,
-        labels=_captions(body),
+        labels=caption_labels(body),
         most_rows=MOST_ROWS,
         **shell,
     )
@@ -67,9 +69,9 @@ def fragment(analysis: Analysis) -> str:
     """The report as HTML to set inside another page. It is what Jupyter shows for an analysis."""
     return _report("report.html", analysis)
 
-
-def _plain_document(title: str, lead: Sequence[str], items: Sequence[Table | Figure]) -> str:
+# %% ../../nbs/report/page.ipynb #ba767911
+def plain_document(title: str, lead: Sequence[str], items: Sequence[Table | Figure]) -> str:
     """A page of paragraphs, tables and figures in the report's style, such as the summary of many seasons."""
-    if not _can_draw():
-        lead, items = [*lead, _NO_RENDERER], [item for item in items if isinstance(item, Table)]
+    if not can_draw():
+        lead, items = [*lead, NO_RENDERER], [item for item in items if isinstance(item, Table)]
     return _render("document.html", body="plain.html", title=title, lead=lead, items=items, most_rows=2000)

@@ -12,61 +12,61 @@ from typing import Any, NamedTuple
 
 from ..analysis.analysis import Analysis
 from ..analysis.section import Figure, Table
-from ..charts.svg import _NOT_XML, _drawn, _spec
-from .contents import _captions, parts
-from .opening import _opening
-from .tables import _PAGE_WIDTH, _Column, _note, _panels
+from ..charts.svg import NOT_XML, chart_spec, drawn_svg
+from .contents import caption_labels, parts
+from .opening import opening_of
+from .tables import PAGE_WIDTH, ShownColumn, table_note, table_panels
 
 # %% ../../nbs/report/paper.ipynb #d56e6bb9
-class _Run(NamedTuple):
+class TextRun(NamedTuple):
     text: str
     style: str = ""
 
 
-def _literal(text: str, style: str = "") -> list[_Run]:
-    return [_Run(_NOT_XML.sub(" ", text), style)]
+def _literal(text: str, style: str = "") -> list[TextRun]:
+    return [TextRun(NOT_XML.sub(" ", text), style)]
 
 
-def _prose(text: str) -> list[_Run]:
+def _prose(text: str) -> list[TextRun]:
     """`text`, with the names between backticks as code."""
     pieces = re.split(r"`([^`]+)`", text)
     return [run for n, piece in enumerate(pieces) for run in _literal(piece, "code" * (n % 2))]
 
 
-class _Block(NamedTuple):
+class Block(NamedTuple):
     """A paragraph in a named style. A caption has a `label`, and its table or figure as `content`."""
 
     style: str
-    runs: list[_Run]
+    runs: list[TextRun]
     label: str = ""
     content: Any = None
 
 # %% ../../nbs/report/paper.ipynb #897a9b2f
-class _Grid(NamedTuple):
+class PaperTable(NamedTuple):
     widths: list[float]  # Shares of the page.
     right: list[bool]
     headings: list[str]
-    rows: list[list[list[_Run]]]
-    remarks: list[list[_Run]]
+    rows: list[list[list[TextRun]]]
+    remarks: list[list[TextRun]]
 
 
 _ROOMY = 1.35  # How much wider than it must be a narrow table is set.
 _FIGURE_WIDTH = 640  # Pixels.
 
 
-def _widths(columns: list[_Column]) -> list[float]:
+def _widths(columns: list[ShownColumn]) -> list[float]:
     least = [column.width for column in columns]
     most = [_ROOMY * max(column.width, 2 + max(map(len, column.cells), default=0)) for column in columns]
-    spare = min(max(_PAGE_WIDTH - sum(least), 0) / (sum(most) - sum(least)), 1)
+    spare = min(max(PAGE_WIDTH - sum(least), 0) / (sum(most) - sum(least)), 1)
     widths = [low + spare * (high - low) for low, high in zip(least, most, strict=True)]
-    return [width / max(sum(widths), _PAGE_WIDTH) for width in widths]
+    return [width / max(sum(widths), PAGE_WIDTH) for width in widths]
 
 
-def _grids(table: Table) -> Iterator[_Grid]:
-    for columns, remarks in _panels(table):
+def _grids(table: Table) -> Iterator[PaperTable]:
+    for columns, remarks in table_panels(table):
         cells = ([*map(_prose if one.style == "prose" else _literal, one.cells)] for one in columns)
         rows = [list(row) for row in zip(*cells, strict=True)]
-        yield _Grid(
+        yield PaperTable(
             _widths(columns),
             [column.style.startswith("number") for column in columns],
             [_literal(column.heading)[0].text for column in columns],
@@ -75,43 +75,43 @@ def _grids(table: Table) -> Iterator[_Grid]:
         )
 
 
-class _Picture(NamedTuple):
+class Picture(NamedTuple):
     svg: str
     description: str
 
 
-def _picture(figure: Figure) -> _Picture:
-    spec = _spec(figure.draw())
-    return _Picture(_drawn(spec, _FIGURE_WIDTH), spec.get("description", ""))
+def _picture(figure: Figure) -> Picture:
+    spec = chart_spec(figure.draw())
+    return Picture(drawn_svg(spec, _FIGURE_WIDTH), spec.get("description", ""))
 
 # %% ../../nbs/report/paper.ipynb #4778ece6
-def _blocks(analysis: Analysis) -> Iterator[_Block]:
-    opening, body = _opening(analysis), parts(analysis)
+def paper_blocks(analysis: Analysis) -> Iterator[Block]:
+    opening, body = opening_of(analysis), parts(analysis)
 
-    def bullet(style: str, text: str) -> _Block:
-        return _Block(style, _literal(text) if text in analysis.study.settings.caveats else _prose(text))
+    def bullet(style: str, text: str) -> Block:
+        return Block(style, _literal(text) if text in analysis.study.settings.caveats else _prose(text))
 
-    yield _Block("kind", _literal(opening.kind))
-    yield _Block("title", _literal(analysis.study.name))
+    yield Block("kind", _literal(opening.kind))
+    yield Block("title", _literal(analysis.study.name))
     for title, items in opening.above.items():
-        yield _Block("alert", _literal(title))
+        yield Block("alert", _literal(title))
         yield from (bullet("bullet", item) for item in items)
-    yield _Block("label", _literal(opening.label))
-    yield _Block("headline", _literal(opening.headline))
-    yield from (_Block("verdict", _literal(line)) for line in (opening.limits, *opening.groups))
-    yield _Block("subheading", _literal("What it rests on"))
+    yield Block("label", _literal(opening.label))
+    yield Block("headline", _literal(opening.headline))
+    yield from (Block("verdict", _literal(line)) for line in (opening.limits, *opening.groups))
+    yield Block("subheading", _literal("What it rests on"))
     for name, text in opening.basis.items():
-        yield _Block("text", _literal(f"{name}. ", "bold") + _prose(text))
-    yield _Block("subheading", _literal("What could make it wrong"))
+        yield Block("text", _literal(f"{name}. ", "bold") + _prose(text))
+    yield Block("subheading", _literal("What could make it wrong"))
     yield from (bullet("bullet", risk) for risk in opening.risks)
-    yield _Block("contents", _literal("Contents"))
-    labels = _captions(body)
+    yield Block("contents", _literal("Contents"))
+    labels = caption_labels(body)
     for part in body:
-        yield _Block("heading", _literal(part.title))
+        yield Block("heading", _literal(part.title))
         yield from (bullet(part.style, text) for text in part.text)
         for item in part.items:
             if isinstance(item, Figure):
-                yield _Block("figure", _literal(item.title), labels[item], _picture(item))
+                yield Block("figure", _literal(item.title), labels[item], _picture(item))
             else:
-                yield _Block("table", _literal(item.title), labels[item], list(_grids(item)))
-                yield from [_Block("note", _prose(_note(item)))] * bool(_note(item))
+                yield Block("table", _literal(item.title), labels[item], list(_grids(item)))
+                yield from [Block("note", _prose(table_note(item)))] * bool(table_note(item))

@@ -14,12 +14,12 @@ from tempfile import TemporaryDirectory
 
 import typst
 
-from ..charts.svg import _renderer
-from .paper import _Block
-from .provenance import _SIGNATURE
+from ..charts.svg import svg_renderer
+from .paper import Block
+from .provenance import SIGNATURE
 
 # %% ../../nbs/report/pdf.ipynb #096f3ab6
-def _pdf(blocks: Sequence[_Block], supported: bool) -> bytes:
+def pdf_document(blocks: Sequence[Block], supported: bool) -> bytes:
     """The contents of `report.pdf`."""
     with TemporaryDirectory() as name:
         folder, plain = Path(name), []
@@ -27,9 +27,9 @@ def _pdf(blocks: Sequence[_Block], supported: bool) -> bytes:
             content = block.content
             if block.style == "figure":
                 content = (f"{block.label}.pdf", content.description)
-                (folder / content[0]).write_bytes(_renderer().svg_to_pdf(block.content.svg))
+                (folder / content[0]).write_bytes(svg_renderer().svg_to_pdf(block.content.svg))
             plain.append(block._replace(content=content)._asdict())
-        report = {"blocks": plain, "supported": supported, "signature": _SIGNATURE}
+        report = {"blocks": plain, "supported": supported, "signature": SIGNATURE}
         (folder / "report.json").write_text(json.dumps(report), encoding="utf-8")
         template = folder / "report.typ"
         template.write_bytes((files("salmon_core.report") / "templates" / "report.typ").read_bytes())

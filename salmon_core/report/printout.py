@@ -15,10 +15,16 @@ import pandas as pd
 
 from ..analysis.analysis import Analysis
 from ..analysis.section import Table
-from ..field.words import counted, joined
-from ..methods.names import _flag_name
+from ..methods.names import flag_name
 from ..methods.results import ASSUMED_EXACT, FLAGS, Estimate, fish
-from .opening import _above, _by_weight, _shares, _summary, _verdict
+from ..methods.words import counted, joined
+from salmon_core.report.opening import (
+    above_the_number,
+    by_weight,
+    summary_table,
+    variance_sentence,
+    verdict_of,
+)
 from .terminal import paragraph, table_text, terminal_width
 
 # %% ../../nbs/report/printout.ipynb #9063c006
@@ -65,7 +71,7 @@ def _compact(analysis: Analysis, estimates: Sequence[Estimate], full: bool) -> T
         "textbook interval": not textbook,
     }
     key = "".join(f"{mark} {meaning}. " for mark, meaning in _MARKS.items() if mark in "".join(frame[""]))
-    summary = _summary(analysis)
+    summary = summary_table(analysis)
     note = key + (summary.note if full else "Limits are 95%" + " unless marked ~." * ("~" in key))
     frame = frame.drop(columns=[name for name, drop in unwanted.items() if drop])
     return Table(summary.key, summary.title, frame, note=note.rstrip(".") + ".")
@@ -84,7 +90,7 @@ def bearers(flag: str, estimates: tuple[Estimate, ...]) -> str:
 
 def _answer(analysis: Analysis) -> str:
     best = analysis.recommended
-    verdict = _verdict(analysis).removesuffix(" estimate")
+    verdict = verdict_of(analysis).removesuffix(" estimate")
     return f"{verdict}: {fish(best.estimate)} fish ({best._limits()}), by {best.name}. {analysis.reason}"
 
 
@@ -97,20 +103,20 @@ def _bullets(items: Sequence[str]) -> list[str]:
 
 
 def _whole(analysis: Analysis) -> list[str]:
-    every, shares = analysis.estimates, _shares(analysis.recommended)
+    every, shares = analysis.estimates, variance_sentence(analysis.recommended)
     flagged = [
-        f"{_flag_name(flag)} [{bearers(flag, every)}]: {FLAGS[flag].meaning}"
+        f"{flag_name(flag)} [{bearers(flag, every)}]: {FLAGS[flag].meaning}"
         for flag in dict.fromkeys(flag for one in every for flag in one.flags)
     ]
     return [
         paragraph(analysis.study.name),
-        *(_listed(title, _bullets(items)) for title, items in _above(analysis).items()),
+        *(_listed(title, _bullets(items)) for title, items in above_the_number(analysis).items()),
         paragraph(_answer(analysis)),
         table_text(_compact(analysis, every, full=True)),
         paragraph(f"Shares of the variance: {shares}.") if shares else "",
         _listed("Flags", _bullets(flagged)),
         *(table_text(table) for table in analysis.tables.values() if table.terminal),
-        _listed("Cautions", _bullets(_by_weight(analysis)[1])),
+        _listed("Cautions", _bullets(by_weight(analysis)[1])),
     ]
 
 # %% ../../nbs/report/printout.ipynb #d9fe41b6
@@ -128,8 +134,8 @@ class _Screen:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, best = analysis, analysis.recommended
-        self.above = _above(analysis)
-        lists = self.above | {"Cautions": _by_weight(analysis)[1]}
+        self.above = above_the_number(analysis)
+        lists = self.above | {"Cautions": by_weight(analysis)[1]}
         self.lists = {title: list(map(_clipped, _bullets(items))) for title, items in lists.items()}
         others = [one for one in analysis.estimates if one is not best]
         totals = [one for one in others if one.group == "total"]

@@ -12,7 +12,7 @@ import zipfile
 from pathlib import Path
 
 # %% ../../nbs/report/provenance.ipynb #de9a57cd
-_SIGNATURE = "Written by salmon-core"
+SIGNATURE = "Written by salmon-core"
 _NO_AUTHOR = b"<dc:creator></dc:creator><cp:lastModifiedBy></cp:lastModifiedBy>"
 _SHEET_MARKS = (b'<pane ySplit="1" topLeftCell="A2"', b'<pageSetup fitToHeight="0" orientation="landscape"/>')
 _PAGE_MARKS = (b'\n<link rel="icon" href="data:,">\n<title>', b"<main>\n", b'<div class="salmon-report ')
@@ -20,14 +20,14 @@ _PAGE_MARKS = (b'\n<link rel="icon" href="data:,">\n<title>', b"<main>\n", b'<di
 
 def _our_archive(contents: bytes) -> bool:
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:
-        if archive.comment == _SIGNATURE.encode():
+        if archive.comment == SIGNATURE.encode():
             return True
         sheets = [archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet")]
         marked = all(mark in sheet for sheet in sheets for mark in _SHEET_MARKS)
         return bool(sheets) and marked and _NO_AUTHOR in archive.read("docProps/core.xml")
 
 
-def _is_ours(path: Path) -> bool:
+def is_ours(path: Path) -> bool:
     """Whether `path` is an output of this or an earlier version, as it was written."""
     try:
         contents = path.read_bytes()
@@ -35,9 +35,7 @@ def _is_ours(path: Path) -> bool:
             return _our_archive(contents)
         if contents.startswith(b"%PDF"):
             return (
-                _SIGNATURE.encode() in contents
-                and b"(Typst" in contents
-                and contents.count(b"startxref") == 1
+                SIGNATURE.encode() in contents and b"(Typst" in contents and contents.count(b"startxref") == 1
             )
         if contents.startswith(b"{"):
             return {"format", "version", "seed", "checksums", "estimates"} <= set(json.loads(contents))

@@ -9,7 +9,7 @@ __all__ = []
 import re
 
 # %% ../../nbs/report/references.ipynb #8ee5f73f
-_WORKS = {
+WORKS = {
     "Alho": "Alho, J.M. 1990. Logistic regression in capture-recapture models. Biometrics 46: 623-635.",
     "Bergman": "Bergman, J.M., R.M. Nielson, and A. Low. 2012. Central Valley in-river Chinook salmon escapement "
     "monitoring plan. California Department of Fish and Game.",
@@ -46,5 +46,5 @@ _WORKS = {
 }
 
 
-def _references(methods: str) -> list[str]:
-    return sorted(work for names, work in _WORKS.items() if re.search(rf"\b({names})\b", methods))
+def references_for(methods: str) -> list[str]:
+    return sorted(work for names, work in WORKS.items() if re.search(rf"\b({names})\b", methods))

@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..analysis.section import Table, heading
-from ..methods.names import _METHODS, _flag_name, _method_name
+from ..methods.names import METHOD_NAMES, flag_name, method_name
 from ..methods.results import FLAGS
 
 # %% ../../nbs/report/tables.ipynb #2f8382f2
@@ -20,15 +20,15 @@ _TESTS = {"pearson": "Pearson", "yates": "Yates", "g": "G-test"}
 
 
 def _method_cell(cell: str) -> str:
-    if cell.partition(" (")[0] in _METHODS:
-        return _method_name(cell)
+    if cell.partition(" (")[0] in METHOD_NAMES:
+        return method_name(cell)
     test, comma, rest = cell.partition(",")
     return _TESTS.get(test, test) + comma + rest
 
 
 def _flags_cell(cell: str) -> str:
     flags = cell.split(", ")
-    return "; ".join(map(_flag_name, flags)) if all(flag in FLAGS for flag in flags) else cell
+    return "; ".join(map(flag_name, flags)) if all(flag in FLAGS for flag in flags) else cell
 
 
 _NAMERS: dict[str, Callable[[str], str]] = {
@@ -39,7 +39,7 @@ _NAMERS: dict[str, Callable[[str], str]] = {
 }
 
 
-def _named(table: Table) -> Table:
+def with_names(table: Table) -> Table:
     columns = {
         column: [name(cell) if isinstance(cell, str) else cell for cell in table.frame[column]]
         for column, name in _NAMERS.items()
@@ -48,15 +48,15 @@ def _named(table: Table) -> Table:
     return replace(table, frame=table.frame.assign(**columns))
 
 # %% ../../nbs/report/tables.ipynb #1286e5f8
-_MOST_ROWS = 200
-_PAGE_WIDTH = 112  # In characters, with two between columns.
+MOST_TABLE_ROWS = 200
+PAGE_WIDTH = 112  # In characters, with two between columns.
 _BOLD = 1.25  # How much wider the letters of a heading are.
 _SHORT = 12  # A cell of up to this many characters stays on one line.
 _PROSE = 40  # A column with a longer cell than this holds sentences.
 _LONG = 24  # A narrow table with more rows than this is folded.
 
 
-class _Column(NamedTuple):
+class ShownColumn(NamedTuple):
     heading: str
     cells: list[str]
     style: str
@@ -66,14 +66,16 @@ class _Column(NamedTuple):
         if self.style == "prose":
             return 22 if any(" " in cell for cell in self.cells) else min(max(map(len, self.cells)), 80)
         unbroken = " ".join(self.cells).split() if self.style == "words" else self.cells
-        if self.heading == "Method" and any(cell.startswith(tuple(_METHODS.values())) for cell in self.cells):
+        if self.heading == "Method" and any(
+            cell.startswith(tuple(METHOD_NAMES.values())) for cell in self.cells
+        ):
             unbroken = [cell[:24] for cell in self.cells]
         bold = math.ceil(_BOLD * max(map(len, self.heading.split()), default=0))
         return 2 + max([bold, *map(len, unbroken)])
 
 
-def _columns(table: Table, most: int) -> Iterator[_Column]:
-    table = _named(replace(table, frame=table.frame.head(most)))
+def _columns(table: Table, most: int) -> Iterator[ShownColumn]:
+    table = with_names(replace(table, frame=table.frame.head(most)))
     if {"recommended", "flags"} <= set(frame := table.frame):
         remarks = (frame["recommended"].map({True: "Recommended; ", False: ""}) + frame["flags"]).str.strip(
             "; "
@@ -85,21 +87,21 @@ def _columns(table: Table, most: int) -> Iterator[_Column]:
             continue
         longest = max(map(len, text[name]), default=0)
         style = "short" if longest <= _SHORT else "words" if longest <= _PROSE else "prose"
-        yield _Column(heading(name), list(text[name]), "number" if numeric else style)
+        yield ShownColumn(heading(name), list(text[name]), "number" if numeric else style)
 
 
-def _width(columns: list[_Column]) -> int:
+def _width(columns: list[ShownColumn]) -> int:
     return sum(column.width for column in columns)
 
 # %% ../../nbs/report/tables.ipynb #b38c4da6
-def _folded(columns: list[_Column]) -> list[_Column]:
+def _folded(columns: list[ShownColumn]) -> list[ShownColumn]:
     rows = len(columns[0].cells)
-    folds = min(math.ceil(rows / _LONG), _PAGE_WIDTH // (_width(columns) + 6))
+    folds = min(math.ceil(rows / _LONG), PAGE_WIDTH // (_width(columns) + 6))
     if folds < 2 or any(column.style in ("words", "prose") for column in columns):
         return columns
     depth = math.ceil(rows / folds)
     return [
-        _Column(
+        ShownColumn(
             title, (cells + [""] * folds)[start : start + depth], style + " fold" * (start > 0 and n == 0)
         )
         for start in range(0, rows, depth)
@@ -108,23 +110,23 @@ def _folded(columns: list[_Column]) -> list[_Column]:
 
 # %% ../../nbs/report/tables.ipynb #0766c98b
 class _Panel(NamedTuple):
-    columns: list[_Column]
+    columns: list[ShownColumn]
     remarks: Sequence[str] = ()
 
 
-def _is_brief(column: _Column) -> bool:
+def _is_brief(column: ShownColumn) -> bool:
     """Whether a column of words has nothing to say of most rows."""
     return column.style == "short" and 2 * sum(cell in ("", "no") for cell in column.cells) >= len(
         column.cells
     )
 
 
-def _panels(table: Table, most: int = _MOST_ROWS) -> list[_Panel]:
+def table_panels(table: Table, most: int = MOST_TABLE_ROWS) -> list[_Panel]:
     columns = list(_columns(table, most))
-    if _width(columns) <= _PAGE_WIDTH:
+    if _width(columns) <= PAGE_WIDTH:
         return [_Panel(_folded(columns))] if columns else []
     closing = [columns.pop()] if columns[-1].style in ("words", "prose") or _is_brief(columns[-1]) else []
-    if _width(columns[:-1]) <= _PAGE_WIDTH < _width(columns) and _is_brief(columns[-1]):
+    if _width(columns[:-1]) <= PAGE_WIDTH < _width(columns) and _is_brief(columns[-1]):
         closing.insert(0, columns.pop())
     said = (
         [f"{title}: {cell}".removeprefix("Remarks: ") * (cell not in ("", "no")) for cell in cells]
@@ -135,23 +137,23 @@ def _panels(table: Table, most: int = _MOST_ROWS) -> list[_Panel]:
     while (
         naming < len(columns)
         and columns[naming].style != "number"
-        and _width(columns[:naming]) < _PAGE_WIDTH / 2.3
+        and _width(columns[:naming]) < PAGE_WIDTH / 2.3
     ):
         naming += 1
     panels = [columns[: naming + 1]]
     for column in columns[naming + 1 :]:
-        if _width([*panels[-1], column]) > _PAGE_WIDTH:
+        if _width([*panels[-1], column]) > PAGE_WIDTH:
             panels.append(columns[:naming])
         panels[-1].append(column)
     return [*map(_Panel, panels[:-1]), _Panel(panels[-1], remarks)]
 
 # %% ../../nbs/report/tables.ipynb #b9ab4283
-def _note(table: Table, most: int = _MOST_ROWS) -> str:
+def table_note(table: Table, most: int = MOST_TABLE_ROWS) -> str:
     rows = len(table.frame)
     cut = f"These are the first {most:,} of {rows:,} rows. All are in the workbook."
     return f"{cut * (rows > most)} {table.note}".strip()
 
 
-def _bulky(table: Table) -> bool:
+def is_bulky(table: Table) -> bool:
     rows = len(table.frame)
-    return table.key != "estimates" and (rows > 4 * _LONG or (rows > _LONG and len(_panels(table)) > 1))
+    return table.key != "estimates" and (rows > 4 * _LONG or (rows > _LONG and len(table_panels(table)) > 1))

@@ -11,8 +11,8 @@ import textwrap
 from itertools import zip_longest
 
 from ..analysis.section import Table, heading
-from ..field.words import plain
-from .tables import _named
+from ..methods.words import plain
+from .tables import with_names
 
 # %% ../../nbs/report/terminal.ipynb #21fb75f8
 def terminal_width() -> int:
@@ -61,7 +61,7 @@ def _lines(row: list[str], widths: list[int], numeric: list[bool]) -> list[str]:
 
 def table_text(table: Table) -> str:
     """`table` as aligned text, under its title and above its note."""
-    text, numeric = _named(table).as_text(), table.numeric()
+    text, numeric = with_names(table).as_text(), table.numeric()
     headings = [plain(heading(name)) for name in text]
     rows = [[plain(str(cell)) for cell in row] for row in text.to_numpy().tolist()]
     remarks = [""] * len(rows)

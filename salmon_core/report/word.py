@@ -20,9 +20,9 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Inches, Pt, RGBColor
 
-from ..charts.svg import _renderer
-from .paper import _Block, _Grid, _Picture, _Run
-from .provenance import _SIGNATURE
+from ..charts.svg import svg_renderer
+from .paper import Block, PaperTable, Picture, TextRun
+from .provenance import SIGNATURE
 
 # %% ../../nbs/report/word.ipynb #2ee80a0b
 _BLUE, _VERMILION, _GREY, _INK = "005A8C", "B04A00", "56616B", "1C2329"
@@ -121,7 +121,7 @@ def _table_style(styles: Any) -> None:
     _add(_add(_add(head, "tcPr"), "tcBorders"), "bottom", val="single", sz=4, color=_INK)
 
 # %% ../../nbs/report/word.ipynb #f19aef71
-def _write(paragraph: Any, runs: Sequence[_Run]) -> Any:
+def _write(paragraph: Any, runs: Sequence[TextRun]) -> Any:
     for text, style in runs:
         paragraph.add_run(text, {"code": "Code", "bold": "Strong"}.get(style))
     return paragraph
@@ -141,15 +141,15 @@ def _field(first: Any, last: Any, instruction: str) -> Iterator[None]:
     _field_mark(last, "end")
 
 
-def _caption(document: Any, block: _Block) -> Any:
+def _caption(document: Any, block: Block) -> Any:
     kind, number = block.label.split()
     paragraph = document.add_paragraph(f"{kind} ", "Caption")
     with _field(paragraph, paragraph, f"SEQ {kind} \\* ARABIC"):
         paragraph.add_run(number)
-    return _write(paragraph, [_Run(". "), *block.runs])
+    return _write(paragraph, [TextRun(". "), *block.runs])
 
 
-def _contents(document: Any, blocks: Sequence[_Block]) -> None:
+def _contents(document: Any, blocks: Sequence[Block]) -> None:
     lists = (
         ("Contents", "heading", "toc 1", r'TOC \o "1-1" \h'),
         ("Tables", "table", "table of figures", r'TOC \h \c "Table"'),
@@ -163,13 +163,13 @@ def _contents(document: Any, blocks: Sequence[_Block]) -> None:
             lines = [document.add_paragraph(style=style) for _ in listed]
             with _field(lines[0], lines[-1], instruction):
                 for line, block in zip(lines, listed, strict=True):
-                    _write(line, [_Run(f"{block.label}. " * bool(block.label)), *block.runs])
+                    _write(line, [TextRun(f"{block.label}. " * bool(block.label)), *block.runs])
 
 # %% ../../nbs/report/word.ipynb #0d5f671b
 _SHORT_TABLE = 14
 
 
-def _add_grid(document: Any, grid: _Grid) -> None:
+def _add_grid(document: Any, grid: PaperTable) -> None:
     table = document.add_table(0, len(grid.widths), "Report Table")
     table.autofit = False
     for column, share in zip(table.columns, grid.widths, strict=True):
@@ -177,7 +177,7 @@ def _add_grid(document: Any, grid: _Grid) -> None:
     text, number, aside = (document.styles[f"Table {name}"].style_id for name in ("Text", "Number", "Remark"))
     usual = [number if right else text for right in grid.right]
 
-    def add_row(cells: Sequence[Sequence[_Run]], styles: Sequence[str], keep: bool) -> Any:
+    def add_row(cells: Sequence[Sequence[TextRun]], styles: Sequence[str], keep: bool) -> Any:
         row = table.add_row()
         _add(row._tr.get_or_add_trPr(), "cantSplit")
         places = row.cells if len(cells) == len(grid.widths) else [row.cells[0].merge(row.cells[-1])]
@@ -188,7 +188,7 @@ def _add_grid(document: Any, grid: _Grid) -> None:
         return row
 
     _add(
-        add_row([[_Run(heading, "bold")] for heading in grid.headings], usual, keep=True)._tr.trPr,
+        add_row([[TextRun(heading, "bold")] for heading in grid.headings], usual, keep=True)._tr.trPr,
         "tblHeader",
     )
     short = len(grid.rows) + sum(map(bool, grid.remarks)) <= _SHORT_TABLE
@@ -199,8 +199,8 @@ def _add_grid(document: Any, grid: _Grid) -> None:
             add_row([remark], [aside], keep)
 
 
-def _add_picture(document: Any, picture: _Picture) -> None:
-    png = io.BytesIO(_renderer().svg_to_png(picture.svg, scale=2))
+def _add_picture(document: Any, picture: Picture) -> None:
+    png = io.BytesIO(svg_renderer().svg_to_png(picture.svg, scale=2))
     shape = document.add_paragraph(style="Figure").add_run().add_picture(png)
     scale = min(Inches(0.9 * _TEXT_WIDTH) / shape.width, Inches(8) / shape.height)
     shape.width, shape.height = int(scale * shape.width), int(scale * shape.height)
@@ -222,7 +222,7 @@ def _blank(title: str, supported: bool) -> Any:
     return document
 
 
-def _word(blocks: Sequence[_Block], supported: bool) -> bytes:
+def word_document(blocks: Sequence[Block], supported: bool) -> bytes:
     """The contents of `report.docx`."""
     title = next(block.runs[0].text for block in blocks if block.style == "title")
     document = _blank(title, supported)
@@ -245,5 +245,5 @@ def _word(blocks: Sequence[_Block], supported: bool) -> bytes:
     file = io.BytesIO()
     document.save(file)
     with zipfile.ZipFile(file, "a") as archive:
-        archive.comment = _SIGNATURE.encode()
+        archive.comment = SIGNATURE.encode()
     return file.getvalue()

@@ -21,8 +21,8 @@ from ..analysis.analysis import Analysis
 from ..analysis.section import Table, heading
 from ..methods.results import fish
 from .contents import methods_paragraph, parts, tests_table
-from .opening import _opening
-from .tables import _named
+from .opening import opening_of
+from .tables import with_names
 
 # %% ../../nbs/report/workbook.ipynb #5bdbad62
 def _number_format(spec: str | None) -> str:
@@ -83,12 +83,12 @@ def workbook_of(tables: Sequence[Table]) -> bytes:
     with io.BytesIO() as file:
         with Workbook(file, {"in_memory": True}) as book:
             for name, table in zip(_sheet_names(table.key for table in tables), tables, strict=True):
-                _add_sheet(book, name, _named(table))
+                _add_sheet(book, name, with_names(table))
         return file.getvalue()
 
 # %% ../../nbs/report/workbook.ipynb #a60fb13d
 def _summary(analysis: Analysis) -> Table:
-    best, opening = analysis.recommended, _opening(analysis)
+    best, opening = analysis.recommended, opening_of(analysis)
     kind = "partial" if best.interval == "partial" else f"{best.level:.0%}"
     above = (
         ("Open question" if item in analysis.questions else "Doubt", item)

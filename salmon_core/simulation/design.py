@@ -37,7 +37,7 @@ class Simulation:
         return f"{self.study.name}: {self.truth['total']:,} spawners; tables {', '.join(self.study.tables)}"
 
 # %% ../../nbs/simulation/design.ipynb #df74c796
-class _Design(Options):
+class SimulatedDesign(Options):
     settings: Mapping[str, Any] = Field(default_factory=dict, description="Keys for the study's study.toml.")
 
     def __init__(self, **values: Any) -> None:

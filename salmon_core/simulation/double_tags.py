@@ -13,10 +13,10 @@ import pandas as pd
 from pydantic import Field
 
 from ..field.load import study_from_frames
-from .design import Simulation, _Design
+from .design import SimulatedDesign, Simulation
 
 # %% ../../nbs/simulation/double_tags.ipynb #41d297e1
-class DoubleTagScenario(_Design):
+class DoubleTagScenario(SimulatedDesign):
     """A two-sample study in which some fish get two tags."""
 
     size: int = Field(10_000, ge=10, le=10**9, description="The escapement.")

@@ -20,7 +20,7 @@ from ..field.study import Study
 from ..methods.inputs import InputError
 from ..methods.replicates import as_seed, stream
 from ..methods.results import Estimate
-from .design import _Design
+from .design import SimulatedDesign
 from .simulate import simulate
 
 # %% ../../nbs/simulation/evaluate.ipynb #3d0d0ae7
@@ -35,7 +35,9 @@ def recommended(study: Study, seed: int) -> Estimate:
 _BATCH = 20
 
 
-def _trial(scenario: _Design, estimator: Estimator, seed: np.random.SeedSequence) -> list[dict[str, Any]]:
+def _trial(
+    scenario: SimulatedDesign, estimator: Estimator, seed: np.random.SeedSequence
+) -> list[dict[str, Any]]:
     try:
         simulation = simulate(scenario, seed)
         answers = estimator(simulation.study, int(seed.generate_state(1)[0]))
@@ -59,7 +61,7 @@ def _trial(scenario: _Design, estimator: Estimator, seed: np.random.SeedSequence
 
 
 def _batch(
-    name: str, scenario: _Design, estimator: Estimator, seed: int, numbers: range
+    name: str, scenario: SimulatedDesign, estimator: Estimator, seed: int, numbers: range
 ) -> list[dict[str, Any]]:
     return [row for n in numbers for row in _trial(scenario, estimator, stream(seed, f"{name} {n}"))]
 
@@ -91,7 +93,7 @@ def _summaries(name: str, rows: list[dict[str, Any]], studies: int) -> list[dict
 
 # %% ../../nbs/simulation/evaluate.ipynb #31fb3c30
 def evaluate(
-    scenarios: _Design | Mapping[str, _Design],
+    scenarios: SimulatedDesign | Mapping[str, SimulatedDesign],
     estimator: Estimator = recommended,
     *,
     studies: int = 2000,
@@ -102,7 +104,7 @@ def evaluate(
 
     `executor` is any `concurrent.futures` executor. The results are the same with or without one.
     """
-    named = {"scenario": scenarios} if isinstance(scenarios, _Design) else dict(scenarios)
+    named = {"scenario": scenarios} if isinstance(scenarios, SimulatedDesign) else dict(scenarios)
     if not isinstance(studies, Integral) or not 1 <= studies <= 1_000_000:
         raise InputError(f"`studies` must be a whole number from 1 to 1,000,000; got {studies!r}.")
     as_seed(seed)

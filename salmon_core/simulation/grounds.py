@@ -14,10 +14,10 @@ from pydantic import Field
 
 from ..field.load import study_from_frames
 from ..methods.inputs import Floats
-from .design import Simulation, _Design
+from .design import SimulatedDesign, Simulation
 
 # %% ../../nbs/simulation/grounds.ipynb #ff194a7c
-class _Spawning(_Design):
+class _Spawning(SimulatedDesign):
     size: int = Field(5000, ge=10, le=5_000_000, description="Fish that spawn.")
     spread_days: float = Field(8, gt=0, le=60, description="The standard deviation of arrival.")
     pulses: int = Field(1, ge=1, le=20, description="Waves in which they arrive; 1 for a normal curve.")

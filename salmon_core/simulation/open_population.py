@@ -13,10 +13,10 @@ from scipy import special
 
 from ..field.load import study_from_frames
 from ..methods.inputs import Floats
-from .design import Simulation, _Design
+from .design import SimulatedDesign, Simulation
 
 # %% ../../nbs/simulation/open_population.ipynb #0ca52947
-class OpenScenario(_Design):
+class OpenScenario(SimulatedDesign):
     """A series of weekly surveys, for the carcass or the Jolly-Seber model."""
 
     size: int = Field(2000, ge=10, le=1_000_000, description="The escapement.")

@@ -16,7 +16,7 @@ from scipy.signal import lfilter
 
 from ..field.load import study_from_frames
 from ..methods.inputs import Floats
-from .design import Simulation, _Design
+from .design import SimulatedDesign, Simulation
 
 # %% ../../nbs/simulation/passage.ipynb #70b6e49a
 def _pulses(size: float, carry: float, length: int, rng: np.random.Generator) -> Floats:
@@ -43,7 +43,7 @@ def _spread(daily: Floats, rng: np.random.Generator) -> Floats:
     return fish.reshape(-1, 24, 12).astype(np.float64)
 
 # %% ../../nbs/simulation/passage.ipynb #389bd727
-class FenceScenario(_Design):
+class FenceScenario(SimulatedDesign):
     """A run past a fence, tower or sonar, and how it was counted."""
 
     size: int = Field(10_000, ge=1, le=10**8, description="The fish in the run.")

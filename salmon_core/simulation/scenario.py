@@ -16,7 +16,7 @@ from pydantic import Field, model_validator
 
 from ..field.load import study_from_frames
 from ..field.study import Study
-from .design import _Design
+from .design import SimulatedDesign
 
 # %% ../../nbs/simulation/scenario.ipynb #b408e9e4
 def _ratio(description: str) -> Any:
@@ -27,7 +27,7 @@ def _share(description: str, default: float = 0.0) -> Any:
     return Field(default, ge=0, le=1, description=description)
 
 
-class Scenario(_Design):
+class Scenario(SimulatedDesign):
     """A simulated run and field programme. Every argument has a default."""
 
     # The run
@@ -95,7 +95,7 @@ class Scenario(_Design):
         return study_from_frames(self._with_settings(settings), **tables)
 
 # %% ../../nbs/simulation/scenario.ipynb #cf1769c0
-_Kind = TypeVar("_Kind", bound=_Design)
+_Kind = TypeVar("_Kind", bound=SimulatedDesign)
 
 
 def grid(base: _Kind, **values: Iterable[Any]) -> dict[str, _Kind]:

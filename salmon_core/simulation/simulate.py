@@ -15,7 +15,7 @@ from scipy import special
 
 from ..methods.inputs import Floats
 from ..methods.replicates import Seed, stream
-from .design import Simulation, _Design
+from .design import SimulatedDesign, Simulation
 from .scenario import Scenario
 
 _Which = NDArray[np.intp]
@@ -170,7 +170,7 @@ def _walks(plan: Scenario, arrival: Floats, death: Floats, start: float, rng: np
     return part
 
 # %% ../../nbs/simulation/simulate.ipynb #026161cc
-def simulate(scenario: _Design | None = None, seed: Seed = None, **changes: Any) -> Simulation:
+def simulate(scenario: SimulatedDesign | None = None, seed: Seed = None, **changes: Any) -> Simulation:
     """One study under `scenario`, with any `changes` to it. The same seed gives the same study."""
     plan = (scenario or Scenario()).but(**changes) if changes or not scenario else scenario
     rng = np.random.default_rng(stream(seed, "simulate"))

@@ -15,10 +15,10 @@ from scipy.special import expit, logit, ndtr
 
 from ..field.load import study_from_frames
 from ..methods.inputs import Floats
-from .design import Simulation, _Design
+from .design import SimulatedDesign, Simulation
 
 # %% ../../nbs/simulation/traps.ipynb #03d9981f
-class TrapScenario(_Design):
+class TrapScenario(SimulatedDesign):
     """A trap study by week. Give it to `simulate` or `evaluate`."""
 
     size: int = Field(60_000, ge=100, le=100_000_000, description="The fish in the run.")

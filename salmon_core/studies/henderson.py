@@ -26,7 +26,7 @@ def _rounded(number: Any) -> Any:
     return np.floor(number + 0.5 + 1e-9)
 
 
-def _tags_seen(study: Study, adjusted: bool) -> pd.DataFrame:
+def tags_seen(study: Study, adjusted: bool) -> pd.DataFrame:
     """The tags of each colour on each survey, as in Tables A-6 and A-7; NaN before release."""
     seen, releases = study.tables["sightings"], study.tables["releases"]
     first = seen["date"] == seen.groupby("colour")["date"].transform("min")
@@ -51,7 +51,7 @@ _DAYS_TO_SECOND_RED_COUNT = 15  # 18 October to 2 November, as the Results count
 
 def report_batches(study: Study, adjusted: bool, *, short_interval: bool = False) -> list[Batch]:
     """The batches of Tables 11 to 13."""
-    table, batches = _tags_seen(study, adjusted), []
+    table, batches = tags_seen(study, adjusted), []
     for colour, out in study.tables["releases"].groupby("colour", sort=False):
         seen, released = table[colour].dropna(), out["count"].sum()
         counts, days = seen.to_numpy(copy=True), np.array((seen.index - out["date"].min()).days, dtype=float)
@@ -190,8 +190,8 @@ def _marks(study: Study) -> list[Comparison]:
         study.tables["recaptures"].groupby(["date", "released"])["count"].sum().unstack().reindex(dead.index)
     )
     samples = {
-        "live unadjusted": (_tags_seen(study, False), live, 37030, 37973),
-        "live adjusted": (_tags_seen(study, True), live, 31343, 32075),
+        "live unadjusted": (tags_seen(study, False), live, 37030, 37973),
+        "live adjusted": (tags_seen(study, True), live, 31343, 32075),
         "carcass": (carcasses, dead, 45630, 44552),
     }
     rows = []

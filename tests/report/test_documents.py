@@ -11,8 +11,8 @@ from report.examples import AWKWARD, small_study, with_tables
 
 import salmon_core as sc
 from salmon_core.analysis.section import Table
-from salmon_core.report.contents import _captions, parts
-from salmon_core.report.references import _WORKS
+from salmon_core.report.contents import caption_labels, parts
+from salmon_core.report.references import WORKS
 from tools import ROOT
 
 
@@ -24,7 +24,7 @@ def written(tmp_path_factory):
     analysis = with_tables(sc.analyze(study, replicates=1000), Table("wide", AWKWARD[1], wide), empty)
     folder = tmp_path_factory.mktemp("documents")
     sc.write_outputs(analysis, folder, ["docx", "pdf"])
-    captions = [f"{label}. {item.title}" for item, label in _captions(parts(analysis)).items()]
+    captions = [f"{label}. {item.title}" for item, label in caption_labels(parts(analysis)).items()]
     return folder, captions
 
 
@@ -63,6 +63,4 @@ def test_every_work_that_a_section_cites_has_a_reference():
     )
     cited = set(re.findall(r"([A-Z][a-z]+)(?: et al\.)? \(?((?:19|20)\d\d)[);]", source))
     assert len(cited) > 5
-    assert [
-        one for one in cited if not any(re.search(".*".join(one), work) for work in _WORKS.values())
-    ] == []
+    assert [one for one in cited if not any(re.search(".*".join(one), work) for work in WORKS.values())] == []

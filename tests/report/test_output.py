@@ -122,6 +122,6 @@ def test_a_missing_library_is_named_before_any_work(tmp_path, monkeypatch, kind,
     monkeypatch.setitem(sys.modules, library, None)
     monkeypatch.delitem(sys.modules, f"salmon_core.report.{module}", raising=False)
     with pytest.raises(sc.InputError, match=f"`documents`.*pip install .*{library}"):
-        output._check_outputs(tmp_path, [kind])
+        output.check_outputs(tmp_path, [kind])
     with pytest.raises(sc.InputError, match="docx"):
-        output._check_outputs(tmp_path, ["odt"])
+        output.check_outputs(tmp_path, ["odt"])

@@ -10,10 +10,10 @@ from report.examples import sheets, small_study
 
 import salmon_core as sc
 from salmon_core.field.load import STOCKS
-from salmon_core.methods.names import _FLAGS, _METHODS
-from salmon_core.methods.results import FLAGS, _Doubt
+from salmon_core.methods.names import FLAG_NAMES, METHOD_NAMES
+from salmon_core.methods.results import FLAGS, DoubtText
 from salmon_core.report.page import fragment
-from salmon_core.report.paper import _blocks
+from salmon_core.report.paper import paper_blocks
 from salmon_core.report.printout import printout
 from salmon_core.report.workbook import workbook
 
@@ -26,7 +26,7 @@ def every_output(analysis):
         "full": printout(analysis, full=True),
         "page": re.sub(r"(?s)<style>.*</style>|<[^>]+>", " ", fragment(analysis)),
         "workbook": "".join(sheet.to_csv() for sheet in sheets(workbook(analysis)).values()),
-        "paper": " ".join(run.text for block in _blocks(analysis) for run in block.runs),
+        "paper": " ".join(run.text for block in paper_blocks(analysis) for run in block.runs),
     }
 
 
@@ -39,15 +39,15 @@ def test_a_study_fits_a_screen_in_peoples_words(stock, monkeypatch):
         assert len(lines) <= 45 and "Escapement" in lines and "Cautions" in lines
     whole = "".join(printout(analysis, full=True).split())
     assert [text for text in analysis.warnings if "".join(text.split()) not in whole] == []
-    assert {one.method for one in analysis.estimates} <= set(_METHODS)
-    keys = "|".join(key for key in (*FLAGS, *_METHODS) if "_" in key and key not in analysis.study.tables)
+    assert {one.method for one in analysis.estimates} <= set(METHOD_NAMES)
+    keys = "|".join(key for key in (*FLAGS, *METHOD_NAMES) if "_" in key and key not in analysis.study.tables)
     for name, text in every_output(analysis).items():
         said = re.sub(r'`[^`]*`|"+\w+"+|\] \w+', "", unescape(text))  # A setting is quoted as it is written.
         assert not re.findall(rf"(?<![\w,])({keys}|chapman|darroch|schaefer)\b(?!,[A-Z])", said), name
 
 
 def test_questions_and_doubts_stand_above_the_number(analysis):
-    question, doubt, caution = "Are these all coho?", _Doubt("The weir leaked."), "It rained."
+    question, doubt, caution = "Are these all coho?", DoubtText("The weir leaked."), "It rained."
     asked = replace(analysis, questions=(question,), warnings=(caution, doubt, question))
     for name, text in every_output(asked).items():
         places = [text.index(phrase) for phrase in (question, doubt, "Provisional", caution)]
@@ -58,7 +58,7 @@ def test_any_number_of_long_warnings_fits_and_is_counted(monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     study = small_study(reaches=[f"reach {n}" for n in range(30)], mark_recapture={"by": ["reach"]})
     texts = [f"Number {n}. {'Words. ' * 200}" for n in range(30)]
-    warnings = (*texts[:10], *map(_Doubt, texts[10:20]), *texts[20:])
+    warnings = (*texts[:10], *map(DoubtText, texts[10:20]), *texts[20:])
     analysis = replace(sc.analyze(study, replicates=20), questions=warnings[:10], warnings=warnings)
     text = printout(analysis)
     assert len(text.splitlines()) <= 45
@@ -76,9 +76,11 @@ def test_partial_limits_are_never_called_an_interval(analysis):
 
 def test_every_flag_and_method_in_the_package_has_a_name():
     source = "".join(path.read_text(encoding="utf-8") for path in Path(sc.__file__).parent.rglob("*.py"))
-    assert set(re.findall(r'= define_flag\(\s*"(\w+)"', source)) <= set(_FLAGS)
+    assert set(re.findall(r'= define_flag\(\s*"(\w+)"', source)) <= set(FLAG_NAMES)
     estimates = re.findall(r'(?s)Estimate\(\s+method="(\w+)"', source)
     assert len(estimates) > 10 and set(estimates) - {"corrections", "kept"} <= set(
-        _METHODS
+        METHOD_NAMES
     )  # Two never shown.
-    assert len(set(_FLAGS.values())) == len(_FLAGS) and len(set(_METHODS.values())) == len(_METHODS)
+    assert len(set(FLAG_NAMES.values())) == len(FLAG_NAMES) and len(set(METHOD_NAMES.values())) == len(
+        METHOD_NAMES
+    )

@@ -9,7 +9,7 @@ from references import PUBLISHED, numbers, reference
 from salmon_core.methods.counts.detection import detection_rate
 from salmon_core.methods.counts.residence import tag_days, tag_depletion
 from salmon_core.methods.indices.regression import regress
-from salmon_core.studies.henderson import _tags_seen, report_batches, report_strips, reproduce
+from salmon_core.studies.henderson import report_batches, report_strips, reproduce, tags_seen
 
 
 @pytest.fixture(scope="module")
@@ -73,7 +73,7 @@ def test_detection_trials(study):
     # The report divides by n, not n - 1. White tags vary less than chance, so theirs is the binomial error.
     errors = [100 * rate.se * math.sqrt(3 / 4) for rate in rates]
     assert errors[1:] == pytest.approx(printed("detection_se_pct", colours)[1:], abs=0.03)
-    assert _tags_seen(study, True).sum().tolist() == [659, 804, 1044]
+    assert tags_seen(study, True).sum().tolist() == [659, 804, 1044]
 
 
 def test_tag_days(study):

@@ -8,7 +8,7 @@ from itertools import groupby
 from pathlib import PurePosixPath
 from typing import Any
 
-from salmon_core.charts.svg import _for_any_screen
+from salmon_core.charts.svg import for_any_screen
 from salmon_core.cli.notebooks import Cell, parse_cell
 from tools.site import reference
 from tools.site.tables import tidy_tables
@@ -48,7 +48,7 @@ def _chart(spec: Json) -> str:
         raise PageError("a chart has no alternative text: pass it through `finish`")
     live = f' data-spec="{escape(json.dumps(spec))}"' if _has_controls(spec) else ""
     try:
-        return f'<div class="chart"{live}>{_for_any_screen(spec)}</div>'
+        return f'<div class="chart"{live}>{for_any_screen(spec)}</div>'
     except ValueError as error:
         raise PageError(f"a chart cannot be drawn: {error}") from error
 

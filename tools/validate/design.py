@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from salmon_core.analysis.section import Run
-from salmon_core.simulation.design import _Design
+from salmon_core.simulation.design import SimulatedDesign
 from salmon_core.simulation.evaluate import Estimator, recommended
 
 REPLICATES = 1000
@@ -18,6 +18,6 @@ class Design(NamedTuple):
     """A scenario, what is estimated from it, and the table of the page that shows it."""
 
     part: str
-    scenario: _Design
+    scenario: SimulatedDesign
     estimator: Estimator = recommended
     studies: int = 2000

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import salmon_core as sc
-from salmon_core.analysis.counts.fence import _all_fish, _species, fence_estimates
+from salmon_core.analysis.counts.fence import all_fish, fence_estimates, species_estimates
 from salmon_core.field.study import Study
 from salmon_core.simulation.passage import FenceScenario
 from tools.validate.design import Design, one_run
@@ -30,8 +30,11 @@ def by_timing(study: Study, seed: int) -> dict[str, sc.Estimate]:
 def by_species(study: Study, seed: int) -> dict[str, sc.Estimate]:
     """The expanded count of all fish, and one species' share of it."""
     run = one_run(seed)
-    whole = _all_fish(study, run)
-    return {"all fish": replace(whole, group="all fish"), "one species": _species(study, run, whole)[0]}
+    whole = all_fish(study, run)
+    return {
+        "all fish": replace(whole, group="all fish"),
+        "one species": species_estimates(study, run, whole)[0],
+    }
 
 
 WEIR = FenceScenario(days=40)

@@ -29,7 +29,7 @@ from salmon_core.methods.biology.accounting import (
 )
 from ...methods.biology.composition import apportion
 from ...methods.carry import add_parts, draws_of
-from ...methods.counts.borrowed import _BORROWED_ERROR, _PEAK_FACTOR, _count_floor
+from ...methods.counts.borrowed import BORROWED_ERROR, PEAK_FACTOR, count_floor
 from ...methods.counts.peaks import NO_FISH_SEEN, PEAK_NOT_BRACKETED, peak_count
 from ...methods.results import FLAGS, Estimate, fish
 
@@ -80,7 +80,7 @@ def peak_adults(study: Study, stream: str, run: Run) -> Estimate:
     )
 
     assert peak.draws is not None
-    raised, floor = seen > peak.estimate, max(_count_floor(seen), float(dead.sum()))
+    raised, floor = seen > peak.estimate, max(count_floor(seen), float(dead.sum()))
     return replace(
         peak,
         estimate=max(peak.estimate, seen),
@@ -231,8 +231,8 @@ def _warnings(parts: Sequence[Part]) -> Iterator[str]:
 
 def _note(study: Study, parts: Sequence[Part]) -> str:
     sentences = {
-        _BORROWED_ERROR: f"The factor of {study.settings.accounting.factor:g} has no `factor_se`, so these use the "
-        f"spread of factors among other streams, an SD of {_PEAK_FACTOR.sd} on the log scale",
+        BORROWED_ERROR: f"The factor of {study.settings.accounting.factor:g} has no `factor_se`, so these use the "
+        f"spread of factors among other streams, an SD of {PEAK_FACTOR.sd} on the log scale",
         PEAK_NOT_BRACKETED: "The surveys may have missed the peak, which makes these too low",
         BORROWED_SEX_RATIO: "Too few carcasses were sexed, so these borrow the system's sex ratio",
     }

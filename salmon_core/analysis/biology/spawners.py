@@ -14,14 +14,13 @@ import pandas as pd
 
 from ..choice import recommended
 from ..section import Run, Section
-from ...field.problems import quoted
 from ...field.study import Study
-from ...field.words import joined
 from ...methods.biology.ages import Age, parse_age
 from ...methods.biology.composition import apportion
 from ...methods.carry import add_parts
 from ...methods.inputs import InputError
 from ...methods.results import Estimate, fish
+from ...methods.words import joined, quoted
 
 # %% ../../../nbs/analysis/biology/spawners.ipynb #c445500e
 SEXES = ("male", "female", "jack")

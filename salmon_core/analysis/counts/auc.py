@@ -16,12 +16,12 @@ from ... import charts
 from .surveys import detection_tables, live_surveys, tag_batches, tag_sightings
 from ..section import Figure, Run, Section, Table, in_words, later
 from ...field.study import Study
-from ...field.words import joined
 from ...methods.counts.auc import AucEstimate, auc
 from ...methods.counts.detection import Batch
 from ...methods.counts.residence import Residence, peak_to_peak, stream_life, tag_days, tag_depletion
 from ...methods.inputs import InputError
 from ...methods.results import fish
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/counts/auc.ipynb #6067e312
 _WORDS = {

@@ -15,17 +15,17 @@ import pandas as pd
 from ... import charts
 from ..biology.spawners import estimate_cells, sex_tally
 from ..section import Figure, Run, Section, Table, later
-from ...field.format.counts.passage import _caught, _counts, _net
+from ...field.format.counts.passage import net_upstream, passage_counts, species_caught
 from ...field.study import Study
 from ...methods.biology.composition import apportion
 from ...methods.biology.species import split_species
-from ...methods.counts.fence import _HOURS, COMPLETE_COUNT, DAYS_FILLED, FenceEstimate, fence_count
+from ...methods.counts.fence import COMPLETE_COUNT, DAYS_FILLED, HOURS, FenceEstimate, fence_count
 from ...methods.results import Estimate, fish
 
 # %% ../../../nbs/analysis/counts/fence.ipynb #4574cade
-def _all_fish(study: Study, run: Run) -> FenceEstimate:
+def all_fish(study: Study, run: Run) -> FenceEstimate:
     options, years = study.settings.fence_count, study.tables.get("fence_years")
-    counts = _counts(study.tables["fence"], options)
+    counts = passage_counts(study.tables["fence"], options)
     return fence_count(
         counts.fish,
         share=None if counts.hourly else counts.watched,
@@ -37,7 +37,9 @@ def _all_fish(study: Study, run: Run) -> FenceEstimate:
     )
 
 
-def _species(study: Study, run: Run, passage: FenceEstimate) -> tuple[Estimate, Mapping[str, Estimate]]:
+def species_estimates(
+    study: Study, run: Run, passage: FenceEstimate
+) -> tuple[Estimate, Mapping[str, Estimate]]:
     """The total that the study is after, and the fish of each species."""
     options, nets = study.settings.fence_count, study.tables.get("test_fishing")
     if nets is None:
@@ -46,19 +48,19 @@ def _species(study: Study, run: Run, passage: FenceEstimate) -> tuple[Estimate, 
     species = split_species(
         passage,
         catch.droplevel("set"),
-        catchability={str(_caught(name, nets)): value for name, value in options.catchability.items()},
+        catchability={str(species_caught(name, nets)): value for name, value in options.catchability.items()},
         catchability_cv=options.catchability_cv,
         replicates=run.replicates,
         seed=run.stream("fence"),
     )
-    wanted = _caught(options.species or "", nets)
+    wanted = species_caught(options.species or "", nets)
     return replace(species[wanted], group="total") if wanted else passage, species
 
 # %% ../../../nbs/analysis/counts/fence.ipynb #9c7b2a5d
 def _sexes(study: Study) -> tuple["pd.Series[float]", str]:
     """The sample that splits the count, and what it is."""
     rows = study.tables["fence"]
-    net = _net(rows, study.settings.fence_count)
+    net = net_upstream(rows, study.settings.fence_count)
     sexed = (rows["sex"] != "unknown").any()
     passed = sex_tally(rows.assign(count=net)) if sexed else pd.Series(dtype=float)
     up = float(np.nansum(net))
@@ -85,20 +87,20 @@ def _split(study: Study, run: Run, total: Estimate) -> dict[str, Estimate]:
 
 def fence_estimates(study: Study, run: Run) -> dict[str, Estimate]:
     """The fish through the study's fence, by sex where that is known, with "total" last."""
-    return _split(study, run, _species(study, run, _all_fish(study, run))[0])
+    return _split(study, run, species_estimates(study, run, all_fish(study, run))[0])
 
 # %% ../../../nbs/analysis/counts/fence.ipynb #e56894d1
 def _methods(study: Study, passage: FenceEstimate) -> str:
     rows, (sexes, sample) = study.tables["fence"], _sexes(study)
     steps = {
         f"The count was {fish(passage.counted)} fish in {len(passage.days)} days.": True,
-        "Fish going downstream were subtracted.": np.nansum(_net(rows, study.settings.fence_count))
+        "Fish going downstream were subtracted.": np.nansum(net_upstream(rows, study.settings.fence_count))
         < rows["count"].abs().sum()
         and study.settings.fence_count.downstream == "subtract",
         "Counts of part of each hour were expanded to the hour, with Wolter's V5 variance for a systematic "
         "sample (Reynolds et al. 2007).": passage.textbook is not None,
         "Days counted in part were scaled up by the share "
-        f"{'of the time' if passage.hours.empty else 'of the daily pattern'} that was counted.": _HOURS
+        f"{'of the time' if passage.hours.empty else 'of the daily pattern'} that was counted.": HOURS
         in passage.variance_shares,
         "Missed counts were filled by a Gaussian-process model of the log counts.": DAYS_FILLED
         in passage.flags,
@@ -118,8 +120,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     """The count at a fence, tower or sonar, with whatever it missed."""
     if "fence" not in study.tables:
         return None
-    passage = _all_fish(study, run)
-    total, species = _species(study, run, passage)
+    passage = all_fish(study, run)
+    total, species = species_estimates(study, run, passage)
     estimates = _split(study, run, total)
     whole_stream = study.settings.fence_count.whole_stream
     tables = (

@@ -13,9 +13,9 @@ import pandas as pd
 from ... import charts
 from ..section import Figure, Run, Section, Table, later
 from ...field.study import Study
-from ...field.words import joined
 from ...methods.counts.redds import ReddEstimate, redd_count
 from ...methods.results import fish
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/counts/redds.ipynb #fb90575e
 def _tables(result: ReddEstimate) -> tuple[Table, Table]:

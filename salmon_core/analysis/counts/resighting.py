@@ -17,11 +17,11 @@ from .surveys import detection_tables, live_surveys, tag_batches, tag_sightings
 from ..section import Run, Section, Table
 from ...field.format.marks.samples import MarkRecapture
 from ...field.study import Study
-from ...field.words import joined
 from ...methods.carry import add_parts
 from ...methods.counts.resighting import ResightingEstimate, resighting
 from ...methods.inputs import InputError
 from ...methods.results import Estimate, fish
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/counts/resighting.ipynb #a90a5b5e
 def _kept(options: MarkRecapture) -> dict[str, float]:

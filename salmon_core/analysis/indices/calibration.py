@@ -18,10 +18,9 @@ from .years import Indices, indices_of
 from ..section import Figure, Run, Section, Table, in_words, later
 from ...field.format.indices.calibration import IndexCalibration
 from ...field.study import Study
-from ...field.words import counted
 from ...methods.counts.auc import NO_DECLINE
 from salmon_core.methods.indices.calibration import (
-    _KINDS,
+    INDEX_KINDS,
     MODELS,
     Calibration,
     calibrate,
@@ -29,6 +28,7 @@ from salmon_core.methods.indices.calibration import (
 )
 from ...methods.inputs import InputError
 from ...methods.results import FLAGS, Estimate, fish
+from ...methods.words import counted
 
 # %% ../../../nbs/analysis/indices/calibration.ipynb #75cf8568
 def calibrations(
@@ -97,7 +97,7 @@ def _reason(chosen: Calibration, options: IndexCalibration) -> str:
     elif math.isnan(chosen.fit.aicc):
         why = "the years are too few to compare models"
     else:
-        why = f"it has the smallest AICc of the usable models of the {_KINDS[chosen.kind]}"
+        why = f"it has the smallest AICc of the usable models of the {INDEX_KINDS[chosen.kind]}"
     return f"The index is calibrated on {counted(chosen.fit.n, 'other year')}. The model is {chosen.label}, because {why}."
 
 # %% ../../../nbs/analysis/indices/calibration.ipynb #d295752e
@@ -241,7 +241,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         note = f"{season} was left out of this calibration; `index_years` gives its escapement as {fish(measured)}."
         result = replace(result, notes=(*result.notes, note))
     methods = (
-        f"The {_KINDS[chosen.kind]} was related to the measured escapement of {', '.join(chosen.fit.labels)} "
+        f"The {INDEX_KINDS[chosen.kind]} was related to the measured escapement of {', '.join(chosen.fit.labels)} "
         f"({chosen.line.equation}{', fitted on the log scale' * ('log' in chosen.scatters)}). "
         "Its prediction interval carries the scatter between years and the error of the fit."
     )

@@ -18,7 +18,7 @@ from ...field.format.indices.calibration import IndexCalibration, read_covariate
 from ...field.study import Study
 from ...methods.counts.auc import NO_DECLINE, auc
 from ...methods.counts.surveys import as_days, trapezoid_weights
-from ...methods.indices.calibration import _KINDS
+from ...methods.indices.calibration import INDEX_KINDS
 from ...methods.indices.filling import FilledSurveys, fill_surveys
 from ...methods.inputs import InputError
 
@@ -146,17 +146,17 @@ def indices_of(study: Study) -> Indices:
     covariates = pd.DataFrame(
         {name: read_covariate(typed[name])[0].reindex(every) for name in options.covariates}, index=every
     )
-    years = typed[["escapement", *_KINDS]].reindex(every)
+    years = typed[["escapement", *INDEX_KINDS]].reindex(every)
     counted = counted.assign(peak_flags=counted.get("flags"), sum_flags=counted.get("flags"))
     if "fish_days" in options.covariates:
         years["fish_days"] = np.nan
     elif options.index == "fish_days" or years["fish_days"].notna().any():
         counted = counted.join(_areas(study, season, days), how="outer")
     counted = counted.reindex(
-        index=every, columns=[kind + part for kind in _KINDS for part in ("", "_se", "_flags")]
+        index=every, columns=[kind + part for kind in INDEX_KINDS for part in ("", "_se", "_flags")]
     )
     years["seen"] = years["peak"].fillna(seen).fillna(0)
-    for kind in _KINDS:
+    for kind in INDEX_KINDS:
         blank = years[kind].isna()
         years[f"{kind}_se"] = counted[f"{kind}_se"].astype(float).where(blank).fillna(0)
         years[f"{kind}_flags"] = (

@@ -16,23 +16,23 @@ import pandas as pd
 
 from ... import charts
 from .comparisons import FACTORS, JUDGED, RATE, Comparison, compare
-from .margins import _REDRAWS, _bias_limits, _way, _way_in_order
+from .margins import REDRAWS, bias_direction, bias_direction_in_order, bias_limits
 from .pooled import Pooled
 from .samples import mark_samples
-from .shrinkage import _allowed_for, _Shrinkage
+from .shrinkage import ShrinkageSection, allowed_for
 from .splits import Counter, Tally
 from .tabulation import GroupTable, Stratification, stratification
 from ..section import Figure, Run, Section, Table, later
-from ...field.problems import quoted
 from ...field.study import Study
 from ...methods.inputs import Floats
 from ...methods.intervals import wilson_limits
 from ...methods.marks.sizes import SizeTest
-from ...methods.results import _Doubt
+from ...methods.results import DoubtText
 from ...methods.stratified.darroch import darroch
 from ...methods.stratified.pooling import auto_pool
-from ...methods.stratified.shrinkage import _table_multipliers
+from ...methods.stratified.shrinkage import table_multipliers
 from ...methods.stratified.table import stratified_table
+from ...methods.words import quoted
 
 # %% ../../../nbs/analysis/marks/bias_profile.ipynb #7efe5a56
 _Changes = Mapping[str, Mapping[str, Floats]]
@@ -42,26 +42,26 @@ def _fitted_name(factor: str) -> str:
     return "length" if factor == "size" else factor
 
 
-def _way_of_table(table: GroupTable) -> str:
+def way_of_table(table: GroupTable) -> str:
     counts, lost = (table.released, table.recaptured, table.examined), table.lost_tags
-    fitted = _table_multipliers(stratified_table(*counts, lost), _REDRAWS, 0)
-    way = _way(fitted[0].parts["strata"]) if fitted else ""
+    fitted = table_multipliers(stratified_table(*counts, lost), REDRAWS, 0)
+    way = bias_direction(fitted[0].parts["strata"]) if fitted else ""
     fit = darroch(*counts, lost_tags=lost, **auto_pool(*counts, lost_tags=lost)._asdict())
     excess = fit.estimate * (table.traced + lost.sum()) / (table.released.sum() * table.examined.sum()) - 1
-    return "" if fit.supported and abs(excess) > 1e-6 and way != _way(np.array([excess])) else way
+    return "" if fit.supported and abs(excess) > 1e-6 and way != bias_direction(np.array([excess])) else way
 
 
 def _lean(marking: Comparison, recovery: Comparison, table: GroupTable, changes: _Changes) -> str:
     """Which way a pair of significant tests pushes the pooled estimate, as a clause; empty if unclear."""
     way, condition, factor = "", "", marking.factor
     if factor == "strata":
-        way = _way_of_table(table) if table.traced else ""
+        way = way_of_table(table) if table.traced else ""
     elif (fitted := changes.get(marking.test.group, {}).get(_fitted_name(factor))) is not None:
-        way = _way(fitted)
+        way = bias_direction(fitted)
     elif isinstance(marking.test, SizeTest) and isinstance(recovery.test, SizeTest):
         way = "low" if marking.test.larger == recovery.test.larger else "high"
     elif marking.tally and recovery.tally and factor != "place":
-        way = _way_in_order(recovery.tally, marking.tally)
+        way = bias_direction_in_order(recovery.tally, marking.tally)
         condition = " if fish marked earlier die earlier" * (factor == "period")
     return f"probably too {way}{condition}" if way else ""
 
@@ -106,7 +106,7 @@ def _doubts(
                     {_lean(marking, recovery, table, changes)} - {""}
                 )
                 if marking.tally and recovery.tally:
-                    limits.setdefault(marking.factor, []).extend(_bias_limits(recovery.tally, marking.tally))
+                    limits.setdefault(marking.factor, []).extend(bias_limits(recovery.tally, marking.tally))
         if "strata" in leans:
             by_period = leans.pop("period", set())
             leans["strata"] = leans["strata"] if table.traced else by_period
@@ -130,8 +130,8 @@ def leanings(doubts: Sequence[Doubt]) -> str:
         return doubts[0].lean
     return "; ".join(lean + among([doubt.group for doubt in doubts if doubt.lean == lean]) for lean in leans)
 
-
-def _how_far(doubts: Sequence[Doubt]) -> str:
+# %% ../../../nbs/analysis/marks/bias_profile.ipynb #3f2190a8
+def how_far(doubts: Sequence[Doubt]) -> str:
     """A sentence on the size of the bias, if the margins give one."""
     sizes = [
         f"from {-doubt.limits[0]:.0%} too low to {doubt.limits[1]:.0%} too high{among([doubt.group])}"
@@ -181,9 +181,9 @@ def _stress_bias(tally: Tally) -> tuple[str, float]:
 def _warnings(rows: Sequence[Comparison], doubts: Sequence[Doubt], alpha: float) -> Iterator[str]:
     for factor, cure in _CURES.items():
         if some := [doubt for doubt in doubts if doubt.factor == factor]:
-            yield _Doubt(
+            yield DoubtText(
                 f"Both samples were selective by {factor}{among([doubt.group for doubt in some])}, so the "
-                f"estimate is {leanings(some)}. {_how_far(some)}{cure}"
+                f"estimate is {leanings(some)}. {how_far(some)}{cure}"
             )
     for row in _uneven(rows, "releases", "stress", alpha):
         assert row.tally
@@ -317,8 +317,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> BiasProfi
     counter = Counter(study, samples.chain)
     strata = stratification(counter)
     rows = compare(counter, strata.tables)
-    fitted, allowed = earlier.get("shrinkage"), _allowed_for(study, earlier)
-    changes = fitted.changes if isinstance(fitted, _Shrinkage) else {}
+    fitted, allowed = earlier.get("shrinkage"), allowed_for(study, earlier)
+    changes = fitted.changes if isinstance(fitted, ShrinkageSection) else {}
     doubts = tuple(
         doubt
         for doubt in _doubts(rows, strata.tables, changes, options.alpha)

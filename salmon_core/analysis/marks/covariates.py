@@ -13,12 +13,19 @@ from itertools import product
 import pandas as pd
 
 from ... import charts
-from ..fitted import _averaging, _correction, _covariates, _model_tables, _recorded, _times
+from salmon_core.analysis.fitted import (
+    averaging_sentence,
+    correction_factor,
+    covariate_table,
+    model_tables,
+    mostly_recorded,
+    times_factor,
+)
 from ..section import Figure, Run, Section, later
 from ...field.study import Study
-from ...methods.formulas import _as_formulas, _names_in
+from ...methods.formulas import as_formulas, names_in
 from ...methods.inputs import InputError
-from ...methods.marks.huggins import _conditional
+from ...methods.marks.huggins import conditional_fit
 from ...methods.results import fish
 
 # %% ../../../nbs/analysis/marks/covariates.ipynb #b428aece
@@ -40,11 +47,11 @@ def _handled(study: Study, formulas: tuple[str, ...]) -> pd.DataFrame:
     rows = pd.concat(
         [part.assign(history=history, count=count) for history, part, count in parts], ignore_index=True
     )
-    return _covariates(rows, formulas).assign(history=rows["history"], count=rows["count"])
+    return covariate_table(rows, formulas).assign(history=rows["history"], count=rows["count"])
 
 # %% ../../../nbs/analysis/marks/covariates.ipynb #a25a2ab0
 def _usable(handled: pd.DataFrame, name: str) -> bool:
-    return all(_recorded(rows[name], rows["count"]) for _, rows in handled.groupby("history"))
+    return all(mostly_recorded(rows[name], rows["count"]) for _, rows in handled.groupby("history"))
 
 
 def _usual_models(handled: pd.DataFrame) -> tuple[str, ...]:
@@ -56,7 +63,7 @@ def _usual_models(handled: pd.DataFrame) -> tuple[str, ...]:
 
 def _complete(handled: pd.DataFrame, formulas: tuple[str, ...]) -> tuple[pd.DataFrame, tuple[str, ...]]:
     """The fish that have every covariate of `formulas`, weighted to stand for all, and a warning if that matters."""
-    named = {name for formula in formulas for name in _names_in(formula)}
+    named = {name for formula in formulas for name in names_in(formula)}
     used = [str(name) for name in handled if name in named or (name == "length" and "z" in named)]
     for name in used:
         if not _usable(handled, name):
@@ -85,20 +92,20 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             raise InputError(
                 "These models need each fish examined once, and not resightings. Remove the section."
             )
-        formulas = _as_formulas(options.models, "models") if options and options.models else ()
+        formulas = as_formulas(options.models, "models") if options and options.models else ()
         handled = _handled(study, formulas)
         jacks = handled["sex"] == "jack"
         pooled = bool(jacks.any()) and not (jacks & (handled["history"] == "11")).any()
         handled["sex"] = handled["sex"].mask(jacks & pooled, "male")
         formulas = formulas or _usual_models(handled)
         handled, warnings = _complete(handled, formulas)
-        result = _conditional(handled, formulas, 0.95)
+        result = conditional_fit(handled, formulas, 0.95)
     except InputError as error:
         raise InputError(f"study.toml, [covariates]: {error}") from None
-    factor = _correction(study, run)
-    parts = tuple(_times(part, factor, run) for part in result.parts)
-    total = replace(_times(result, factor, run), parts=parts)
-    models, coefficients = _model_tables("huggins", {"total": result})
+    factor = correction_factor(study, run)
+    parts = tuple(times_factor(part, factor, run) for part in result.parts)
+    total = replace(times_factor(result, factor, run), parts=parts)
+    models, coefficients = model_tables("huggins", {"total": result})
     weight = f" The least catchable fish stands for {fish(result.largest_weight)}." * result.supported
     figure = Figure("Catchability", later(lambda: charts.catchability_chart, result), "catchability")
     return Section(
@@ -112,7 +119,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         warnings=warnings
         + ("No jack was recaptured, so the covariate models count jacks as males.",) * pooled,
         methods="The chance of capture in each sample was modelled on the logit scale by conditional likelihood "
-        f"(Huggins 1989; Alho 1990). {_averaging(result)}"
+        f"(Huggins 1989; Alho 1990). {averaging_sentence(result)}"
         + " The estimate was multiplied by the study's corrections, with their error."
         * bool(factor),
     )

@@ -12,23 +12,29 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..fitted import _averaging, _correction, _covariates, _model_tables, _times
+from salmon_core.analysis.fitted import (
+    averaging_sentence,
+    correction_factor,
+    covariate_table,
+    model_tables,
+    times_factor,
+)
 from ..section import Run, Section, Table
-from ...field.format.marks.models import _DoubleTag
-from ...field.recaptures import _NO_TAG
+from ...field.format.marks.models import DoubleTagOptions
+from ...field.recaptures import NO_TAG
 from ...field.study import Study
-from ...methods.formulas import _names_in
+from ...methods.formulas import names_in
 from ...methods.inputs import InputError
 from ...methods.intervals import z_of
 from ...methods.marks.double_tag import DoubleTag, double_tag
-from ...methods.results import Estimate, _Doubt, fish
+from ...methods.results import DoubtText, Estimate, fish
 
 # %% ../../../nbs/analysis/marks/double_tag.ipynb #875c6138
 def _histories(study: Study) -> pd.DataFrame:
     releases, examined, found = (study.tables[name] for name in ("releases", "examined", "recaptures"))
     written = (study.as_read or [study.tables])[0]
     cells = written.get("recaptures", written["examined"]).reindex(found.index)[["tag", "second_tag"]]
-    has_second = releases["second_tag"].notna() & ~releases["second_tag"].isin(_NO_TAG)
+    has_second = releases["second_tag"].notna() & ~releases["second_tag"].isin(NO_TAG)
     source = releases.reindex(found["release_row"]).set_axis(found.index)
     paired = has_second.reindex(found["release_row"], fill_value=False).to_numpy(bool)
     first, second = (cells.eq(source[tag], axis=0).any(axis=1) for tag in ("tag", "second_tag"))
@@ -44,11 +50,11 @@ def _histories(study: Study) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def _fit(rows: pd.DataFrame, options: _DoubleTag) -> tuple[DoubleTag, pd.DataFrame]:
+def _fit(rows: pd.DataFrame, options: DoubleTagOptions) -> tuple[DoubleTag, pd.DataFrame]:
     """The estimate, and the number of fish with each history."""
     formulas = (*options.capture, *options.retention)
-    traits = _covariates(rows.drop(columns="tag", errors="ignore"), formulas)
-    used = [name for name in traits if any(name in _names_in(formula) for formula in formulas)]
+    traits = covariate_table(rows.drop(columns="tag", errors="ignore"), formulas)
+    used = [name for name in traits if any(name in names_in(formula) for formula in formulas)]
     keys = [rows["history"], *(traits[name] for name in used)]
     fish = rows["count"].groupby(keys, dropna=False).sum().reset_index().query("count > 0")
     letters = "".join(fish["history"])
@@ -75,7 +81,9 @@ def _corrected(result: DoubleTag, before: Section, run: Run) -> list[Estimate]:
         method="kept", estimate=kept, se=result.recognised_se, lower=kept - reach, upper=min(kept + reach, 1)
     )
     groups = [one for one in before.estimates if one.title == before.choice.title and one.group != "total"]
-    return [replace(_times(one, factor, run), label="less lost tags") for one in (*groups, before.choice)]
+    return [
+        replace(times_factor(one, factor, run), label="less lost tags") for one in (*groups, before.choice)
+    ]
 
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
@@ -99,17 +107,19 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         )
     try:
         result, counts = _fit(
-            _histories(study) if in_columns else tables["histories"], options or _DoubleTag()
+            _histories(study) if in_columns else tables["histories"], options or DoubleTagOptions()
         )
     except InputError as error:
         if options:
             raise InputError(f"study.toml, [double_tag]: {error}") from None
         return replace(blank, warnings=(f"The second tags give no correction. {error}",))
-    estimates: list[Estimate] = [_times(result, _correction(study, run) if in_columns else None, run)]
+    estimates: list[Estimate] = [
+        times_factor(result, correction_factor(study, run) if in_columns else None, run)
+    ]
     lost = f"An estimated {1 - result.recognised:.1%} of the tagged fish lost every tag."
     reason = f"{lost} The double tags measure that, and the estimate allows for it."
     methods = "The loss of tags was estimated from double-tagged fish by maximum likelihood (Seber and Felton 1981). "
-    methods += _averaging(result)
+    methods += averaging_sentence(result)
     before = next(
         (part for part in reversed(list(earlier.values())) if part.key in _TWO_SAMPLES and part.choice), None
     )
@@ -121,7 +131,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         )
     kept = " and ".join(f"{chance:.1%} for tag {tag}" for tag, chance in result.retention.items())
     note = f"The chance of being kept was {kept}. {lost}" * result.supported
-    doubt = _Doubt(
+    doubt = DoubtText(
         "The second tags cannot show how many fish lost both, so the estimate may be much too high."
     )
     return replace(
@@ -131,7 +141,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         reason=reason,
         tables=(
             Table("double_tag", "Histories", counts, note=note, terminal=True),
-            *_model_tables("double_tag", {"total": result}),
+            *model_tables("double_tag", {"total": result}),
         ),
         warnings=(doubt,) * (in_columns and not result.supported),
         methods=methods,

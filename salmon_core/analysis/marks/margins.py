@@ -37,26 +37,26 @@ def _weights(tally: Tally) -> tuple[Floats, Floats]:
     return found[weights.argsort()], np.sort(weights)
 
 
-def _bias_limits(recovery: Tally, marking: Tally) -> tuple[float, float]:
+def bias_limits(recovery: Tally, marking: Tally) -> tuple[float, float]:
     """The least and the greatest relative bias of the pooled estimate that two margins allow."""
     (rows, v), (columns, w) = _weights(recovery), _weights(marking)
     together, opposed = v @ _paired(rows, columns) @ w, v @ _paired(rows, columns[::-1]) @ w[::-1]
     return float(1 / together - 1), float(1 / opposed - 1)
 
 # %% ../../../nbs/analysis/marks/margins.ipynb #04e7fef6
-_REDRAWS, _SURE = 1000, 0.9
+REDRAWS, _SURE = 1000, 0.9
 
 
-def _way(changes: Floats) -> str:
+def bias_direction(changes: Floats) -> str:
     """Whether replicates of the truth less the pooled estimate show that estimate to be "low" or "high"."""
     return "low" if (changes > 0).mean() > _SURE else "high" if (changes < 0).mean() > _SURE else ""
 
 
-def _way_in_order(recovery: Tally, marking: Tally) -> str:
+def bias_direction_in_order(recovery: Tally, marking: Tally) -> str:
     rng, share = np.random.default_rng(0), _paired(recovery.recaptured, marking.recaptured)
     rows, columns = (
-        tally.fish / rng.gamma(tally.recaptured + 0.5, size=(_REDRAWS, len(tally.fish)))
+        tally.fish / rng.gamma(tally.recaptured + 0.5, size=(REDRAWS, len(tally.fish)))
         for tally in (recovery, marking)
     )
     together = ((rows @ share) * columns).sum(axis=1)
-    return _way(together - (rows @ share.sum(axis=1)) * (columns @ share.sum(axis=0)))
+    return bias_direction(together - (rows @ share.sum(axis=1)) * (columns @ share.sum(axis=0)))

@@ -15,11 +15,11 @@ from .samples import TOTAL, mark_samples
 from ..section import Run, Section, Table
 from ...field.format.marks.samples import MarkRecapture
 from ...field.study import Study
-from ...field.words import joined
 from ...methods.inputs import InputError
 from ...methods.marks.bootstrap import bootstrap
 from ...methods.marks.chain import Chain, steps
 from ...methods.results import Estimate, fish
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/marks/pooled.ipynb #5a8b8119
 def _evidence(chain: Chain, step: str, group: int) -> str:

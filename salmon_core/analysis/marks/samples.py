@@ -11,10 +11,10 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from ...field.study import Study
-from ...field.words import joined
 from ...methods.inputs import InputError
 from ...methods.marks.chain import Chain, Jacks, Sample, Unassigned
 from ...methods.results import fish
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/marks/samples.ipynb #92b57822
 TOTAL, UNKNOWN = "total", "unknown"

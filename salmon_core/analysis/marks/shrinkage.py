@@ -15,30 +15,32 @@ import pandas as pd
 from ... import charts
 from .pooled import Pooled
 from .splits import Counter
-from .traits import _models
+from .traits import trait_models
 from ..section import Figure, Run, Section, Table, later
 from ...field.study import Study
-from ...field.words import joined
 from ...methods.inputs import Floats
 from ...methods.marks.petersen import Total
 from ...methods.replicates import percentiles
 from ...methods.results import Estimate, fish
-from ...methods.stratified.posterior import _Multiplier, _multipliers
-from ...methods.stratified.shrinkage import _shrunk
+from ...methods.stratified.posterior import Multiplier, posterior_multipliers
+from ...methods.stratified.shrinkage import shrunk_estimate
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/marks/shrinkage.ipynb #18299651
-def _fitted(counter: Counter, run: Run) -> dict[int, _Multiplier]:
-    whole: dict[int, _Multiplier] = {}
-    for at, model in enumerate(_models(counter)):
-        for group, one in _multipliers(*model, run.replicates, run.stream(f"shrinkage {at}")).items():
-            other = whole.get(group, _Multiplier(np.ones(1), {}, 1))
+def _fitted(counter: Counter, run: Run) -> dict[int, Multiplier]:
+    whole: dict[int, Multiplier] = {}
+    for at, model in enumerate(trait_models(counter)):
+        for group, one in posterior_multipliers(
+            *model, run.replicates, run.stream(f"shrinkage {at}")
+        ).items():
+            other = whole.get(group, Multiplier(np.ones(1), {}, 1))
             dispersion = max(one.dispersion, other.dispersion)
-            whole[group] = _Multiplier(one.draws * other.draws, {**other.parts, **one.parts}, dispersion)
+            whole[group] = Multiplier(one.draws * other.draws, {**other.parts, **one.parts}, dispersion)
     return whole
 
 # %% ../../../nbs/analysis/marks/shrinkage.ipynb #b5e88e63
 def _changes(
-    parts: Sequence[Estimate], multipliers: Mapping[int, _Multiplier]
+    parts: Sequence[Estimate], multipliers: Mapping[int, Multiplier]
 ) -> dict[str, dict[str, Floats]]:
     """Replicates of the fish that each factor adds, by group and for the total."""
     changes: dict[str, dict[str, Floats]] = {}
@@ -64,18 +66,18 @@ def _moves(before: Estimate, after: Estimate, changes: Mapping[str, Floats]) -> 
 
 # %% ../../../nbs/analysis/marks/shrinkage.ipynb #44c2e47a
 @dataclass(frozen=True, kw_only=True, eq=False)
-class _Shrinkage(Section):
+class ShrinkageSection(Section):
     changes: Mapping[str, Mapping[str, Floats]]  # By group, then by factor.
 
 
-def _allowed_for(study: Study, earlier: Mapping[str, Section]) -> set[str]:
+def allowed_for(study: Study, earlier: Mapping[str, Section]) -> set[str]:
     """The factors that the study's shrinkage estimate allows for, if it is the one to quote."""
     made, asked = earlier.get("shrinkage"), study.settings.recommend
-    if isinstance(made, _Shrinkage) and (asked == "shrinkage" if asked else made.choice):
+    if isinstance(made, ShrinkageSection) and (asked == "shrinkage" if asked else made.choice):
         return set(made.changes["total"])
     return set()
 
-
+# %% ../../../nbs/analysis/marks/shrinkage.ipynb #3c351f56
 def _named(factors: Iterable[str]) -> str:
     return joined("stratum" if name == "strata" else name for name in factors)
 
@@ -100,7 +102,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         return None
     if not (multipliers := _fitted(Counter(study, start.chain), run)):
         return None
-    after, changes = _shrunk(before, start.chain, multipliers), _changes(before.parts, multipliers)
+    after, changes = shrunk_estimate(before, start.chain, multipliers), _changes(before.parts, multipliers)
     pairs = {one.group: (one, other) for one, other in zip(before.parts, after.parts, strict=True)}
     pairs["total"] = before, after
     moves = {group: _moves(*pairs[group], some) for group, some in changes.items()}
@@ -111,7 +113,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         "change. The rest is mostly the allowance for a small number of recaptures."
     )
     factors = _named(changes["total"])
-    return _Shrinkage(
+    return ShrinkageSection(
         key="shrinkage",
         title="Mark-recapture, adjusted for uneven sampling",
         estimates=(*(part for part in after.parts if part.group != "total"), after),

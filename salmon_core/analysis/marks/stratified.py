@@ -14,13 +14,13 @@ import pandas as pd
 
 from ... import charts
 from ..choice import clear_of
-from .bias_profile import BiasProfile, _how_far, among, leanings
+from .bias_profile import BiasProfile, among, how_far, leanings
 from .fits import GroupFit, fit_groups, summed
-from .shrinkage import _allowed_for
+from .shrinkage import allowed_for
 from ..section import Figure, Run, Section, Table, later
 from ...field.format.marks.samples import MarkRecapture
 from ...field.study import Study
-from ...methods.results import Estimate, _Doubt, fish
+from ...methods.results import DoubtText, Estimate, fish
 from ...methods.stratified.pooling import pooling_table
 
 # %% ../../../nbs/analysis/marks/stratified.ipynb #eaae39d9
@@ -130,9 +130,9 @@ def _warnings(verdict: _Verdict, profile: BiasProfile, allowed: set[str], alpha:
         if doubts and factor not in allowed and not (traced and factor == "strata"):
             warned.update(groups := [doubt.group for doubt in doubts])
             other = f"Only a table of recaptures {how} of release and of recovery can measure the bias."
-            yield _Doubt(
+            yield DoubtText(
                 f"Marking and recovery were both uneven {how}{among(groups)}. The interval does not allow for that, "
-                f"so it may be too narrow, and the estimate is {leanings(doubts)}. {_how_far(doubts)}"
+                f"so it may be too narrow, and the estimate is {leanings(doubts)}. {how_far(doubts)}"
                 + (verdict.cure if factor == "strata" else other)
             )
     half = [
@@ -256,7 +256,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     fits = {} if whole else fit_groups(profile.counter, profile.strata.tables, run)
     darroch, schaefer = (summed(method, fits, pooled) if fits else () for method in ("darroch", "schaefer"))
     verdict = _verdict(options, profile, fits, {part.group: part for part in darroch}, pooled)
-    allowed = _allowed_for(study, earlier)
+    allowed = allowed_for(study, earlier)
     if whole:
         reason = (
             "" if allowed else "The study has no dates or strata, so uneven sampling could not be tested."

@@ -86,8 +86,8 @@ def default_periods(counter: Counter) -> int:
     each = counter.study.tables["recaptures"]["count"].sum() / len(counter.groups)
     return int(np.clip(each // _RECAPTURES_PER_PERIOD, _FEWEST_PERIODS, _MOST_PERIODS))
 
-
-def _strata(counter: Counter) -> tuple[Strata, Strata]:
+# %% ../../../nbs/analysis/marks/tabulation.ipynb #8cf788f6
+def study_strata(counter: Counter) -> tuple[Strata, Strata]:
     options, tables = counter.study.settings.mark_recapture, counter.study.tables
     periods = EqualStrata(equal="numbers", count=default_periods(counter))
     release = options.release_strata
@@ -126,7 +126,7 @@ def _rows(study: Study, which: NDArray[np.bool_], message: str) -> list[str]:
 
 
 def _from_fish(counter: Counter) -> Stratification:
-    study, (release, recovery) = counter.study, _strata(counter)
+    study, (release, recovery) = counter.study, study_strata(counter)
     (rows, marks), (columns, seen) = (
         _split(counter, "releases", release),
         _split(counter, "examined", recovery),

@@ -13,25 +13,25 @@ import numpy as np
 import pandas as pd
 
 from .splits import Counter, SampleName, Split, split_by, split_by_column
-from .tabulation import _strata
+from .tabulation import study_strata
 from ...field.study import Study
 from ...methods.inputs import Floats
-from ...methods.stratified.factors import _Factor, _Rows
+from ...methods.stratified.factors import Factor, FactorRows
 
-_Model = tuple[list[_Factor], list[_Rows]]
+_Model = tuple[list[Factor], list[FactorRows]]
 
 # %% ../../../nbs/analysis/marks/traits.ipynb #ea075da6
 def _days(dates: "pd.Series[Any]") -> Floats:
     return np.asarray((dates.to_numpy("datetime64[D]") - np.datetime64(0, "D")) / np.timedelta64(1, "D"))
 
 
-def _period(study: Study) -> _Factor:
+def _period(study: Study) -> Factor:
     releases, found, examined = (study.tables[name] for name in ("releases", "recaptures", "examined"))
     marks, released = _days(releases["date"]), _days(found["released_date"])
     if found["release_row"].isna().all() and np.isfinite(released).any() and np.isfinite(marks).any():
         batches = np.unique(np.append(released[np.isfinite(released)], np.nanmin(marks)))
         marks = np.where(np.isnan(marks), np.nan, batches[batches.searchsorted(marks, side="right") - 1])
-    return _Factor("period", marks, released, _days(found["date"]), _days(examined["date"]), (True, True))
+    return Factor("period", marks, released, _days(found["date"]), _days(examined["date"]), (True, True))
 
 # %% ../../../nbs/analysis/marks/traits.ipynb #39c503cd
 def _sexes(names: "pd.Series[Any]") -> Floats:
@@ -39,14 +39,14 @@ def _sexes(names: "pd.Series[Any]") -> Floats:
     return np.select([words == sex for sex in ("female", "male", "jack")], [0.0, 1.0, 2.0], np.nan)
 
 
-def _sex(study: Study) -> _Factor:
+def _sex(study: Study) -> Factor:
     releases, found, examined = (study.tables[name] for name in ("releases", "recaptures", "examined"))
     before, after = _sexes(found["released_sex"]), _sexes(found["sex"])
     released = np.where(np.isnan(before), after, before)
-    return _Factor("sex", _sexes(releases["sex"]), released, after, _sexes(examined["sex"]))
+    return Factor("sex", _sexes(releases["sex"]), released, after, _sexes(examined["sex"]))
 
 
-def _length(study: Study) -> _Factor:
+def _length(study: Study) -> Factor:
     releases, found, examined = (study.tables[name] for name in ("releases", "recaptures", "examined"))
     traced = releases["length"].reindex(found["release_row"].fillna(-1))
     marks, before, after, carcasses = (
@@ -56,24 +56,24 @@ def _length(study: Study) -> _Factor:
     differences = (before - after)[np.isfinite(before - after)]
     shifted = after + (np.median(differences) if len(differences) else 0)
     released = np.where(np.isnan(before), shifted, before)
-    return _Factor("length", marks, released, after, carcasses, (True, True))
+    return Factor("length", marks, released, after, carcasses, (True, True))
 
 # %% ../../../nbs/analysis/marks/traits.ipynb #f112db3e
 def _known(codes: Any) -> Floats:
     return np.where(codes < 0, np.nan, codes)
 
 
-def _classes(name: str, release: Split, recovery: Split) -> _Factor:
+def _classes(name: str, release: Split, recovery: Split) -> Factor:
     marks, released, examined, found = map(_known, (*release[1:], *recovery[1:]))
-    return _Factor(name, marks, released, found, examined)
+    return Factor(name, marks, released, found, examined)
 
 
 def _varies(values: Floats) -> bool:
     return bool(np.fmin.reduce(values, initial=np.inf) < np.fmax.reduce(values, initial=-np.inf))
 
 
-def _when_and_where(counter: Counter) -> Iterator[_Factor]:
-    study, (release, recovery) = counter.study, _strata(counter)
+def _when_and_where(counter: Counter) -> Iterator[Factor]:
+    study, (release, recovery) = counter.study, study_strata(counter)
     place = _classes(
         "place", split_by_column(study, "releases", "site"), split_by_column(study, "examined", "reach")
     )
@@ -94,22 +94,22 @@ def _given(counter: Counter, by_sex: bool) -> _Model:
     )
     sexes, counts = _sexes(rows["sex"]), rows["count"].to_numpy(np.float64)
     factors = [
-        _Factor("strata", release[marks], release[found], recovery[found], recovery[examined]),
-        _Factor("sex", sexes[marks], sexes[found], sexes[found], sexes[examined]),
+        Factor("strata", release[marks], release[found], recovery[found], recovery[examined]),
+        Factor("sex", sexes[marks], sexes[found], sexes[found], sexes[examined]),
     ]
     groups = (
         pd.Index(counter.groups).get_indexer(pd.Index(rows["sex"]))
         if by_sex
         else np.zeros(len(rows), np.intp)
     )
-    return factors[: 2 - by_sex], [_Rows(counts[kind], groups[kind]) for kind in kinds]
+    return factors[: 2 - by_sex], [FactorRows(counts[kind], groups[kind]) for kind in kinds]
 
 
-def _models(counter: Counter) -> list[_Model]:
+def trait_models(counter: Counter) -> list[_Model]:
     """The factors of a study, with the tables whose rows they describe."""
     study = counter.study
     by_sex = "sex" in study.settings.mark_recapture.by
-    tables = [_Rows(*counter._rows[name][::-1]) for name in ("releases", "recaptures", "examined")]
+    tables = [FactorRows(*counter._rows[name][::-1]) for name in ("releases", "recaptures", "examined")]
     traits = [_length(study)] if by_sex else [_sex(study), _length(study)]
     if "strata" not in study.tables or study.tables["recaptures"]["release_row"].notna().any():
         return [([*_when_and_where(counter), *traits], tables)]

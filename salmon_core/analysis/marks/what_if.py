@@ -15,9 +15,9 @@ from ..choice import choose
 from ..section import Run, Section, Table
 from ...field.format.biology.accounting import WhatIf
 from ...field.study import Study
-from ...field.words import joined
 from ...methods.marks.unmeasured import stock_bias, tag_loss_excess
 from ...methods.results import Estimate
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/marks/what_if.ipynb #85623726
 def _cases(options: WhatIf) -> Iterator[tuple[str, float]]:

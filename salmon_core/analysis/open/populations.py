@@ -13,18 +13,24 @@ from typing import TypeVar
 import pandas as pd
 
 from ... import charts
-from ..fitted import _averaging, _covariates, _model_tables, _recorded, _stacked
+from salmon_core.analysis.fitted import (
+    averaging_sentence,
+    covariate_table,
+    model_tables,
+    mostly_recorded,
+    stacked_groups,
+)
 from ..section import Figure, Run, Section, Table, in_words, later
-from ...field.format.open.encounters import _JollySeber, _season_of, _Series
-from ...field.format.open.season import _Season
+from ...field.format.open.encounters import JollySeberOptions, SeriesOptions, season_of
+from ...field.format.open.season import OpenSeason
 from ...field.problems import Problems
 from ...field.schema import column_name
 from ...field.study import Study
 from ...methods.inputs import InputError
 from ...methods.marks.petersen import add_up
-from ...methods.open.carcass_cjs import CarcassCjs, _falls_short, carcass_cjs
+from ...methods.open.carcass_cjs import CarcassCjs, carcass_cjs, falls_short
 from ...methods.open.jolly_seber import JollySeber, jolly_seber
-from ...methods.open.surveys import _CAPTURE_VARIES, _UNEQUAL_FATES
+from ...methods.open.surveys import CAPTURE_VARIES, UNEQUAL_FATES
 from ...methods.results import Estimate, fish
 
 # %% ../../../nbs/analysis/open/populations.ipynb #bc265018
@@ -32,9 +38,9 @@ _Open = TypeVar("_Open", CarcassCjs, JollySeber)
 
 
 def _by_group(
-    study: Study, options: _Series, fit: Callable[[_Season, str], _Open]
-) -> tuple[dict[str, _Open], _Season]:
-    season = _season_of(study.tables, options, Problems())
+    study: Study, options: SeriesOptions, fit: Callable[[OpenSeason, str], _Open]
+) -> tuple[dict[str, _Open], OpenSeason]:
+    season = season_of(study.tables, options, Problems())
     assert season
     groups = season.fish.groupby(column_name(options.by)) if options.by else [("total", season.fish)]
     results = {}
@@ -56,19 +62,19 @@ def _with_total(parts: Mapping[str, Estimate]) -> list[Estimate]:
     return [*named, replace(add_up(named), label=named[0].label, notes=notes)]
 
 
-def _per_survey(frames: Mapping[str, pd.DataFrame], season: _Season) -> pd.DataFrame:
+def _per_survey(frames: Mapping[str, pd.DataFrame], season: OpenSeason) -> pd.DataFrame:
     labelled = {
         group: frame.set_axis(pd.Index(season.names, name="survey")).reset_index()
         for group, frame in frames.items()
     }
-    return in_words(_stacked(labelled))
+    return in_words(stacked_groups(labelled))
 
 
-def _section(key: str, title: str, results: Mapping[str, _Open], season: _Season) -> Section:
+def _section(key: str, title: str, results: Mapping[str, _Open], season: OpenSeason) -> Section:
     """What both models report."""
     usable = {group: result.by_survey for group, result in results.items() if result.supported}
     tests = tuple(replace(test, group=group) for group, result in results.items() for test in result.tests)
-    section: Section = Section(key=key, title=title, tests=tests, tables=_model_tables(key, results))
+    section: Section = Section(key=key, title=title, tests=tests, tables=model_tables(key, results))
     if not usable:
         return section
     surveys = _per_survey(usable, season)
@@ -82,27 +88,27 @@ def _section(key: str, title: str, results: Mapping[str, _Open], season: _Season
 # %% ../../../nbs/analysis/open/populations.ipynb #17a0b6b1
 def _usual_models(rows: pd.DataFrame) -> list[str]:
     tagged = rows[rows["history"].str.contains("1")]
-    traits = _covariates(tagged).replace({"sex": {"jack": "male"}})
+    traits = covariate_table(tagged).replace({"sex": {"jack": "male"}})
     terms = [
         str(name)
         for name in traits
-        if traits[name].nunique() > 1 and _recorded(traits[name], tagged["count"])
+        if traits[name].nunique() > 1 and mostly_recorded(traits[name], tagged["count"])
     ]
     return ["1", *terms, *["sex+length"] * (len(terms) == 2)]
 
 
-def _carcass_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
+def carcass_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The Cormack-Jolly-Seber estimate, if study.toml has [carcass_survey]."""
     if not (options := study.settings.carcass_survey):
         return None
 
-    def fit(season: _Season, group: str) -> CarcassCjs:
+    def fit(season: OpenSeason, group: str) -> CarcassCjs:
         rows, usual = season.fish, _usual_models(season.fish)
         return carcass_cjs(
             list(rows["history"]),
             rows["count"],
             intervals=season.intervals,
-            covariates=_covariates(rows, options.capture + options.survival),
+            covariates=covariate_table(rows, options.capture + options.survival),
             capture=options.capture or usual,
             survival=options.survival or usual,
             ageing=options.ageing,
@@ -114,7 +120,7 @@ def _carcass_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> 
     results, season = _by_group(study, options, fit)
     estimates = _with_total(results)
     reason = "The tagged carcasses measure the share that was found, and how fast carcasses vanished."
-    if any(map(_falls_short, results.values())):
+    if any(map(falls_short, results.values())):
         estimates += _with_total({group: result.whole_season for group, result in results.items()})
         reason += (
             " The published sum drops the ends of the season, which were not small, so they are included."
@@ -125,7 +131,7 @@ def _carcass_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> 
         choice=estimates[-1],
         reason=reason,
         methods="Escapement was estimated from tagged carcasses by the Cormack-Jolly-Seber superpopulation model "
-        f"(Bergman, Nielson and Low 2012). {_averaging(next(iter(results.values())))} A carcass with no sex or "
+        f"(Bergman, Nielson and Low 2012). {averaging_sentence(next(iter(results.values())))} A carcass with no sex or "
         f"length was given the mean of those tagged. Limits are percentiles of {run.replicates:,} bootstrap refits, "
         "which redrew the carcasses and their number and added up the whole season."
         + " The lower limit also allows for carcasses that vanish sooner as they age."
@@ -133,15 +139,15 @@ def _carcass_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> 
     )
 
 # %% ../../../nbs/analysis/open/populations.ipynb #424c5034
-def _jolly_seber_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
+def jolly_seber_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The POPAN estimate, if study.toml has [jolly_seber] or the carcass model does not fit."""
     carcasses = earlier["carcass_survey"].choice if "carcass_survey" in earlier else None
-    misfit = carcasses and {_CAPTURE_VARIES, _UNEQUAL_FATES}.intersection(carcasses.flags)
+    misfit = carcasses and {CAPTURE_VARIES, UNEQUAL_FATES}.intersection(carcasses.flags)
     if not (study.settings.jolly_seber or misfit):
         return None
-    options = study.settings.jolly_seber or _JollySeber()
+    options = study.settings.jolly_seber or JollySeberOptions()
 
-    def fit(season: _Season, group: str) -> JollySeber:
+    def fit(season: OpenSeason, group: str) -> JollySeber:
         rows = season.fish
         return jolly_seber(
             list(rows["history"]),
@@ -151,7 +157,7 @@ def _jolly_seber_section(study: Study, run: Run, earlier: Mapping[str, Section])
             survival=options.survival,
         )
 
-    given = options.model_dump(include=set(_Series.model_fields), exclude_unset=True)
+    given = options.model_dump(include=set(SeriesOptions.model_fields), exclude_unset=True)
     layout = (study.settings.carcass_survey or options).model_copy(update=given)
     results, season = _by_group(study, layout, fit)
     section, estimates = _section("jolly_seber", "Jolly-Seber", results, season), _with_total(results)
@@ -175,7 +181,7 @@ def _jolly_seber_section(study: Study, run: Run, earlier: Mapping[str, Section])
         ),
         methods="Escapement was estimated by the POPAN form of the Jolly-Seber model (Schwarz and Arnason 1996), with "
         "the fish that came and died between surveys added (Schwarz, Bailey, Irvine and Dalziel 1993). "
-        f"{_averaging(next(iter(results.values())))} Limits are lognormal in the number of fish never seen."
+        f"{averaging_sentence(next(iter(results.values())))} Limits are lognormal in the number of fish never seen."
         + " In a model with `age`, each fish's stay had a gamma distribution."
         * ("age" in options.survival),
     )

@@ -15,17 +15,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...field.format.open.traps import _numbers, _Trap
-from ...field.problems import quoted
+from ...field.format.open.traps import TrapOptions, period_numbers
 from ...field.study import Study
-from ...field.words import counted, joined
 from ...methods.inputs import Floats, InputError
-from ...methods.open.trap_counts import _MOST_STRATA, _doubtful_zeros, _trap_counts, _TrapCounts
+from ...methods.open.trap_counts import MOST_STRATA, TrapCounts, as_trap_counts, doubtful_zeros
 from ...methods.results import fish
+from ...methods.words import counted, joined, quoted
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #9c9456de
 @dataclass(frozen=True, kw_only=True, eq=False)
-class _Season:
+class TrapSeason:
     table: pd.DataFrame  # By period: marked, released (those used), unmarked, fished.
     recaptured: Floats  # A column for each lag.
     covariates: pd.DataFrame
@@ -50,7 +49,7 @@ class _Season:
                 )
         return found
 
-    def counts(self, options: _Trap, lagged: bool) -> _TrapCounts:
+    def counts(self, options: TrapOptions, lagged: bool) -> TrapCounts:
         """The counts, less what `options` sets aside. Unless `lagged`, late marks count as prompt."""
         table = self.table
         found = self.recaptured.copy() if lagged else self.recaptured.sum(axis=1)
@@ -58,7 +57,7 @@ class _Season:
         catch = table["unmarked"].mask(
             np.isin(range(len(table)), self.positions("ignore_catch", options.ignore_catch))
         )
-        counts = _trap_counts(table["released"], found, catch, table["fished"], lagged=lagged)
+        counts = as_trap_counts(table["released"], found, catch, table["fished"], lagged=lagged)
         return replace(
             counts, marked=table["marked"].fillna(0).to_numpy(dtype=np.float64), zeros_checked=True
         )
@@ -74,7 +73,7 @@ def _period(starts: Any, days: Any) -> Any:
     return np.maximum(np.searchsorted(starts, days, "right") - 1, 0)
 
 
-def _dates(days: Any) -> list[str]:
+def period_dates(days: Any) -> list[str]:
     return [str(day) for day in np.asarray(days).astype(np.int64).astype("datetime64[D]")]
 
 
@@ -82,14 +81,14 @@ def _some(labels: list[str]) -> str:
     return joined(labels if len(labels) <= 6 else [*labels[:5], f"{len(labels) - 5} more"])
 
 
-def _in_toml(periods: Iterable[object]) -> str:
+def in_toml(periods: Iterable[object]) -> str:
     """A list of periods as study.toml has it."""
     plain = re.compile(r"[1-9]\d*|\d{4}-\d\d-\d\d")
     return f"[{', '.join(one if plain.fullmatch(one) else quoted(one) for one in map(str, periods))}]"
 
 
 def _zero_question(file: str, zeros: list[str], key: str, listed: Iterable[object]) -> str:
-    periods = _in_toml([*listed, *zeros])
+    periods = in_toml([*listed, *zeros])
     return (
         f"{file}: The catch is 0 for {_some(zeros)}, between good catches, and was taken as a real catch. If the "
         f"trap was not fishing, set {key} = {periods} in [trap]. If it was, set true_zeros = true."
@@ -103,11 +102,11 @@ def _year_crossed(numbers: Any) -> int:
     return year if len(falls) == 1 and -falls[0] > 0.8 * year and numbers[-1] < numbers[0] else 0
 
 
-def _in_year(times: Any, year: int) -> Any:
+def in_year(times: Any, year: int) -> Any:
     return (times - 1) % year + 1 if year else times
 
 
-def _by_period(study: Study, options: _Trap) -> _Season:
+def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
     rows, file = study.tables["trap_periods"], study.files["trap_periods"]
     names = rows["period"].astype(str)
     dated, numbered = (bool(names.str.fullmatch(form).all()) for form in (r"\d{4}-\d\d-\d\d", r"\d{1,9}"))
@@ -122,18 +121,22 @@ def _by_period(study: Study, options: _Trap) -> _Season:
     times = times + year * (times < times[0])
     gaps = np.diff(np.sort(times))
     step = int(gaps.min()) if dated and len(gaps) else 1
-    if (gaps % step).any() or np.ptp(times) >= _MOST_STRATA * step or not gaps.all():
+    if (gaps % step).any() or np.ptp(times) >= MOST_STRATA * step or not gaps.all():
         raise InputError(
             f"{file}: The periods are not evenly spaced within one season. Correct them, or number them 1, 2, 3, ..."
         )
     starts = np.arange(times.min(), times.max() + 1, step)
     labels = (
-        _dates(starts) if dated else list(map(str, _in_year(starts, year))) if numbered else names.tolist()
+        period_dates(starts)
+        if dated
+        else list(map(str, in_year(starts, year)))
+        if numbered
+        else names.tolist()
     )
-    rows = rows.assign(**{name: _numbers(rows[name]) for name in (*options.later, *options.covariates)})
+    rows = rows.assign(**{name: period_numbers(rows[name]) for name in (*options.later, *options.covariates)})
     rows = rows.set_index(times).reindex(starts).set_axis(labels)
     lags = rows[["recaptured", *options.later]].astype(float)
-    season = _Season(
+    season = TrapSeason(
         table=rows[["marked", "unmarked", "fished"]]
         .astype(float)
         .assign(released=rows["marked"], fished=rows["fished"] / options.full_effort),
@@ -147,7 +150,7 @@ def _by_period(study: Study, options: _Trap) -> _Season:
         season.warnings.append(
             f"{file}: There is no row for {_some(skipped)}; the trap is taken as not fishing then."
         )
-    zeros = _doubtful_zeros(season.table["unmarked"].mask(season.table["fished"] == 0).to_numpy())
+    zeros = doubtful_zeros(season.table["unmarked"].mask(season.table["fished"] == 0).to_numpy())
     zeros[season.positions("ignore_catch", options.ignore_catch)] = False
     if zeros.any() and not options.true_zeros:
         shown = np.array(labels)[zeros].tolist()
@@ -155,7 +158,7 @@ def _by_period(study: Study, options: _Trap) -> _Season:
     return season
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #4436146e
-def _daily_catch(study: Study, options: _Trap, questions: list[str]) -> "pd.Series[float]":
+def _daily_catch(study: Study, options: TrapOptions, questions: list[str]) -> "pd.Series[float]":
     """Unmarked fish on each day from the first to the last listed; NaN when the trap did not fish."""
     file, (caught, found) = (
         study.files["examined"],
@@ -164,7 +167,7 @@ def _daily_catch(study: Study, options: _Trap, questions: list[str]) -> "pd.Seri
     listed = caught["count"].groupby(_day(caught["date"])).sum()
     listed = listed.sub(found["count"].groupby(_day(found["date"])).sum(), fill_value=0).clip(lower=0)
     days = np.arange(listed.index.min(), listed.index.max() + 1)
-    if len(days) > _MOST_STRATA:
+    if len(days) > MOST_STRATA:
         raise InputError(
             f"{file}: The catch spans {len(days):,} days. Give one season, and check the years typed."
         )
@@ -172,15 +175,15 @@ def _daily_catch(study: Study, options: _Trap, questions: list[str]) -> "pd.Seri
     stopped = catch.index.isin(_day(options.not_fishing))
     if (skipped := catch.index[catch.isna() & ~stopped]).size and options.unlisted_days is None:
         questions.append(
-            f"{file}: There is no row for {_some(_dates(skipped))}, so the trap is taken as not fishing then, and the "
+            f"{file}: There is no row for {_some(period_dates(skipped))}, so the trap is taken as not fishing then, and the "
             'run is filled in. If so, set unlisted_days = "missing" in [trap]. If it fished and caught nothing, or '
             'a row holds the catch of several days, set unlisted_days = "zero".'
         )
     catch = catch.mask(stopped)
     if (
-        zeros := _doubtful_zeros(np.asarray(catch, dtype=np.float64)) & np.isin(days, listed.index)
+        zeros := doubtful_zeros(np.asarray(catch, dtype=np.float64)) & np.isin(days, listed.index)
     ).any() and not options.true_zeros:
-        questions.append(_zero_question(file, _dates(days[zeros]), "not_fishing", options.not_fishing))
+        questions.append(_zero_question(file, period_dates(days[zeros]), "not_fishing", options.not_fishing))
     return catch
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #de101117
@@ -205,7 +208,7 @@ def _quantile(lags: Any, weights: Any, share: float) -> int:
 _STRAYS = 0.2
 
 
-def _is_lagged(study: Study, options: _Trap, trips: pd.DataFrame, starts: Any, usual: int) -> bool:
+def _is_lagged(study: Study, options: TrapOptions, trips: pd.DataFrame, starts: Any, usual: int) -> bool:
     if options.travel is None:
         strayed = _period(starts, trips["caught"]) != _period(starts, trips["released"] + usual)
         return bool(trips["count"][trips["known"] & strayed].sum() > _STRAYS * trips["count"].sum())
@@ -222,7 +225,7 @@ def _trial_warnings(
 ) -> Iterator[str]:
     if len(dropped):
         yield (
-            f"{study.files['releases']}: The {fish(dropped.sum())} marks of {_some(_dates(dropped.index))} were due "
+            f"{study.files['releases']}: The {fish(dropped.sum())} marks of {_some(period_dates(dropped.index))} were due "
             "while the trap was not fishing, and are not used to measure its efficiency."
         )
     if late and (unknown := int(trips["count"][~trips["known"]].sum())):
@@ -232,7 +235,7 @@ def _trial_warnings(
         )
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #b84c853a
-def _by_date(study: Study, options: _Trap) -> _Season:
+def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
     questions: list[str] = []
     catch, trips = _daily_catch(study, options, questions), _journeys(study)
     releases, examined = study.tables["releases"], study.tables["examined"]
@@ -261,9 +264,9 @@ def _by_date(study: Study, options: _Trap) -> _Season:
     table = pd.DataFrame({"unmarked": caught.sum(min_count=1), "fished": caught.count() / caught.size()})
     for name, counts in {"marked": marks, "released": used}.items():
         table[name] = np.bincount(_period(starts, counts.index + shift), counts, len(starts))
-    daily = examined[list(options.covariates)].apply(_numbers).groupby(_day(examined["date"])).mean()
-    return _Season(
-        table=table.set_axis(_dates(starts)),
+    daily = examined[list(options.covariates)].apply(period_numbers).groupby(_day(examined["date"])).mean()
+    return TrapSeason(
+        table=table.set_axis(period_dates(starts)),
         recaptured=recaptured,
         covariates=daily.groupby(_period(starts, daily.index)).mean().reindex(table.index),
         edges=np.append(starts, end).astype(np.float64),
@@ -275,5 +278,5 @@ def _by_date(study: Study, options: _Trap) -> _Season:
     )
 
 
-def _season(study: Study, options: _Trap) -> _Season:
+def read_trap_season(study: Study, options: TrapOptions) -> TrapSeason:
     return (_by_period if "trap_periods" in study.tables else _by_date)(study, options)

@@ -14,15 +14,20 @@ import numpy as np
 import pandas as pd
 
 from ... import charts
-from .trap_season import _dates, _in_toml, _in_year, _Season, _season
+from .trap_season import TrapSeason, in_toml, in_year, period_dates, read_trap_season
 from ..section import Figure, Run, Section, Table, in_words, later
-from ...field.format.open.traps import _Trap
+from ...field.format.open.traps import TrapOptions
 from ...field.study import Study
-from ...field.words import joined
-from ...methods.open.carlson import _LEAST_SPREAD, CarlsonEstimate, _carlson, _equal_efficiency
-from ...methods.open.smoothed import SmoothedEstimate, _smoothed, _too_few
-from ...methods.open.trap_counts import _FEW, _RUN_UNMEASURED, _marks_added, _TrapCounts
-from ...methods.results import Estimate, _Doubt, fish
+from salmon_core.methods.open.carlson import (
+    LEAST_SPREAD,
+    CarlsonEstimate,
+    carlson_from_counts,
+    equal_efficiency,
+)
+from ...methods.open.smoothed import SmoothedEstimate, smoothed_from_counts, why_too_few
+from ...methods.open.trap_counts import FEW_TRAP_RECAPTURES, RUN_UNMEASURED, TrapCounts, marks_added
+from ...methods.results import DoubtText, Estimate, fish
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/open/traps.ipynb #a6263914
 _RATES = dict.fromkeys(("efficiency", "efficiency lower", "efficiency upper"), ".1%") | {"fished": ".0%"}
@@ -32,10 +37,10 @@ def _by_period(estimate: SmoothedEstimate | CarlsonEstimate) -> pd.DataFrame:
     return in_words(estimate.strata.rename_axis("period").reset_index())
 
 
-def _smoothed_tables(smoothed: SmoothedEstimate, season: _Season) -> tuple[Table, ...]:
+def _smoothed_tables(smoothed: SmoothedEstimate, season: TrapSeason) -> tuple[Table, ...]:
     limits = smoothed.timing[["median", "lower", "upper"]]
     times = np.asarray(np.interp(limits.to_numpy(), np.arange(1, len(season.edges) + 1), season.edges))
-    shown = [_dates(row) if season.dated else _in_year(row, season.year) for row in times]
+    shown = [period_dates(row) if season.dated else in_year(row, season.year) for row in times]
     timing = pd.DataFrame(shown, limits.index, limits.columns)
     clock = "" if season.dated else " Period 9 runs from 9.0 to 10.0."
     numbers = dict.fromkeys(("estimate", "lower", "upper", "rhat"), ",.3f")
@@ -61,12 +66,12 @@ def _smoothed_tables(smoothed: SmoothedEstimate, season: _Season) -> tuple[Table
     )
 
 
-def _methods(counts: _TrapCounts, options: _Trap, travel: str | None, best: Estimate) -> str:
+def _methods(counts: TrapCounts, options: TrapOptions, travel: str | None, best: Estimate) -> str:
     text = (
         f"The trap caught {fish(np.nansum(counts.unmarked))} unmarked fish in {len(counts.labels)} periods, and "
         f"{fish(counts.recaptured.sum())} of the {fish(counts.released.sum())} marks used to measure its efficiency. "
     )
-    text += " ".join([*_marks_added(counts, options.marks)[1], ""])
+    text += " ".join([*marks_added(counts, options.marks)[1], ""])
     if not isinstance(best, SmoothedEstimate):
         return f"{text}The catch was expanded by the efficiency trials (Carlson et al. 1998)."
     extras = [f"{travel} travel times".replace("logn", "log-n")] * bool(travel)
@@ -79,11 +84,11 @@ def _methods(counts: _TrapCounts, options: _Trap, travel: str | None, best: Esti
     )
 
 # %% ../../../nbs/analysis/open/traps.ipynb #371dd916
-def _smoothed_section(season: _Season, options: _Trap, travel: str | None, run: Run) -> Section:
+def _smoothed_section(season: TrapSeason, options: TrapOptions, travel: str | None, run: Run) -> Section:
     counts, given = season.counts(options, travel is not None), season.covariates
     jumps = {at + 1 for at in season.positions("jump_after", options.jump_after)} - {len(counts.labels)}
     covariates = given.interpolate(limit_direction="both") if options.covariates else None
-    best = _smoothed(
+    best = smoothed_from_counts(
         counts,
         travel,
         jumps,
@@ -117,14 +122,14 @@ def _smoothed_section(season: _Season, options: _Trap, travel: str | None, run: 
 _POOL_BELOW, _ALIKE = 5, 0.2
 
 
-def _with_plain(part: Section, counts: _TrapCounts, options: _Trap, run: Run) -> Section:
+def _with_plain(part: Section, counts: TrapCounts, options: TrapOptions, run: Run) -> Section:
     plain, pooled = (
-        _carlson(counts, options.marks, fewest, 0.95, run.replicates, run.stream("carlson"))
+        carlson_from_counts(counts, options.marks, fewest, 0.95, run.replicates, run.stream("carlson"))
         for fewest in (_POOL_BELOW, math.inf)
     )
-    if any(_RUN_UNMEASURED in one.flags for one in part.estimates):  # It knows no more about the gaps.
-        plain = replace(plain, flags=tuple(dict.fromkeys((*plain.flags, _RUN_UNMEASURED))))
-    test, _ = _equal_efficiency(counts)
+    if any(RUN_UNMEASURED in one.flags for one in part.estimates):  # It knows no more about the gaps.
+        plain = replace(plain, flags=tuple(dict.fromkeys((*plain.flags, RUN_UNMEASURED))))
+    test, _ = equal_efficiency(counts)
     if not part.estimates and test.p > _ALIKE and len(plain.strata) > 1:
         reason = (
             f"{part.reason} The trials agree, so they are pooled; the interval allows for their differing."
@@ -134,16 +139,18 @@ def _with_plain(part: Section, counts: _TrapCounts, options: _Trap, run: Run) ->
     return replace(part, estimates=(*part.estimates, plain), tests=(test,), tables=(*part.tables, table))
 
 # %% ../../../nbs/analysis/open/traps.ipynb #b2c03c9e
-def _odd_trials(counts: _TrapCounts, options: _Trap) -> list[str]:
+def _odd_trials(counts: TrapCounts, options: TrapOptions) -> list[str]:
     tried = counts.released > 0
     if options.true_trials or tried.sum() < 3:
         return []
     rates = np.log((counts.recaptured.sum(axis=1) + 0.5) / (counts.released + 1))
     usual = np.median(rates[tried])
-    spread = max((1.48 * np.median(np.abs(rates[tried] - usual))) ** 2, _LEAST_SPREAD)
+    spread = max((1.48 * np.median(np.abs(rates[tried] - usual))) ** 2, LEAST_SPREAD)
     expected = np.exp(usual) * counts.released
-    odd = (expected >= _FEW) & (usual - rates > 4 * np.sqrt(spread + 1 / np.maximum(expected, 1)))
-    periods = _in_toml([*options.ignore_trials, *np.array(counts.labels)[odd]])
+    odd = (expected >= FEW_TRAP_RECAPTURES) & (
+        usual - rates > 4 * np.sqrt(spread + 1 / np.maximum(expected, 1))
+    )
+    periods = in_toml([*options.ignore_trials, *np.array(counts.labels)[odd]])
     return [
         f"Far fewer marks came back in {counts.named(odd)} than in the others, which raises the estimate. If the "
         f"trial failed, set ignore_trials = {periods} in [trap]. If it was sound, set true_trials = true."
@@ -154,13 +161,13 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     """The run past the trap, if the study has a `[trap]` section."""
     if (options := study.settings.trap) is None:
         return None
-    season = _season(study, options)
+    season = read_trap_season(study, options)
     asked = options.travel or ("nonparametric" if season.recaptured.shape[1] > 1 else "none")
     travel = None if asked == "none" else asked
-    if short := _too_few(counts := season.counts(options, travel is not None)):
+    if short := why_too_few(counts := season.counts(options, travel is not None)):
         unused = ["travel time"] * bool(travel) + ["the covariates"] * bool(options.covariates)
         said = (
-            [_Doubt(f"The plain stratified estimate takes no account of {joined(unused, 'or')}.")]
+            [DoubtText(f"The plain stratified estimate takes no account of {joined(unused, 'or')}.")]
             if unused
             else []
         )
@@ -175,7 +182,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     if travel is None:
         part = _with_plain(part, counts, options, run)
     elif short or options.marks == "catch":
-        prompt = _season(study, options.model_copy(update={"travel": "none"}))
+        prompt = read_trap_season(study, options.model_copy(update={"travel": "none"}))
         part = _with_plain(part, prompt.counts(options, lagged=False), options, run)
     return replace(
         part,

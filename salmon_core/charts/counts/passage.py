@@ -9,7 +9,7 @@ __all__ = ['fence_chart', 'hours_chart']
 import altair as alt
 import pandas as pd
 
-from ..style import BLUE, GREY, ORANGE, _day_axis, finish
+from ..style import BLUE, GREY, ORANGE, day_axis, finish
 from ...methods.counts.fence import FenceEstimate
 from ...methods.inputs import InputError
 from ...methods.results import fish
@@ -21,7 +21,7 @@ def fence_chart(fence: FenceEstimate) -> alt.LayerChart:
     colour = alt.Color("kind:N").title(None).scale(domain=["counted", "estimated"], range=[BLUE, ORANGE])
     colour = colour.legend(offset=38) if len(fence.tails) else colour  # Room for the tails' labels.
     base, height = (
-        alt.Chart(days).encode(_day_axis(fence.days.index)),
+        alt.Chart(days).encode(day_axis(fence.days.index)),
         alt.Y("fish:Q").title("Fish a day").stack(None),
     )
     bars = base.mark_bar(size=max(1, min(14, 280 // len(days)))).encode(height, colour)
@@ -36,7 +36,7 @@ def fence_chart(fence: FenceEstimate) -> alt.LayerChart:
         middle, lower, upper = map(fish, beyond)
         text = f"{middle} {'before' if start else 'after'}|({lower} to {upper})"
         edge = alt.Chart(pd.DataFrame({"day": [made.iloc[0 if start else -1]], "text": [text]})).encode(
-            _day_axis(fence.days.index)
+            day_axis(fence.days.index)
         )
         label = edge.mark_text(
             align="left" if start else "right",

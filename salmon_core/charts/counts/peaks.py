@@ -9,7 +9,7 @@ __all__ = ['peak_chart']
 import altair as alt
 import pandas as pd
 
-from ..style import BLUE, GREY, ORANGE, _day_axis, finish
+from ..style import BLUE, GREY, ORANGE, day_axis, finish
 from ...methods.counts.peaks import PeakEstimate
 from ...methods.results import fish
 
@@ -19,7 +19,7 @@ def peak_chart(surveys: pd.DataFrame, peak: PeakEstimate) -> alt.LayerChart:
     rows = surveys[["live", "dead"]].rename_axis("day").reset_index().melt("day", var_name="fish")
     bars = alt.Chart(rows.dropna()).mark_bar(size=12)
     bars = bars.encode(
-        _day_axis(surveys.index),
+        day_axis(surveys.index),
         alt.Y("value:Q").title("Fish counted"),
         alt.Color("fish:N").title(None).scale(domain=["live", "dead"], range=[BLUE, ORANGE]),
         alt.Order("fish:N", sort="descending"),

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from ..style import BLUE, GREY, HEIGHT, VERMILION, WIDTH, finish
-from ...methods.indices.calibration import _KINDS, Calibration
+from ...methods.indices.calibration import INDEX_KINDS, Calibration
 from ...methods.indices.discharge import RatingCurve
 from ...methods.indices.regression import Regression
 from ...methods.results import Estimate, fish
@@ -84,7 +84,7 @@ def calibration_chart(calibration: Calibration, new: tuple[float, Estimate] | No
     fit, kind = replace(calibration.line, observed=calibration.fit.observed), calibration.kind
     grid = _across(fit, *([new[0]] if new else []))
     line = calibration.recast(grid[kind], grid).rename(columns={kind: "x"})
-    about = f"Escapement against the {_KINDS[kind]} in {fit.n} years, with residuals: {fit.equation}."
+    about = f"Escapement against the {INDEX_KINDS[kind]} in {fit.n} years, with residuals: {fit.equation}."
     marker = None
     if new:
         index, result = new
@@ -92,7 +92,7 @@ def calibration_chart(calibration: Calibration, new: tuple[float, Estimate] | No
             [{"x": index, "y": result.estimate, "lower": result.lower, "upper": result.upper}]
         )
         about += f" An index of {fish(index)} predicts {fish(result.estimate)}."
-    x_title = f"{_KINDS[kind].capitalize()} ({'fish-days' if kind == 'fish_days' else 'fish'})"
+    x_title = f"{INDEX_KINDS[kind].capitalize()} ({'fish-days' if kind == 'fish_days' else 'fish'})"
     title = f"{calibration.label.capitalize()}, with its 95% prediction band"
     if calibration.circular:
         title += " (circular: the covariate is derived)"

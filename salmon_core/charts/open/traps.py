@@ -12,7 +12,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from ..style import BLUE, GREY, ORANGE, _day_axis, finish
+from ..style import BLUE, GREY, ORANGE, day_axis, finish
 from ...methods.open.smoothed import SmoothedEstimate
 from ...methods.results import fish
 
@@ -33,7 +33,7 @@ def _band(strata: pd.DataFrame, middle: str, limits: str, y: alt.Y) -> tuple[alt
         )
     if names.str.fullmatch(r"\d{4}-\d\d-\d\d( 00:00:00)?").all():
         times = pd.DatetimeIndex(names)
-        axis = _day_axis(times).title("Start of period")
+        axis = day_axis(times).title("Start of period")
     base = alt.Chart(strata.reset_index(drop=True).assign(day=times, y=strata[middle].to_numpy())).encode(
         axis
     )

@@ -9,42 +9,42 @@ __all__ = ['method_diagram']
 from collections.abc import Callable, Iterator
 
 from salmon_core.charts.pictures.drawing import (
-    _FAINT,
-    _INK,
-    _WATER,
-    _arrow,
-    _at,
-    _box,
-    _canvas,
-    _caption,
-    _dot,
-    _fish,
-    _Illustration,
-    _person,
-    _shape,
-    _stroke,
-    _through,
-    _words,
+    FAINT,
+    INK,
+    WATER,
+    Illustration,
+    curve_through,
+    draw_arrow,
+    draw_box,
+    draw_caption,
+    draw_dot,
+    draw_fish,
+    draw_person,
+    draw_shape,
+    draw_stroke,
+    draw_words,
+    on_canvas,
+    placed,
 )
 from salmon_core.charts.pictures.scenery import (
-    _BAR,
-    _CURVE,
-    _DESK,
-    _HELICOPTER,
-    _NET,
-    _NOTEBOOK,
-    _PEW,
-    _RIVER,
-    _SCREW_TRAP,
-    _TAG,
-    _TOWER,
-    _axes,
-    _bars,
-    _grid,
-    _redd,
-    _ruler,
-    _run,
-    _school,
+    BAR,
+    CURVE,
+    DESK,
+    HELICOPTER,
+    NET,
+    NOTEBOOK,
+    PEW,
+    RIVER,
+    SCREW_TRAP,
+    TAG,
+    TOWER,
+    draw_axes,
+    draw_bars,
+    draw_grid,
+    draw_redd,
+    draw_ruler,
+    draw_run,
+    draw_school,
 )
 from ..style import BLUE, GREEN, ORANGE, SKY, VERMILION
 from ...methods.inputs import one_of
@@ -52,54 +52,54 @@ from ...methods.inputs import one_of
 # %% ../../../nbs/charts/pictures/diagrams.ipynb #603d57bc
 _Steps = Iterator[tuple[str, ...]]
 _DASHED = {"stroke_dasharray": "3 4"}
-_SEARCHER, _COUNTER = _person(34, 78, _PEW), _person(34, 62, _NOTEBOOK)
+_SEARCHER, _COUNTER = draw_person(34, 78, PEW), draw_person(34, 62, NOTEBOOK)
 
 
 def _mark_recapture() -> _Steps:
-    tagged = (_fish(x, y, _TAG) for x, y in ((140, 88), (196, 104), (128, 124)))
+    tagged = (draw_fish(x, y, TAG) for x, y in ((140, 88), (196, 104), (128, 124)))
     yield (
         "Mark.",
         "Catch fish on their way in, tag them and let them go.",
-        _RIVER,
-        _person(36, 104, _NET),
+        RIVER,
+        draw_person(36, 104, NET),
         *tagged,
     )
     yield (
         "Let them mix.",
         "Tagged fish spread among the rest.",
-        _RIVER,
-        _school(dict.fromkeys((1, 3, 7), (_TAG,))),
+        RIVER,
+        draw_school(dict.fromkeys((1, 3, 7), (TAG,))),
     )
-    carcasses = _school(dict.fromkeys((0, 5, 6), (_TAG,)), "dead")
+    carcasses = draw_school(dict.fromkeys((0, 5, 6), (TAG,)), "dead")
     yield (
         "Examine.",
         "If one carcass in three has a tag, the run is three times the tags.",
-        _BAR,
+        BAR,
         _SEARCHER,
         carcasses,
     )
 
 
 def _stratified() -> _Steps:
-    weeks = (_TAG, BLUE, GREEN)
+    weeks = (TAG, BLUE, GREEN)
     rows = (
-        _words(44, 84 + 26 * n, f"Week {n + 1}")
-        + "".join(_fish(x, 80 + 26 * n, tag) for x in (104, 154, 204)[: (2, 3, 1)[n]])
+        draw_words(44, 84 + 26 * n, f"Week {n + 1}")
+        + "".join(draw_fish(x, 80 + 26 * n, tag) for x in (104, 154, 204)[: (2, 3, 1)[n]])
         for n, tag in enumerate(weeks)
     )
     yield (
         "Mark by period.",
         "A colour or a number tells when each fish was tagged.",
-        _RIVER,
-        _person(34, 60, _NOTEBOOK),
+        RIVER,
+        draw_person(34, 60, NOTEBOOK),
         *rows,
     )
-    carcasses = _school({0: [_TAG], 3: [_TAG], 7: [BLUE], 2: [GREEN]}, "dead")
-    yield "Recover by period.", "Note when each tag is found.", _BAR, _SEARCHER, carcasses
+    carcasses = draw_school({0: [TAG], 3: [TAG], 7: [BLUE], 2: [GREEN]}, "dead")
+    yield "Recover by period.", "Note when each tag is found.", BAR, _SEARCHER, carcasses
     yield (
         "Tabulate.",
         "The table shows who went where, so each period gets its own rate.",
-        _grid(["8410", "1852", "0147"], "Week found", "Week tagged"),
+        draw_grid(["8410", "1852", "0147"], "Week found", "Week tagged"),
     )
 
 
@@ -107,24 +107,24 @@ def _covariates() -> _Steps:
     yield (
         "Measure, and tag twice.",
         "Record each fish's length and sex.",
-        _DESK,
-        _fish(124, 62, _TAG, BLUE, size=3.8),
-        _ruler(38, 108, 170),
+        DESK,
+        draw_fish(124, 62, TAG, BLUE, size=3.8),
+        draw_ruler(38, 108, 170),
     )
-    carcasses = _school({0: [_TAG, BLUE], 5: [_TAG], 6: [_TAG, BLUE]}, "dead")
+    carcasses = draw_school({0: [TAG, BLUE], 5: [TAG], 6: [TAG, BLUE]}, "dead")
     yield (
         "Look for both tags.",
         "Fish with only one show how often a tag is lost.",
-        _BAR,
+        BAR,
         _SEARCHER,
         carcasses,
     )
-    curve = _stroke(_through([(36, 108), (84, 98), (130, 68), (176, 40), (222, 30)]), BLUE, 2.5)
-    sizes = _fish(66, 82, size=0.7), _fish(188, 76, size=1.4)
+    curve = draw_stroke(curve_through([(36, 108), (84, 98), (130, 68), (176, 40), (222, 30)]), BLUE, 2.5)
+    sizes = draw_fish(66, 82, size=0.7), draw_fish(188, 76, size=1.4)
     yield (
         "Allow for size.",
         "A fish that was hard to catch stands for more of its kind.",
-        _axes("Length", "Chance caught"),
+        draw_axes("Length", "Chance caught"),
         curve,
         *sizes,
     )
@@ -132,16 +132,16 @@ def _covariates() -> _Steps:
 
 def _traps() -> _Steps:
     places = ((150, 88), (176, 100), (206, 84), (196, 130), (140, 136), (60, 138), (160, 70), (220, 112))
-    site = _RIVER + _at(76, 96, _SCREW_TRAP)
+    site = RIVER + placed(76, 96, SCREW_TRAP)
 
     def smolts(*marked: int) -> str:
         return "".join(
-            _fish(x, y, *[VERMILION] * (n in marked), look="young", size=0.6, turn=180)
+            draw_fish(x, y, *[VERMILION] * (n in marked), look="young", size=0.6, turn=180)
             for n, (x, y) in enumerate(places)
         )
 
     yield "Trap.", "The trap takes a share of the fish that pass, day after day.", site, _COUNTER, smolts()
-    carried = _arrow((62, 66), (96, 30), (150, 28), (180, 62), colour=VERMILION)
+    carried = draw_arrow((62, 66), (96, 30), (150, 28), (180, 62), colour=VERMILION)
     yield (
         "Test the trap.",
         "Carry marked fish back above it, and see how many it takes again.",
@@ -150,118 +150,118 @@ def _traps() -> _Steps:
         smolts(1, 2, 3, 6),
     )
     key = (
-        _words(186, 44, "Run", fill=BLUE),
-        _words(58, 66, "Catch", fill=BLUE),
-        _stroke("M66 71L92 112M174 44L150 58", _INK, 1),
+        draw_words(186, 44, "Run", fill=BLUE),
+        draw_words(58, 66, "Catch", fill=BLUE),
+        draw_stroke("M66 71L92 112M174 44L150 58", INK, 1),
     )
     yield (
         "Expand.",
         "Divide each week's catch by that week's share.",
-        _axes("Week", "Fish"),
-        _bars(SKY),
-        _bars(BLUE, 0.3),
+        draw_axes("Week", "Fish"),
+        draw_bars(SKY),
+        draw_bars(BLUE, 0.3),
         *key,
     )
 
 
 def _carcasses() -> _Steps:
-    first = _school(dict.fromkeys((0, 3, 4, 7), (_TAG,)), "dead", unseen=(2, 5, 8))
-    yield "Tag carcasses.", "Put the fresh ones back where they lay.", _BAR, _SEARCHER, first
-    later = _school({0: [_TAG], 7: [_TAG], 2: [BLUE], 5: [BLUE]}, "dead", unseen=(3, 4))
+    first = draw_school(dict.fromkeys((0, 3, 4, 7), (TAG,)), "dead", unseen=(2, 5, 8))
+    yield "Tag carcasses.", "Put the fresh ones back where they lay.", BAR, _SEARCHER, first
+    later = draw_school({0: [TAG], 7: [TAG], 2: [BLUE], 5: [BLUE]}, "dead", unseen=(3, 4))
     yield (
         "Come back.",
         "Some are found again, some are missed or gone, and more fish have died.",
-        _BAR,
+        BAR,
         _SEARCHER,
         later,
     )
     yield (
         "Follow each tag.",
         "A gap between two finds shows how many a survey misses.",
-        _grid(["7700", "7070", "0700", "0707", "0077"], "Survey", "Carcass"),
+        draw_grid(["7700", "7070", "0700", "0707", "0077"], "Survey", "Carcass"),
     )
 
 # %% ../../../nbs/charts/pictures/diagrams.ipynb #122aec2a
 def _surveys(*days: int) -> str:
-    return "".join(_dot(x, 124 - _run(x), 4, _INK) for x in days)
+    return "".join(draw_dot(x, 124 - draw_run(x), 4, INK) for x in days)
 
 
 def _stream_walks() -> _Steps:
-    yield "Walk.", "Count the live fish, about once a week.", _RIVER, _COUNTER, _school({}, unseen=(8,))
+    yield "Walk.", "Count the live fish, about once a week.", RIVER, _COUNTER, draw_school({}, unseen=(8,))
     area = (
-        _shape(f"{_CURVE}V124H28Z", SKY, opacity=0.45),
-        _stroke(_CURVE, BLUE, 2),
-        _words(124, 102, "Fish-days"),
+        draw_shape(f"{CURVE}V124H28Z", SKY, opacity=0.45),
+        draw_stroke(CURVE, BLUE, 2),
+        draw_words(124, 102, "Fish-days"),
     )
     yield (
         "Join the counts.",
         "The area under them is in fish-days.",
-        _axes("Date", "Live fish"),
+        draw_axes("Date", "Live fish"),
         *area,
         _surveys(44, 78, 110, 146, 178, 210),
     )
     stays = (
-        _stroke(f"M{x} {y}h{days}", SKY, 7) + _fish(x + days + 20, y, size=0.7)
+        draw_stroke(f"M{x} {y}h{days}", SKY, 7) + draw_fish(x + days + 20, y, size=0.7)
         for x, y, days in ((40, 46, 64), (68, 68, 80), (92, 90, 58), (118, 110, 66))
     )
     yield (
         "Divide by the stay.",
         "A fish that stays ten days adds ten fish-days.",
-        _axes("Date", "Fish"),
+        draw_axes("Date", "Fish"),
         *stays,
-        _words(40, 32, "Residence time", "start"),
+        draw_words(40, 32, "Residence time", "start"),
     )
 
 
 def _peak_counts() -> _Steps:
-    view = _shape("M112 40L62 146H186Z", "white", opacity=0.4)
+    view = draw_shape("M112 40L62 146H186Z", "white", opacity=0.4)
     yield (
         "Count.",
         "Fly or walk the stream near the height of spawning.",
-        _RIVER,
+        RIVER,
         view,
-        _school({}),
-        _at(110, 26, _HELICOPTER),
+        draw_school({}),
+        placed(110, 26, HELICOPTER),
     )
     peak = (
-        _dot(134, 124 - _run(134), 8, "none", stroke=VERMILION, stroke_width=2),
-        _words(148, 32, "Peak", "start"),
+        draw_dot(134, 124 - draw_run(134), 8, "none", stroke=VERMILION, stroke_width=2),
+        draw_words(148, 32, "Peak", "start"),
     )
     yield (
         "Keep the highest.",
         "The true peak may fall between surveys.",
-        _axes("Date", "Fish seen"),
-        _stroke(_CURVE, _FAINT, **_DASHED),
+        draw_axes("Date", "Fish seen"),
+        draw_stroke(CURVE, FAINT, **_DASHED),
         _surveys(88, 134, 176),
         *peak,
     )
     yield (
         "Expand.",
         "A factor from other years adds the fish unseen, gone or yet to come.",
-        _RIVER,
-        _school({}, unseen=(0, 2, 3, 8)),
+        RIVER,
+        draw_school({}, unseen=(0, 2, 3, 8)),
     )
 
 
 def _redds() -> _Steps:
     nests = ((96, 96), (190, 90), (58, 130), (150, 130))
-    first = (_redd(*at, ORANGE) for at in nests[:2])
-    yield "Find the nests.", "A redd is a patch of clean gravel. Flag each one.", _RIVER, _COUNTER, *first
-    later = (_redd(*at, ORANGE if n < 2 else BLUE) for n, at in enumerate(nests))
+    first = (draw_redd(*at, ORANGE) for at in nests[:2])
+    yield "Find the nests.", "A redd is a patch of clean gravel. Flag each one.", RIVER, _COUNTER, *first
+    later = (draw_redd(*at, ORANGE if n < 2 else BLUE) for n, at in enumerate(nests))
     yield (
         "Add the new ones.",
         "Return before they fade, and count only those with no flag.",
-        _RIVER,
+        RIVER,
         _COUNTER,
         *later,
     )
-    spawners = _fish(178, 56, size=1.5), _fish(178, 96, size=1.5)
+    spawners = draw_fish(178, 56, size=1.5), draw_fish(178, 96, size=1.5)
     yield (
         "Turn redds into fish.",
         "Each stands for a female and her share of the males.",
-        _box(0, 0, 240, 150, _WATER),
-        _at(56, 76, _redd(0, 0), size=1.8),
-        _arrow((104, 76), (132, 76)),
+        draw_box(0, 0, 240, 150, WATER),
+        placed(56, 76, draw_redd(0, 0), size=1.8),
+        draw_arrow((104, 76), (132, 76)),
         *spawners,
     )
 
@@ -270,65 +270,71 @@ def _weirs() -> _Steps:
     pickets = "".join(
         f"M{120 - abs(y - 104) / 2 - 5} {y}h10" for y in (*range(58, 94, 6), *range(118, 150, 6))
     )
-    fence = _stroke("M97 56L114 90M113 118L96 150", "#7A5C3A", 3) + _stroke(pickets, _INK, 2)
-    waiting = [_fish(x, y) for x, y in ((44, 82), (66, 106), (38, 130), (134, 104), (198, 92))]
+    fence = draw_stroke("M97 56L114 90M113 118L96 150", "#7A5C3A", 3) + draw_stroke(pickets, INK, 2)
+    waiting = [draw_fish(x, y) for x, y in ((44, 82), (66, 106), (38, 130), (134, 104), (198, 92))]
     yield (
         "Fence the river.",
         "Every fish passes one gap, and is counted.",
-        _RIVER,
+        RIVER,
         fence,
-        _person(112, 56, _NOTEBOOK),
+        draw_person(112, 56, NOTEBOOK),
         *waiting,
     )
-    tower = _box(104, 62, 44, 88, "white", opacity=0.8), _at(126, 58, _TOWER), _person(126, 31, size=0.55)
+    tower = (
+        draw_box(104, 62, 44, 88, "white", opacity=0.8),
+        placed(126, 58, TOWER),
+        draw_person(126, 31, size=0.55),
+    )
     yield (
         "Or watch part of each hour.",
         "From a tower or by sonar, ten minutes stand for sixty.",
-        _RIVER,
+        RIVER,
         *tower,
         *waiting,
     )
     gap = (
-        _bars("none", only=(6, 7), stroke=VERMILION, stroke_dasharray="3 2"),
-        _words(168, 40, "Flood", "start", VERMILION),
+        draw_bars("none", only=(6, 7), stroke=VERMILION, stroke_dasharray="3 2"),
+        draw_words(168, 40, "Flood", "start", VERMILION),
     )
     yield (
         "Fill the gaps.",
         "A day not counted is missing, never zero.",
-        _axes("Date", "Fish passing"),
-        _bars(BLUE, only=(0, 1, 2, 3, 4, 5, 8, 9, 10)),
+        draw_axes("Date", "Fish passing"),
+        draw_bars(BLUE, only=(0, 1, 2, 3, 4, 5, 8, 9, 10)),
         *gap,
     )
 
 
 def _indices() -> _Steps:
     reach = (
-        _box(72, 64, 132, 58, "none", stroke=VERMILION, stroke_width=1.5, rx=6, **_DASHED),
-        _words(132, 48, "Index reach"),
+        draw_box(72, 64, 132, 58, "none", stroke=VERMILION, stroke_width=1.5, rx=6, **_DASHED),
+        draw_words(132, 48, "Index reach"),
     )
     yield (
         "Count the same way.",
         "One reach, on the same dates, every year.",
-        _RIVER,
+        RIVER,
         _COUNTER,
-        _school({}, unseen=(2, 3, 6, 7, 8)),
+        draw_school({}, unseen=(2, 3, 6, 7, 8)),
         *reach,
     )
-    years = "".join(_dot(x, y, 4, _INK) for x, y in ((62, 102), (88, 100), (112, 72), (160, 68), (196, 32)))
-    line = _axes("Index count", "Escapement") + _stroke("M28 124L220 28", BLUE, 2)
+    years = "".join(
+        draw_dot(x, y, 4, INK) for x, y in ((62, 102), (88, 100), (112, 72), (160, 68), (196, 32))
+    )
+    line = draw_axes("Index count", "Escapement") + draw_stroke("M28 124L220 28", BLUE, 2)
     yield "Calibrate.", "In some years, measure the whole run as well.", line, years
     reading = (
-        _shape("M28 124L220 6V54Z", SKY, opacity=0.35),
-        _stroke("M144 124V66H28", VERMILION, **_DASHED),
-        _stroke("M144 50V84", VERMILION, 3),
+        draw_shape("M28 124L220 6V54Z", SKY, opacity=0.35),
+        draw_stroke("M144 124V66H28", VERMILION, **_DASHED),
+        draw_stroke("M144 50V84", VERMILION, 3),
     )
     yield (
         "Predict.",
         "The scatter among those years sets this year's interval.",
         line,
         *reading,
-        _dot(144, 66, 5, VERMILION),
-        _words(150, 114, "This year", "start"),
+        draw_dot(144, 66, 5, VERMILION),
+        draw_words(150, 114, "This year", "start"),
     )
 
 # %% ../../../nbs/charts/pictures/diagrams.ipynb #f184224e
@@ -336,24 +342,26 @@ def _biology() -> _Steps:
     yield (
         "Sample carcasses.",
         "Take each one's sex, length and fin clip, and a scale.",
-        _DESK,
-        _fish(124, 58, look="dead", size=3.8),
-        _ruler(38, 108, 170),
+        DESK,
+        draw_fish(124, 58, look="dead", size=3.8),
+        draw_ruler(38, 108, 170),
     )
     ring = "M-1 0C-1 -1.5 1 -1.5 1 0S-1 1.3 -1 0"
-    looks = {r: (BLUE, 2.2) if r in (13, 33, 49) else (_FAINT, 0.8) for r in range(5, 60, 4)}
-    rings = (_at(120, 80, _stroke(ring, colour, width / r), size=r) for r, (colour, width) in looks.items())
-    yield "Read the scale.", "Its rings crowd together in each winter.", _DESK, *rings
+    looks = {r: (BLUE, 2.2) if r in (13, 33, 49) else (FAINT, 0.8) for r in range(5, 60, 4)}
+    rings = (
+        placed(120, 80, draw_stroke(ring, colour, width / r), size=r) for r, (colour, width) in looks.items()
+    )
+    yield "Read the scale.", "Its rings crowd together in each winter.", DESK, *rings
     ages = (
-        _box(56 + 58 * n, 123 - height, 36, height, SKY)
-        + _stroke(f"M{74 + 58 * n} {123 - height - spread}v{2 * spread}")
-        + _words(74 + 58 * n, 116 - height - spread, f"Age {n + 3}")
+        draw_box(56 + 58 * n, 123 - height, 36, height, SKY)
+        + draw_stroke(f"M{74 + 58 * n} {123 - height - spread}v{2 * spread}")
+        + draw_words(74 + 58 * n, 116 - height - spread, f"Age {n + 3}")
         for n, (height, spread) in enumerate(((16, 7), (76, 14), (38, 11)))
     )
     yield (
         "Divide the run.",
         "Each share carries the error of the sample and of the run.",
-        _axes("", "Spawners"),
+        draw_axes("", "Spawners"),
         *ages,
     )
 
@@ -362,34 +370,34 @@ def _planning() -> _Steps:
     yield (
         "Guess the run.",
         "Past years give a range to plan for.",
-        _RIVER,
-        _school({}, unseen=range(9)),
-        _words(116, 42, "?", font_size=34, font_weight="bold"),
+        RIVER,
+        draw_school({}, unseen=range(9)),
+        draw_words(116, 42, "?", font_size=34, font_weight="bold"),
     )
     crew = (
-        _person(36, 76, _NET),
-        _person(104, 132, _PEW),
-        _fish(130, 62, _TAG, size=0.8),
-        _fish(170, 126, look="dead"),
-        _fish(196, 102, _TAG, look="dead"),
+        draw_person(36, 76, NET),
+        draw_person(104, 132, PEW),
+        draw_fish(130, 62, TAG, size=0.8),
+        draw_fish(170, 126, look="dead"),
+        draw_fish(196, 102, TAG, look="dead"),
     )
-    yield "Share out the crew.", "Days spent tagging cannot be spent searching.", _BAR, *crew
-    curve = _stroke(_through([(40, 20), (60, 60), (100, 86), (160, 100), (222, 106)]), BLUE, 2.5)
+    yield "Share out the crew.", "Days spent tagging cannot be spent searching.", BAR, *crew
+    curve = draw_stroke(curve_through([(40, 20), (60, 60), (100, 86), (160, 100), (222, 106)]), BLUE, 2.5)
     goal = (
-        _stroke("M28 86H228", VERMILION, **_DASHED),
-        _dot(100, 86, 5, VERMILION),
-        _words(224, 79, "Target", "end", VERMILION),
+        draw_stroke("M28 86H228", VERMILION, **_DASHED),
+        draw_dot(100, 86, 5, VERMILION),
+        draw_words(224, 79, "Target", "end", VERMILION),
     )
     yield (
         "Find enough.",
         "Halving the interval takes about four times the recaptures.",
-        _axes("Effort", "Interval width"),
+        draw_axes("Effort", "Interval width"),
         curve,
         *goal,
     )
 
 # %% ../../../nbs/charts/pictures/diagrams.ipynb #66c64801
-_FAMILIES: dict[str, Callable[[], _Steps]] = {
+FAMILIES: dict[str, Callable[[], _Steps]] = {
     "mark_recapture": _mark_recapture,
     "stratified": _stratified,
     "covariates": _covariates,
@@ -404,16 +412,16 @@ _FAMILIES: dict[str, Callable[[], _Steps]] = {
     "planning": _planning,
 }
 
-
-def method_diagram(family: str) -> _Illustration:
+# %% ../../../nbs/charts/pictures/diagrams.ipynb #bd17faa4
+def method_diagram(family: str) -> Illustration:
     """What the crew does in one family of methods, such as "mark_recapture", "traps" or "weirs"."""
     figures, words = [], []
-    for n, (lead, sentence, *shapes) in enumerate(_FAMILIES[one_of(family, "family", tuple(_FAMILIES))](), 1):
+    for n, (lead, sentence, *shapes) in enumerate(FAMILIES[one_of(family, "family", tuple(FAMILIES))](), 1):
         words.append(f"{lead} {sentence}")
-        caption = _caption(f"<b>{n}. {lead}</b> {sentence}")
-        picture = _canvas(240, 150, shapes, f"A drawing of step {n}. {lead}")
+        caption = draw_caption(f"<b>{n}. {lead}</b> {sentence}")
+        picture = on_canvas(240, 150, shapes, f"A drawing of step {n}. {lead}")
         figures.append(f'<figure style="flex:1 1 200px;max-width:300px;margin:0">{picture}{caption}</figure>')
     strip = (
         f'<div style="display:flex;flex-wrap:wrap;justify-content:center;gap:14px">{"".join(figures)}</div>'
     )
-    return _Illustration(strip, " ".join(words))
+    return Illustration(strip, " ".join(words))

@@ -15,13 +15,13 @@ from math import atan2, degrees
 from ..style import BLUE
 
 # %% ../../../nbs/charts/pictures/drawing.ipynb #4c57b45a
-_INK, _FAINT, _RED = "#26323A", "#8A969E", "#C4452D"
-_WATER, _LAND, _GRAVEL, _PAPER = "#CDE6F4", "#E4EDD9", "#EBE2CF", "#F6F7F4"
-_Point = tuple[float, float]
+INK, FAINT, _RED = "#26323A", "#8A969E", "#C4452D"
+WATER, LAND, GRAVEL, PAPER = "#CDE6F4", "#E4EDD9", "#EBE2CF", "#F6F7F4"
+Point = tuple[float, float]
 
 
 @dataclass(frozen=True, repr=False)
-class _Illustration:
+class Illustration:
     """HTML to show, and the same in words."""
 
     html: str
@@ -39,11 +39,11 @@ def _tag(name: str, inside: str = "", **attributes: object) -> str:
     return f"<{name}{pairs}>{inside}</{name}>"
 
 
-def _caption(html: str) -> str:
+def draw_caption(html: str) -> str:
     return _tag("figcaption", html, style="margin-top:0.4em;font-size:0.9em")
 
 
-def _canvas(width: int, height: int, shapes: Iterable[str], description: str) -> str:
+def on_canvas(width: int, height: int, shapes: Iterable[str], description: str) -> str:
     return _tag(
         "svg",
         "".join(shapes),
@@ -56,7 +56,7 @@ def _canvas(width: int, height: int, shapes: Iterable[str], description: str) ->
     )
 
 # %% ../../../nbs/charts/pictures/drawing.ipynb #a8c02a5d
-def _through(points: Sequence[_Point]) -> str:
+def curve_through(points: Sequence[Point]) -> str:
     """The path of a Catmull-Rom spline."""
     padded = [complex(*point) for point in (points[0], *points, points[-1])]
     path = f"M{points[0][0]:g} {points[0][1]:g}"
@@ -66,37 +66,37 @@ def _through(points: Sequence[_Point]) -> str:
     return path
 
 
-def _stroke(path: str, colour: str = _INK, width: float = 1.5, /, **more: object) -> str:
+def draw_stroke(path: str, colour: str = INK, width: float = 1.5, /, **more: object) -> str:
     rounded = {"stroke_linecap": "round", "stroke_linejoin": "round", "fill": "none"}
     return _tag("path", "", d=path, stroke=colour, stroke_width=width, **rounded | more)
 
 
-def _shape(path: str, fill: str, **more: object) -> str:
+def draw_shape(path: str, fill: str, **more: object) -> str:
     return _tag("path", "", d=path, fill=fill, **more)
 
 
-def _box(x: float, y: float, width: float, height: float, fill: str, **more: object) -> str:
+def draw_box(x: float, y: float, width: float, height: float, fill: str, **more: object) -> str:
     return _tag("rect", "", x=x, y=round(y, 1), width=width, height=round(height, 1), fill=fill, **more)
 
 
-def _dot(x: float, y: float, radius: float, fill: str, **more: object) -> str:
+def draw_dot(x: float, y: float, radius: float, fill: str, **more: object) -> str:
     return _tag("circle", "", cx=x, cy=round(y, 1), r=radius, fill=fill, **more)
 
 
-def _at(x: float, y: float, *shapes: str, size: float = 1, turn: float = 0, **more: object) -> str:
+def placed(x: float, y: float, *shapes: str, size: float = 1, turn: float = 0, **more: object) -> str:
     return _tag(
         "g", "".join(shapes), transform=f"translate({x:g} {y:g}) rotate({turn:.0f}) scale({size:g})", **more
     )
 
 
-def _words(x: float, y: float, text: str, anchor: str = "middle", fill: str = _INK, **more: object) -> str:
+def draw_words(x: float, y: float, text: str, anchor: str = "middle", fill: str = INK, **more: object) -> str:
     return _tag("text", escape(text), x=x, y=y, text_anchor=anchor, fill=fill, **{"font_size": 12} | more)
 
 
-def _arrow(*points: _Point, colour: str = _INK) -> str:
+def draw_arrow(*points: Point, colour: str = INK) -> str:
     (x0, y0), (x, y) = points[-2:]
-    head = _at(x, y, _stroke("M-6 -4L0 0L-6 4", colour), turn=degrees(atan2(y - y0, x - x0)))
-    return _stroke(_through(points), colour) + head
+    head = placed(x, y, draw_stroke("M-6 -4L0 0L-6 4", colour), turn=degrees(atan2(y - y0, x - x0)))
+    return draw_stroke(curve_through(points), colour) + head
 
 # %% ../../../nbs/charts/pictures/drawing.ipynb #818e5ec8
 _BODY = (
@@ -106,30 +106,32 @@ _BODY = (
 _HEAD = "M11 -5.6C14 -4.5 17 -2.4 20 0C17.5 2.5 14.5 4.2 11 5.3C9.5 2 9.5 -2 11 -5.6Z"
 
 
-def _fish(x: float, y: float, *tags: str, look: str = "live", size: float = 1, turn: float = 0) -> str:
+def draw_fish(x: float, y: float, *tags: str, look: str = "live", size: float = 1, turn: float = 0) -> str:
     if look == "unseen":
-        return _at(x, y, _stroke(_BODY, "#5F7F93", 1, stroke_dasharray="2 2"), size=size, turn=turn)
+        return placed(x, y, draw_stroke(_BODY, "#5F7F93", 1, stroke_dasharray="2 2"), size=size, turn=turn)
     body, head = {"live": (_RED, "#5E7A4A"), "dead": ("#A09A90", "#858077"), "young": ("#7E97A8",) * 2}[look]
     disks = [
-        _dot(1 - 8 * n, n - 2, 2 if size > 2 else 3.4, colour, stroke="white", stroke_width=0.7)
+        draw_dot(1 - 8 * n, n - 2, 2 if size > 2 else 3.4, colour, stroke="white", stroke_width=0.7)
         for n, colour in enumerate(tags)
     ]
-    fish = "".join([_shape(_BODY, body), _shape(_HEAD, head), _dot(14.5, -1.2, 1, "white"), *disks])
-    return _at(
+    fish = "".join(
+        [draw_shape(_BODY, body), draw_shape(_HEAD, head), draw_dot(14.5, -1.2, 1, "white"), *disks]
+    )
+    return placed(
         x, y, _tag("g", fish, transform=f"scale(1 {-1 if look == 'dead' else 1})"), size=size, turn=turn
     )
 
 
-def _person(x: float, y: float, *holding: str, size: float = 1) -> str:
+def draw_person(x: float, y: float, *holding: str, size: float = 1) -> str:
     """Someone in waders, with their feet at `x` and `y` and a hand at (16, -30) from there."""
-    return _at(
+    return placed(
         x,
         y,
-        _stroke("M-5 0L-3 -20M5 0L2 -20", "#4A5A48", 6),
-        _stroke("M0 -22V-35", BLUE, 12),
-        _stroke("M2 -36L9 -29L16 -30", BLUE, 4),
-        _dot(0, -47, 5.5, "#C99B76"),
-        _shape("M-6 -48A6 6 0 0 1 6 -49L11 -48Z", _INK),
+        draw_stroke("M-5 0L-3 -20M5 0L2 -20", "#4A5A48", 6),
+        draw_stroke("M0 -22V-35", BLUE, 12),
+        draw_stroke("M2 -36L9 -29L16 -30", BLUE, 4),
+        draw_dot(0, -47, 5.5, "#C99B76"),
+        draw_shape("M-6 -48A6 6 0 0 1 6 -49L11 -48Z", INK),
         *holding,
         size=size,
     )

@@ -10,20 +10,20 @@ from collections.abc import Callable, Iterator
 from math import atan2, degrees
 
 from salmon_core.charts.pictures.drawing import (
-    _INK,
-    _WATER,
-    _arrow,
-    _at,
-    _box,
-    _canvas,
-    _caption,
-    _dot,
-    _Illustration,
-    _Point,
-    _shape,
-    _stroke,
-    _through,
-    _words,
+    INK,
+    WATER,
+    Illustration,
+    Point,
+    curve_through,
+    draw_arrow,
+    draw_box,
+    draw_caption,
+    draw_dot,
+    draw_shape,
+    draw_stroke,
+    draw_words,
+    on_canvas,
+    placed,
 )
 from ..style import BLUE, ORANGE, VERMILION
 from ...methods.inputs import one_of
@@ -31,47 +31,49 @@ from ...methods.inputs import one_of
 # %% ../../../nbs/charts/pictures/maps.ipynb #7271ef47
 _STREAM, _NAME, _GROUND = "#8FC3E3", "#1B5F8A", "#F3F5EC"
 _SIGNS = {
-    "tagging": _dot(0, 0, 6.5, ORANGE, stroke=_INK, stroke_width=1.5),
-    "fence": _stroke("M-9 0H9M-7 -4V4M-2.3 -4V4M2.3 -4V4M7 -4V4", _INK, 1.8),
-    "barrier": _stroke("M-5 -5L5 5M5 -5L-5 5", VERMILION, 3.2),
-    "surveyed": _stroke("M-8 0H8", BLUE, 5),
+    "tagging": draw_dot(0, 0, 6.5, ORANGE, stroke=INK, stroke_width=1.5),
+    "fence": draw_stroke("M-9 0H9M-7 -4V4M-2.3 -4V4M2.3 -4V4M7 -4V4", INK, 1.8),
+    "barrier": draw_stroke("M-5 -5L5 5M5 -5L-5 5", VERMILION, 3.2),
+    "surveyed": draw_stroke("M-8 0H8", BLUE, 5),
 }
 
 
 def _sign(kind: str, x: float, y: float, turn: float = 0) -> str:
-    return _at(x, y, _SIGNS[kind], turn=turn)
+    return placed(x, y, _SIGNS[kind], turn=turn)
 
 
-def _river(*points: _Point, surveyed: bool = True, width: float = 5) -> str:
-    return _stroke(_through(points), BLUE if surveyed else _STREAM, width)
+def _river(*points: Point, surveyed: bool = True, width: float = 5) -> str:
+    return draw_stroke(curve_through(points), BLUE if surveyed else _STREAM, width)
 
 
-def _lake(*shore: _Point) -> str:
-    return _shape(_through([*shore, shore[0]]), _WATER, stroke=_STREAM, stroke_width=1.5)
+def _lake(*shore: Point) -> str:
+    return draw_shape(curve_through([*shore, shore[0]]), WATER, stroke=_STREAM, stroke_width=1.5)
 
 
 def _name(x: float, y: float, text: str, anchor: str = "middle") -> str:
     """The name of a water."""
-    return _words(x, y, text, anchor, _NAME, font_style="italic", font_size=12.5)
+    return draw_words(x, y, text, anchor, _NAME, font_style="italic", font_size=12.5)
 
 
-def _reaches(names: str, *ends: _Point, side: int = 1) -> str:
+def _reaches(names: str, *ends: Point, side: int = 1) -> str:
     """A surveyed river, cut at each of `ends` into reaches with one-letter `names`."""
     shapes = [_river(*ends)]
     for n, name in enumerate(names):
         start, end = complex(*ends[n]), complex(*ends[n + 1])
         along = (end - start) / abs(end - start)
         label = (start + end) / 2 + 13j * side * along
-        shapes.append(_words(round(label.real), round(label.imag) + 4, name, font_weight="bold"))
+        shapes.append(draw_words(round(label.real), round(label.imag) + 4, name, font_weight="bold"))
         if n:
             shapes.append(
-                _at(*ends[n], _stroke("M0 -4V4", _GROUND, 2), turn=degrees(atan2(along.imag, along.real)))
+                placed(
+                    *ends[n], draw_stroke("M0 -4V4", _GROUND, 2), turn=degrees(atan2(along.imag, along.real))
+                )
             )
     return "".join(shapes)
 
 
-def _flow(*points: _Point) -> str:
-    return _arrow(*points, colour=_NAME)
+def _flow(*points: Point) -> str:
+    return draw_arrow(*points, colour=_NAME)
 
 # %% ../../../nbs/charts/pictures/maps.ipynb #6a2a42b5
 def _horsefly() -> Iterator[str]:
@@ -83,7 +85,7 @@ def _horsefly() -> Iterator[str]:
     yield _river((334, 160), (338, 194), (334, 222), width=3)
     yield _river((352, 236), (380, 254), (408, 258), width=3)
     yield _lake((320, 224), (340, 217), (360, 232), (350, 243), (328, 237))
-    yield _stroke(_through([(118, 196), (120, 180), (102, 174)]), BLUE, 2)
+    yield draw_stroke(curve_through([(118, 196), (120, 180), (102, 174)]), BLUE, 2)
     yield _reaches(
         "1234567",
         (376, 140),
@@ -108,7 +110,7 @@ def _horsefly() -> Iterator[str]:
         side=-1,
     )
     yield _lake((-10, 22), (50, 16), (130, 8), (210, -8), (170, 26), (110, 40), (62, 54), (-10, 50))
-    yield _stroke("M208 190L216 206", _INK, 2)
+    yield draw_stroke("M208 190L216 206", INK, 2)
     yield from (
         _sign("tagging", 58, 80),
         _sign("fence", 336, 176),
@@ -123,11 +125,15 @@ def _horsefly() -> Iterator[str]:
     yield from (_name(96, 274, "Moffat Creek", "start"), _name(404, 278, "McKinley Creek", "end"))
     yield from (_name(300, 132, "Upper Horsefly"), _name(176, 242, "Lower Horsefly", "start"))
     yield from (
-        _words(72, 78, "Beach seine", "start"),
-        _words(126, 172, "Spawning", "start"),
-        _words(126, 186, "channel", "start"),
+        draw_words(72, 78, "Beach seine", "start"),
+        draw_words(126, 172, "Spawning", "start"),
+        draw_words(126, 186, "channel", "start"),
     )
-    yield from (_words(350, 184, "Fence", "start"), _words(388, 112, "Falls"), _flow((290, 198), (256, 208)))
+    yield from (
+        draw_words(350, 184, "Fence", "start"),
+        draw_words(388, 112, "Falls"),
+        _flow((290, 198), (256, 208)),
+    )
 
 
 def _shuswap() -> Iterator[str]:
@@ -154,7 +160,7 @@ def _shuswap() -> Iterator[str]:
     )
     yield _reaches("123456789", *lower)
     yield _lake((322, 198), (310, 168), (310, 120), (314, 70), (330, 44), (342, 62), (342, 120), (336, 170))
-    yield from (_sign("tagging", 108, 178), _sign("barrier", 318, 274), _dot(74, 176, 3.5, _INK))
+    yield from (_sign("tagging", 108, 178), _sign("barrier", 318, 274), draw_dot(74, 176, 3.5, INK))
     yield from (
         _name(76, 36, "Mara Lake", "start"),
         _name(344, 168, "Mabel Lake", "start"),
@@ -163,9 +169,9 @@ def _shuswap() -> Iterator[str]:
     yield from (_name(296, 236, "Middle Shuswap", "end"), _name(278, 30, "Noisey Creek", "end"))
     yield from (_name(352, 46, "Wap Creek", "start"), _name(352, 134, "Tsuius Cr.", "start"))
     yield from (
-        _words(116, 202, "Beach seine"),
-        _words(64, 182, "Enderby", "end"),
-        _words(306, 286, "Wilsey Dam", "end"),
+        draw_words(116, 202, "Beach seine"),
+        draw_words(64, 182, "Enderby", "end"),
+        draw_words(306, 286, "Wilsey Dam", "end"),
     )
     yield _flow((78, 132), (80, 96))
 
@@ -178,20 +184,23 @@ def _henderson() -> Iterator[str]:
     yield _lake(
         (176, 178), (222, 190), (246, 226), (262, 300), (190, 330), (112, 300), (112, 230), (134, 192)
     )
-    yield _stroke(_through([(122, 206), (136, 190), (176, 179), (220, 189), (236, 206)]), BLUE, 5)
+    yield draw_stroke(curve_through([(122, 206), (136, 190), (176, 179), (220, 189), (236, 206)]), BLUE, 5)
     yield _sign("tagging", 177, 177)
     yield from (
         _name(184, 240, "Henderson Lake"),
         _name(284, 78, "Clemens Creek", "start"),
         _name(184, 276, "to Barkley Sound"),
     )
-    yield from (_words(284, 94, "Seven sections,", "start"), _words(284, 109, "about 1 km each", "start"))
     yield from (
-        _words(160, 152, "Seining at the mouth", "end"),
-        _words(160, 167, "and along the shore", "end"),
+        draw_words(284, 94, "Seven sections,", "start"),
+        draw_words(284, 109, "about 1 km each", "start"),
     )
     yield from (
-        _words(244, 198, "Lakehead beach", "start"),
+        draw_words(160, 152, "Seining at the mouth", "end"),
+        draw_words(160, 167, "and along the shore", "end"),
+    )
+    yield from (
+        draw_words(244, 198, "Lakehead beach", "start"),
         _flow((250, 112), (226, 142)),
         _flow((184, 246), (184, 262)),
     )
@@ -211,9 +220,9 @@ def _nicola() -> Iterator[str]:
     yield _lake((318, 172), (336, 140), (368, 104), (398, 84), (394, 112), (368, 146), (340, 168))
     yield from (
         _sign("fence", 385, 153, -35),
-        _dot(262, 216, 3.5, _INK),
-        _dot(36, 52, 3.5, _INK),
-        _words(386, 196, "1", font_weight="bold"),
+        draw_dot(262, 216, 3.5, INK),
+        draw_dot(36, 52, 3.5, INK),
+        draw_words(386, 196, "1", font_weight="bold"),
     )
     yield from (_sign("tagging", *at) for at in ((304, 188), (246, 214), (140, 198), (117, 120), (84, 87)))
     yield from (
@@ -223,8 +232,8 @@ def _nicola() -> Iterator[str]:
     )
     yield from (_name(266, 272, "Coldwater River", "start"), _name(116, 240, "Spius Creek", "end"))
     yield from (
-        _words(52, 46, "Spences Bridge", "start"),
-        _words(274, 228, "Merritt", "start"),
+        draw_words(52, 46, "Spences Bridge", "start"),
+        draw_words(274, 228, "Merritt", "start"),
         _flow((88, 124), (60, 100)),
     )
 
@@ -237,19 +246,19 @@ def _mcdonald() -> Iterator[str]:
     yield _river((236, 204), (244, 224), (238, 244), (250, 266), surveyed=False)
     yield _lake((190, 72), (218, 84), (240, 124), (252, 168), (238, 208), (212, 184), (192, 142), (176, 100))
     yield _lake((246, 264), (300, 254), (370, 258), (440, 250), (440, 330), (200, 330), (214, 280))
-    yield _stroke("M186 122L234 108M204 168L248 152", _NAME, 1, stroke_dasharray="3 4")
+    yield draw_stroke("M186 122L234 108M204 168L248 152", _NAME, 1, stroke_dasharray="3 4")
     yield from (_sign("barrier", 150, 28), _sign("tagging", 238, 210))
-    yield from (_words(138, 36, "Barrier falls", "end"), _name(188, 42, "Hatchery Creek", "start"))
+    yield from (draw_words(138, 36, "Barrier falls", "end"), _name(188, 42, "Hatchery Creek", "start"))
     yield from (
-        _words(198, 58, "1.5 km of carcass and foot surveys", "start"),
+        draw_words(198, 58, "1.5 km of carcass and foot surveys", "start"),
         _name(178, 146, "McDonald Lake", "end"),
     )
     yield from (
-        _words(258, 130, "Radio tags tracked", "start"),
-        _words(258, 145, "in three lake zones", "start"),
+        draw_words(258, 130, "Radio tags tracked", "start"),
+        draw_words(258, 145, "in three lake zones", "start"),
     )
     yield from (
-        _words(252, 212, "Fyke net at the outlet", "start"),
+        draw_words(252, 212, "Fyke net at the outlet", "start"),
         _name(214, 244, "Wolverine Creek", "end"),
     )
     yield from (_name(320, 278, "Yes Bay"), _flow((258, 226), (258, 248)))
@@ -288,14 +297,14 @@ _MAPS: dict[str, tuple[Callable[[], Iterator[str]], str, str]] = {
 _KEY = {"surveyed": "Surveyed", "tagging": "Tagging", "fence": "Fence", "barrier": "Barrier"}
 
 
-def study_map(study: str) -> _Illustration:
+def study_map(study: str) -> Illustration:
     """A schematic map of one of the five case studies, such as "horsefly"."""
     draw, words, source = _MAPS[one_of(study, "study", tuple(_MAPS))]
     river = "".join(draw())
-    shapes = [_box(0, 0, 420, 290, _GROUND), river, _box(0, 290, 420, 28, "#E7EBDF")]
+    shapes = [draw_box(0, 0, 420, 290, _GROUND), river, draw_box(0, 290, 420, 28, "#E7EBDF")]
     for n, kind in enumerate(kind for kind in _KEY if kind == "surveyed" or _SIGNS[kind] in river):
-        shapes += [_sign(kind, 18 + 83 * n, 304), _words(31 + 83 * n, 308, _KEY[kind], "start")]
-    shapes.append(_words(412, 308, "Not to scale", "end", font_style="italic"))
-    caption = _caption(f"{words} Drawn from the description in {source}.")
-    picture = _canvas(420, 318, shapes, f"A schematic map, not to scale. {words}")
-    return _Illustration(f'<figure style="max-width:36rem;margin:0 auto">{picture}{caption}</figure>', words)
+        shapes += [_sign(kind, 18 + 83 * n, 304), draw_words(31 + 83 * n, 308, _KEY[kind], "start")]
+    shapes.append(draw_words(412, 308, "Not to scale", "end", font_style="italic"))
+    caption = draw_caption(f"{words} Drawn from the description in {source}.")
+    picture = on_canvas(420, 318, shapes, f"A schematic map, not to scale. {words}")
+    return Illustration(f'<figure style="max-width:36rem;margin:0 auto">{picture}{caption}</figure>', words)

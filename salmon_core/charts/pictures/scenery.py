@@ -10,32 +10,32 @@ from collections.abc import Mapping, Sequence
 from math import exp
 
 from salmon_core.charts.pictures.drawing import (
-    _FAINT,
-    _GRAVEL,
-    _INK,
-    _LAND,
-    _PAPER,
-    _WATER,
-    _at,
-    _box,
-    _dot,
-    _fish,
-    _shape,
-    _stroke,
-    _through,
-    _words,
+    FAINT,
+    GRAVEL,
+    INK,
+    LAND,
+    PAPER,
+    WATER,
+    curve_through,
+    draw_box,
+    draw_dot,
+    draw_fish,
+    draw_shape,
+    draw_stroke,
+    draw_words,
+    placed,
 )
 from ..style import ORANGE, VERMILION
 
 # %% ../../../nbs/charts/pictures/scenery.ipynb #da0bbfaa
-_TAG = "#F0E442"
+TAG = "#F0E442"
 _BANK = "M0 58C50 50 80 64 130 58S210 50 240 56"
 _TREES = "".join(
-    _at(x, y, _shape("M0 -24L6 -13H3L9 -3H2V2H-2V-3H-9L-3 -13H-6Z", "#9DB88E"), size=size)
+    placed(x, y, draw_shape("M0 -24L6 -13H3L9 -3H2V2H-2V-3H-9L-3 -13H-6Z", "#9DB88E"), size=size)
     for x, y, size in ((204, 38, 1.1), (224, 44, 1.3))
 )
-_RIVER = _box(0, 0, 240, 150, _LAND) + _TREES + _shape(f"{_BANK}V150H0Z", _WATER)
-_BAR = _RIVER + _shape("M0 76C60 66 110 72 160 74S220 84 240 80V150H0Z", _GRAVEL)
+RIVER = draw_box(0, 0, 240, 150, LAND) + _TREES + draw_shape(f"{_BANK}V150H0Z", WATER)
+BAR = RIVER + draw_shape("M0 76C60 66 110 72 160 74S220 84 240 80V150H0Z", GRAVEL)
 _PLACES = (
     (96, 82),
     (152, 78),
@@ -49,11 +49,11 @@ _PLACES = (
 )
 
 
-def _school(tags: Mapping[int, Sequence[str]], look: str = "live", unseen: Sequence[int] = ()) -> str:
+def draw_school(tags: Mapping[int, Sequence[str]], look: str = "live", unseen: Sequence[int] = ()) -> str:
     """Nine fish, with tags on those whose places are given."""
     tilt, drop = (9, 5) if look == "dead" else (2, 0)
     return "".join(
-        _fish(
+        draw_fish(
             x,
             y + drop * (y < 90),
             *tags.get(n, ()),
@@ -64,75 +64,77 @@ def _school(tags: Mapping[int, Sequence[str]], look: str = "live", unseen: Seque
     )
 
 
-_NOTEBOOK = _box(13, -40, 10, 13, "white", stroke=_INK, rx=1)
-_PEW = _stroke("M8 -44L32 -4", "#7A5C3A", 2)
-_NET = _stroke("M8 -34L32 -24", "#7A5C3A", 2) + _stroke(
-    "M32 -24L58 -16C54 6 32 2 32 -24M40 -21L38 -6M49 -18L45 -3M34 -12L54 -7", _INK, 1
+NOTEBOOK = draw_box(13, -40, 10, 13, "white", stroke=INK, rx=1)
+PEW = draw_stroke("M8 -44L32 -4", "#7A5C3A", 2)
+NET = draw_stroke("M8 -34L32 -24", "#7A5C3A", 2) + draw_stroke(
+    "M32 -24L58 -16C54 6 32 2 32 -24M40 -21L38 -6M49 -18L45 -3M34 -12L54 -7", INK, 1
 )
-_HELICOPTER = "".join(
+HELICOPTER = "".join(
     [
-        _stroke("M-26 -17H30M2 -17V-10M-10 15H18M-4 9V15M10 9V15M-44 -9V3", _INK, 1.8),
-        _shape("M-44 -5L-12 -7C-6 -12 14 -13 20 0C22 8 10 11 -4 10C-10 9 -13 4 -16 1L-44 -2Z", ORANGE),
-        _shape("M6 -8C12 -7 16 -4 18 1H6Z", "white"),
+        draw_stroke("M-26 -17H30M2 -17V-10M-10 15H18M-4 9V15M10 9V15M-44 -9V3", INK, 1.8),
+        draw_shape("M-44 -5L-12 -7C-6 -12 14 -13 20 0C22 8 10 11 -4 10C-10 9 -13 4 -16 1L-44 -2Z", ORANGE),
+        draw_shape("M6 -8C12 -7 16 -4 18 1H6Z", "white"),
     ]
 )
-_SCREW_TRAP = "".join(
+SCREW_TRAP = "".join(
     [
-        _box(-36, -22, 68, 6, "#6B7780", rx=3) + _box(-36, 16, 68, 6, "#6B7780", rx=3),
-        _shape("M28 -15V15L-16 4V-4Z", "#DDE2E6", stroke=_INK),
-        _stroke("M16 -12L8 10M2 -8L-4 7", _INK, 1) + _box(-32, -9, 17, 18, "white", stroke=_INK),
+        draw_box(-36, -22, 68, 6, "#6B7780", rx=3) + draw_box(-36, 16, 68, 6, "#6B7780", rx=3),
+        draw_shape("M28 -15V15L-16 4V-4Z", "#DDE2E6", stroke=INK),
+        draw_stroke("M16 -12L8 10M2 -8L-4 7", INK, 1) + draw_box(-32, -9, 17, 18, "white", stroke=INK),
     ]
 )
-_TOWER = _stroke("M-12 0L-8 -26H8L12 0M-11 -2L8 -24M11 -2L-8 -24M-13 -26H13", "#6B7780", 2)
+TOWER = draw_stroke("M-12 0L-8 -26H8L12 0M-11 -2L8 -24M11 -2L-8 -24M-13 -26H13", "#6B7780", 2)
 
 
-def _redd(x: float, y: float, flag: str = "") -> str:
-    stones = (_dot(dx, dy, 2, "#BFB194") for dx, dy in ((-14, 1), (-9, -4), (-8, 4), (-2, 0), (-3, -6)))
+def draw_redd(x: float, y: float, flag: str = "") -> str:
+    stones = (draw_dot(dx, dy, 2, "#BFB194") for dx, dy in ((-14, 1), (-9, -4), (-8, 4), (-2, 0), (-3, -6)))
     nest = (
-        _shape("M-22 0C-22 -14 22 -14 22 0S-22 14 -22 0", "#F7F0DE")
+        draw_shape("M-22 0C-22 -14 22 -14 22 0S-22 14 -22 0", "#F7F0DE")
         + "".join(stones)
-        + _dot(10, 0, 6, "#DCCFB2")
+        + draw_dot(10, 0, 6, "#DCCFB2")
     )
-    return _at(x, y, nest, (_stroke("M-20 0V-24") + _shape("M-19 -24L-6 -19L-19 -14Z", flag)) * bool(flag))
+    return placed(
+        x, y, nest, (draw_stroke("M-20 0V-24") + draw_shape("M-19 -24L-6 -19L-19 -14Z", flag)) * bool(flag)
+    )
 
 
-def _ruler(x: float, y: float, length: int) -> str:
+def draw_ruler(x: float, y: float, length: int) -> str:
     ticks = "".join(f"M{x + n} {y}v{6 if n % 40 else 9}" for n in range(0, length, 10))
-    return _box(x, y, length, 14, "#F3D98B", rx=2) + _stroke(ticks, _INK, 0.8)
+    return draw_box(x, y, length, 14, "#F3D98B", rx=2) + draw_stroke(ticks, INK, 0.8)
 
 # %% ../../../nbs/charts/pictures/scenery.ipynb #8221bf40
-_DESK = _box(0, 0, 240, 150, _PAPER)
+DESK = draw_box(0, 0, 240, 150, PAPER)
 
 
-def _axes(across: str, up: str) -> str:
+def draw_axes(across: str, up: str) -> str:
     return (
-        _DESK
-        + _stroke("M28 14V124H228", _FAINT)
-        + _words(128, 141, across)
-        + _at(19, 69, _words(0, 0, up), turn=-90)
+        DESK
+        + draw_stroke("M28 14V124H228", FAINT)
+        + draw_words(128, 141, across)
+        + placed(19, 69, draw_words(0, 0, up), turn=-90)
     )
 
 
-def _run(x: float) -> float:
+def draw_run(x: float) -> float:
     """The height of a run that rises and falls across the axes."""
     return 92 * exp(-(((x - 124) / 48) ** 2))
 
 
-_CURVE = _through([(x, round(124 - _run(x), 1)) for x in range(28, 229, 20)])
+CURVE = curve_through([(x, round(124 - draw_run(x), 1)) for x in range(28, 229, 20)])
 
 
-def _bars(colour: str, share: float = 1, only: Sequence[int] = range(11), **more: object) -> str:
-    heights = {n: share * _run(44 + 16 * n) * (1 - 0.12 * (n % 3 == 1)) for n in only}
+def draw_bars(colour: str, share: float = 1, only: Sequence[int] = range(11), **more: object) -> str:
+    heights = {n: share * draw_run(44 + 16 * n) * (1 - 0.12 * (n % 3 == 1)) for n in only}
     return "".join(
-        _box(38 + 16 * n, 123 - height, 13, height, colour, **more) for n, height in heights.items()
+        draw_box(38 + 16 * n, 123 - height, 13, height, colour, **more) for n, height in heights.items()
     )
 
 
-def _grid(rows: Sequence[str], across: str, up: str) -> str:
+def draw_grid(rows: Sequence[str], across: str, up: str) -> str:
     """A table whose cells are shaded by the digits of `rows`."""
     height = 108 // len(rows)
     cells = (
-        _box(
+        draw_box(
             40 + 46 * j,
             14 + height * i,
             43,
@@ -144,4 +146,6 @@ def _grid(rows: Sequence[str], across: str, up: str) -> str:
         for i, row in enumerate(rows)
         for j, digit in enumerate(row)
     )
-    return _DESK + "".join(cells) + _words(130, 139, across) + _at(28, 66, _words(0, 0, up), turn=-90)
+    return (
+        DESK + "".join(cells) + draw_words(130, 139, across) + placed(28, 66, draw_words(0, 0, up), turn=-90)
+    )

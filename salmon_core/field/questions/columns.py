@@ -13,17 +13,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import vocabulary as words
-from .counts import _ask_of_counts
-from .evidence import _Column, _Evidence
-from .kinds import _ask_of_kinds
-from .vocabulary import _says
-from ..reader.cells import YES_NO, _key, _plain, folded, read_tag
+from .counts import ask_of_counts
+from .evidence import Evidence, UnusedColumn
+from .kinds import ask_of_kinds
+from .vocabulary import says
+from ..reader.cells import YES_NO, bare_heading, folded, heading_key, read_tag
 
 # %% ../../../nbs/field/questions/columns.ipynb #e8155515
-def _repeated(column: _Column) -> bool:
+def _repeated(column: UnusedColumn) -> bool:
     rows = column.rows
     for name in (name for name in rows.columns if name not in rows.unused and name not in rows.declared):
-        if name in rows.named and _key(rows.heading(name)) == _key(column.heading):
+        if name in rows.named and heading_key(rows.heading(name)) == heading_key(column.heading):
             differ = (rows.table[name].fillna("") != rows.table[column.name].fillna("")).to_numpy()
             message = "Two columns have this heading, and they differ. The first is used. To use this one, give its "
             return bool(differ.any()) and column.ask(
@@ -32,24 +32,24 @@ def _repeated(column: _Column) -> bool:
     return False
 
 
-def _near_name(column: _Column) -> bool:
+def _near_name(column: UnusedColumn) -> bool:
     rows = column.rows
-    absent = {_key(name): one for name, one in rows.declared.items() if not rows.has(name)}
-    near = [absent[key] for key in get_close_matches(_plain(column.heading), absent, cutoff=0.8)]
+    absent = {heading_key(name): one for name, one in rows.declared.items() if not rows.has(name)}
+    near = [absent[key] for key in get_close_matches(bare_heading(column.heading), absent, cutoff=0.8)]
     near = [
         one
         for one in near
         if one.kind not in ("whole", "amount", "number") or one.part_of or column.numbers is not None
     ]
     near = [
-        one for one in near if not column.says(words._HARMLESS) and one.name not in ("sex", "length", "tag")
+        one for one in near if not column.says(words.HARMLESS) and one.name not in ("sex", "length", "tag")
     ]
     near *= len(column.cells.values) > 1 or column.numbers is None
     if "date" in absent and absent["date"].required and column.holds_dates:
         near.append(absent["date"])
     if (
         "dead" in absent
-        and column.says(words._DEAD)
+        and column.says(words.DEAD)
         and column.numbers is not None
         and "auc" not in rows.problems.given
     ):
@@ -60,7 +60,7 @@ def _near_name(column: _Column) -> bool:
     return column.ask(f"Not read, though the table has no `{near[0].name}` column.", None, answer)
 
 # %% ../../../nbs/field/questions/columns.ipynb #1012a764
-def _second_tag(column: _Column) -> bool:
+def _second_tag(column: UnusedColumn) -> bool:
     rows, releases = column.rows, column.rows.of("releases")
     if rows.name not in ("examined", "recaptures", "resurvey") or not releases:
         return False
@@ -99,7 +99,7 @@ def _second_tag(column: _Column) -> bool:
     return bool(missed.any()) and column.ask(message, missed)
 
 
-def _unread_tags(column: _Column) -> bool:
+def _unread_tags(column: UnusedColumn) -> bool:
     rows = column.rows
     later = rows.of("recaptures") or rows.of("examined")
     if rows.name != "releases" or rows.has("tag") or not later or later.tags.count() < 2:
@@ -118,7 +118,7 @@ def _unread_tags(column: _Column) -> bool:
 _ONCE_TAGGED = re.compile(r"tag(los|scar|hole|wound|shed)|(prev\w*|prior|2nd|second\w*)(tagged|mark)")
 
 
-def _second_mark(column: _Column) -> bool:
+def _second_mark(column: UnusedColumn) -> bool:
     rows, values = column.rows, column.cells.values
     if rows.name != "examined" or rows.marks is None or rows.has("marked") or len(values) > 200:
         return False
@@ -131,19 +131,19 @@ def _second_mark(column: _Column) -> bool:
     if marked.sum() < 5 or of_marked[signs].sum() < 0.8 or of_others[signs].sum() > 0.15 or signs.sum() > 4:
         tag = "tag* etiquette* marque* marca* marke* merke*"
         headed = column.says("lost shed punch*") or (
-            column.says(f"{words._LOST} scar* hole*") and column.says(tag)
+            column.says(f"{words.LOST_WORDS} scar* hole*") and column.says(tag)
         )
-        other_mark = bool(_ONCE_TAGGED.search(_key(column.heading)))
+        other_mark = bool(_ONCE_TAGGED.search(heading_key(column.heading)))
         headed |= other_mark
         unlisted = other_mark and len(values) == 2 and "" in values  # Then any word is a yes.
         yes = [
             bool(YES_NO.get(folded(value), value == "1" or (unlisted and value not in ("", "0"))))
             for value in values
         ]
-        lost = [_says(value, f"{words._LOST} scar hole") and _says(value, tag) for value in values]
+        lost = [says(value, f"{words.LOST_WORDS} scar hole") and says(value, tag) for value in values]
         signs = np.array(yes if headed else lost)
     if column.says("tag* mark*"):
-        signs |= np.array([_says(value, "lost shed scar hole") for value in values])
+        signs |= np.array([says(value, "lost shed scar hole") for value in values])
     if not (missed := signs[column.cells.codes] & ~marked).any():
         return False
     codes = {value: "yes" if sign else "" for value, sign in zip(values, signs, strict=True) if value}
@@ -155,20 +155,18 @@ def _second_mark(column: _Column) -> bool:
 _WHOLES = (1, 24, 60, 100, 1440)
 
 
-def _is_effort(column: _Column, known: NDArray[np.float64]) -> bool:
+def _is_effort(column: UnusedColumn, known: NDArray[np.float64]) -> bool:
     rows, most = column.rows, known.max()
     timed, full = "live" not in rows.declared, np.mean(known == most)
-    named = column.says(words._EFFORT) or (timed and column.says(words._DURATION))
+    named = column.says(words.EFFORT) or (timed and column.says(words.DURATION))
     named |= column.says("efficien*") or (
-        "%" in column.heading and not column.says(f"{words._HARMLESS} {words._FISH} {words._MARKED}")
+        "%" in column.heading and not column.says(f"{words.HARMLESS} {words.FISH} {words.MARKED}")
     )
     if known.min() < 0 or column.says("cloud* rain* visib* cum*"):
         return False
     if full == 1:
         hourly = len(known) >= 6 * (rows.visits.max() + 1) and most in (5, 10, 15, 20, 30)
-        return most not in (0, *_WHOLES) and (
-            named or (timed and hourly and not column.says(words._HARMLESS))
-        )
+        return most not in (0, *_WHOLES) and (named or (timed and hourly and not column.says(words.HARMLESS)))
     counted = np.isfinite(np.asarray(column.numbers)) & (rows.fish > 0)
     shares = np.asarray(column.numbers)[counted] / rows.fish[counted]
     if (len(known) > 5 and full < 0.5 and (np.diff(known) >= 0).all()) or (
@@ -176,11 +174,11 @@ def _is_effort(column: _Column, known: NDArray[np.float64]) -> bool:
     ):
         return False  # A share of the run, to date or by day.
     capped = most in _WHOLES and ((known > 0) & (known < most)).any() and (known == most).sum() > 2
-    trusted = column.says(words._HARMLESS) and most != 24
+    trusted = column.says(words.HARMLESS) and most != 24
     return bool(named or (capped and not trusted and full >= (0.15 if most == 1 else 0.5)))
 
 
-def _effort(column: _Column) -> bool:
+def _effort(column: UnusedColumn) -> bool:
     rows, numbers = column.rows, column.numbers
     if (
         not rows.is_survey
@@ -216,11 +214,11 @@ def _effort(column: _Column) -> bool:
     return column.ask("It looks like effort, but each count is taken to be whole.", short, *answers)
 
 
-def _breaches(column: _Column) -> bool:
+def _breaches(column: UnusedColumn) -> bool:
     rows = column.rows
     if "complete" not in rows.declared or rows.has("complete") or len(column.cells.values) > 200:
         return False
-    codes = {value: "no" if _says(value, words._PARTIAL) else "yes" for value in column.cells.values}
+    codes = {value: "no" if says(value, words.PARTIAL) else "yes" for value in column.cells.values}
     odd = column.cells.where(lambda value: codes[value] == "no") & rows.table[rows.tally].notna().to_numpy()
     answers = (
         rows.answer("If fish passed uncounted", "columns", {"complete": column.heading}),
@@ -229,9 +227,9 @@ def _breaches(column: _Column) -> bool:
     return bool(odd.any()) and column.ask("The count is taken to be whole, in spite of this.", odd, *answers)
 
 # %% ../../../nbs/field/questions/columns.ipynb #302c022d
-def _ask_of_columns(rows: _Evidence) -> None:
+def ask_of_columns(rows: Evidence) -> None:
     """Ask about each unused column of a table that could change the answer."""
-    columns = [_Column(rows, name) for name in rows.unused if rows.table[name].notna().any()]
+    columns = [UnusedColumn(rows, name) for name in rows.unused if rows.table[name].notna().any()]
     for other in rows.others.values():  # One file may hold a column of counts for each of several tables.
         if (
             other.tally
@@ -246,7 +244,7 @@ def _ask_of_columns(rows: _Evidence) -> None:
             columns = [column for column in columns if column.heading not in read]
     tests = (_repeated, _near_name, _second_tag, _unread_tags, _second_mark, _effort, _breaches)
     columns = [column for column in columns if not any(test(column) for test in tests)]
-    done = _ask_of_counts(rows, columns)
+    done = ask_of_counts(rows, columns)
     for column in columns:
         if column.name not in done:
-            _ask_of_kinds(column)
+            ask_of_kinds(column)

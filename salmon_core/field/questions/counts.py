@@ -14,17 +14,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import _PART, _Answer, quoted
+from ..problems import PART_STRIDE, Line
 from . import vocabulary as words
-from .evidence import _DESCRIPTIVE, _Column, _Evidence
-from .vocabulary import _says
-from ..reader.cells import _key, _plain
-from ..reader.headings import _LOOKALIKES, _count_cure
+from .evidence import DESCRIPTIVE_TABLES, Evidence, UnusedColumn
+from .vocabulary import says
+from ..reader.cells import bare_heading, heading_key
+from ..reader.headings import LOOKALIKES, count_cure
 from ..settings import TABLES
-from ..words import joined
+from ...methods.words import joined, quoted
 
 # %% ../../../nbs/field/questions/counts.ipynb #ab1ab2bc
-def _whole_numbers(column: _Column) -> NDArray[np.float64] | None:
+def _whole_numbers(column: UnusedColumn) -> NDArray[np.float64] | None:
     """The column's numbers with 0 for a blank, if they could be counts."""
     if column.numbers is None or not (known := column.numbers[np.isfinite(column.numbers)]).any():
         return None
@@ -33,7 +33,7 @@ def _whole_numbers(column: _Column) -> NDArray[np.float64] | None:
     return None if serial or (known < 0).any() or (known % 1).any() else np.nan_to_num(column.numbers)
 
 
-def _is_only_count(column: _Column, numbers: NDArray[np.float64]) -> bool:
+def _is_only_count(column: UnusedColumn, numbers: NDArray[np.float64]) -> bool:
     rows, tagged = column.rows, column.rows.tags.notna().to_numpy()
     if numbers.max() < 2 or tagged.all():
         return False
@@ -41,14 +41,14 @@ def _is_only_count(column: _Column, numbers: NDArray[np.float64]) -> bool:
         return True
     if column.says("count counts tally") and not column.says("egg* scale* lice scar*"):
         return True
-    if column.says(f"{words._HARMLESS} {words._PLACE} {words._YEAR} day tag*"):
+    if column.says(f"{words.HARMLESS} {words.PLACE} {words.YEAR} day tag*"):
         return False
-    if re.fullmatch(_LOOKALIKES["count"], _plain(column.heading)):
+    if re.fullmatch(LOOKALIKES["count"], bare_heading(column.heading)):
         identifies = len(column.cells.values) >= 0.9 * len(numbers) and (
             tagged.any() or rows.keys.max() < len(numbers) / 2
         )
         return not identifies or bool(tagged.any() and numbers[tagged].max() < 2)
-    if rows.name in _DESCRIPTIVE:
+    if rows.name in DESCRIPTIVE_TABLES:
         return False
     if tagged.any():
         some = numbers[
@@ -66,7 +66,7 @@ def _is_only_count(column: _Column, numbers: NDArray[np.float64]) -> bool:
 
 
 def _is_accounted_for(
-    column: _Column, numbers: NDArray[np.float64], others: list[NDArray[np.float64]]
+    column: UnusedColumn, numbers: NDArray[np.float64], others: list[NDArray[np.float64]]
 ) -> bool:
     rows, fish = column.rows, column.rows.fish
     read = [
@@ -74,7 +74,7 @@ def _is_accounted_for(
         for name in ("dead", "marked", "downstream")
         if rows.has(name)
     ]
-    row = pd.factorize(rows.table.index % _PART)[0]  # The parts of a wide row share its total.
+    row = pd.factorize(rows.table.index % PART_STRIDE)[0]  # The parts of a wide row share its total.
     sums = [
         fish,
         *(fish + other for other in read),
@@ -88,12 +88,12 @@ def _is_accounted_for(
         np.mean(numbers + sum(some) == fish) > 0.9 for size in (2, 3) for some in combinations(parts, size)
     ):
         return True
-    whole = not _says(rows.heading(str(rows.tally)), "unmarked untagged unclipped wild")
-    if column.says(words._MARKED) and whole and (numbers <= fish).all():
+    whole = not says(rows.heading(str(rows.tally)), "unmarked untagged unclipped wild")
+    if column.says(words.MARKED) and whole and (numbers <= fish).all():
         return True
     return (
-        column.says(words._SPECIES)
-        and _says(rows.heading(str(rows.tally)), words._SPECIES)
+        column.says(words.SPECIES)
+        and says(rows.heading(str(rows.tally)), words.SPECIES)
         and not column.says("jack* adult*")
     )
 
@@ -113,59 +113,57 @@ def _is_a_run(numbers: NDArray[np.float64]) -> bool:
     )
 
 
-def _is_second_count(column: _Column, numbers: NDArray[np.float64]) -> bool:
+def _is_second_count(column: UnusedColumn, numbers: NDArray[np.float64]) -> bool:
     fish, read = column.rows.fish, column.rows.heading(str(column.rows.tally))
-    if _says(read, "unmarked untagged unclipped wild") and column.says(f"{words._MARKED} hatchery"):
+    if says(read, "unmarked untagged unclipped wild") and column.says(f"{words.MARKED} hatchery"):
         return True
     other_year = re.fullmatch(r"(19|20)\d\d", column.heading) and not column.rows.problems._setting(
         column.rows.name, "wide"
     )
     if other_year or (
-        "redd" in str(column.rows.tally) and column.says(f"fish live adult* jack* {words._SPECIES}")
+        "redd" in str(column.rows.tally) and column.says(f"fish live adult* jack* {words.SPECIES}")
     ):
         return False
-    if column.says(f"{words._HARMLESS} {words._YEAR} {words._DURATION} {words._DEAD} day") or not np.ptp(
-        numbers
-    ):
+    if column.says(f"{words.HARMLESS} {words.YEAR} {words.DURATION} {words.DEAD} day") or not np.ptp(numbers):
         return False
-    if column.says(f"{words._FISH} {words._SPECIES}") or _key(column.heading) == _key(read):
+    if column.says(f"{words.FISH} {words.SPECIES}") or heading_key(column.heading) == heading_key(read):
         return True
     if len(fish) < 5:  # Too few rows to show that it is not one.
-        return not column.says(f"{words._PLACE} {words._KIND}")
+        return not column.says(f"{words.PLACE} {words.KIND}")
     if not np.ptp(fish) or numbers.min() > numbers.max() / 3 or numbers.max() < 3:
         return False
-    if _is_a_run(numbers) or (column.says(words._PASSAGE) and len(column.cells.values) > len(fish) / 3):
+    if _is_a_run(numbers) or (column.says(words.PASSAGE) and len(column.cells.values) > len(fish) / 3):
         return True
     together = np.corrcoef(pd.Series(numbers).rank(), pd.Series(fish).rank())[0, 1]
     idle = (fish == 0).sum() > 1 and not numbers[fish == 0].any() and np.mean(numbers > 0) > 0.3
     return bool(together > 0.2 if idle else together > max(0.5, 2 / np.sqrt(len(fish))))
 
 
-def _ways_to_count(rows: _Evidence, headings: list[str], beside: bool) -> list[_Answer]:
+def _ways_to_count(rows: Evidence, headings: list[str], beside: bool) -> list[Line]:
     """The line that would read some columns as counts, if one would."""
     if rows.tally is None:
-        return [
-            _count_cure(TABLES[rows.name], headings, rows.problems, list(filter(rows.has, rows.declared)))
-        ]
+        return [count_cure(TABLES[rows.name], headings, rows.problems, list(filter(rows.has, rows.declared)))]
     read = rows.heading(rows.tally).split(" + ")
     if wide := rows.problems._setting(rows.name, "wide"):
         lists = {key: entry for key, entry in wide.items() if isinstance(entry, list)}
-        new = set(map(_key, headings)).isdisjoint(_key(label) for entry in lists.values() for label in entry)
+        new = set(map(heading_key, headings)).isdisjoint(
+            heading_key(label) for entry in lists.values() for label in entry
+        )
         return [
             rows.answer("If they belong with the others", "wide", {key: [*entry, *headings]})
             for key, entry in lists.items()
             if new
         ][:1]
-    if beside or len(set(map(_key, [*read, *headings]))) < len(read) + len(headings):
+    if beside or len(set(map(heading_key, [*read, *headings]))) < len(read) + len(headings):
         return []
-    down = [heading for heading in headings if _says(heading, words._DOWN) and "downstream" in rows.declared]
+    down = [heading for heading in headings if says(heading, words.DOWN) and "downstream" in rows.declared]
     columns: dict[str, Any] = {"downstream": down if len(down) > 1 else down[0]} if down else {}
     if more := [heading for heading in headings if heading not in down]:
         columns[rows.tally] = [*read, *more]
     return [rows.answer("If they are to be added" if more else "If they went down", "columns", columns)]
 
 
-def _ask_of_counts(rows: _Evidence, columns: list[_Column]) -> set[str]:
+def ask_of_counts(rows: Evidence, columns: list[UnusedColumn]) -> set[str]:
     """Ask about the columns that look like counts, and name those that need no more thought."""
     counts = [(column, numbers) for column in columns if (numbers := _whole_numbers(column)) is not None]
     every = [numbers for _, numbers in counts]
@@ -178,7 +176,7 @@ def _ask_of_counts(rows: _Evidence, columns: list[_Column]) -> set[str]:
         found = [
             one
             for one, numbers in doubtful
-            if rows.name not in _DESCRIPTIVE and _is_second_count(one, numbers)
+            if rows.name not in DESCRIPTIVE_TABLES and _is_second_count(one, numbers)
         ]
         message = "It looks like more fish, but is not read."
     if found:

@@ -16,24 +16,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import Problems, _Answer, quoted
-from .vocabulary import _says
+from ..problems import Line, Problems
+from .vocabulary import says
 from ..reader.cells import Cells
-from ..reader.dates import _readings
+from ..reader.dates import date_readings
 from ..schema import Column, column_name
 from ..settings import TABLES, Settings
+from ...methods.words import quoted
 
 # %% ../../../nbs/field/questions/evidence.ipynb #b65667e1
-_DESCRIPTIVE = (
+DESCRIPTIVE_TABLES = (
     *("samples", "clips", "spawning", "fecundity", "broodstock", "gauge", "transects", "pairs", "past_runs"),
     *("tallies", "sex_checks", "index_years", "telemetry", "detection_trials"),
 )
-_OF_MARKS = ("releases", "examined", "recaptures", "resurvey", "removals", "histories")
+MARK_TABLES = ("releases", "examined", "recaptures", "resurvey", "removals", "histories")
 _NUMBERED = re.compile("[1-9]")
 _Codes = NDArray[np.signedinteger[Any]]
 
 
-def _codes(columns: Iterable[NDArray[Any]], rows: int) -> _Codes:
+def group_codes(columns: Iterable[NDArray[Any]], rows: int) -> _Codes:
     """A number for each row, shared by the rows that have the same code in all the `columns`."""
     codes = np.zeros(rows, dtype=np.int64)
     for column in columns:
@@ -49,7 +50,7 @@ def _texts(setting: Any) -> Iterator[str]:
             yield from _texts(part)
 
 
-def _named_columns(settings: Settings) -> set[str]:
+def named_columns(settings: Settings) -> set[str]:
     """Every word of the settings that could name a column, and the columns that estimators look for."""
     texts = list(
         _texts(settings.model_dump(exclude_unset=True, exclude={"name", "caveats", "recommend_because"}))
@@ -59,14 +60,14 @@ def _named_columns(settings: Settings) -> set[str]:
 
 # %% ../../../nbs/field/questions/evidence.ipynb #069ff9fd
 @dataclass
-class _Evidence:
+class Evidence:
     """One typed table, beside the others of its study."""
 
     name: str
     tables: Mapping[str, pd.DataFrame]
     named: set[str]  # The columns that settings name.
     problems: Problems
-    others: dict[str, "_Evidence"] = field(default_factory=dict)
+    others: dict[str, "Evidence"] = field(default_factory=dict)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -87,14 +88,14 @@ class _Evidence:
     def heading(self, column: str) -> str:
         return self.problems.headings.get((self.name, column), column)
 
-    def of(self, table: str) -> "_Evidence | None":
+    def of(self, table: str) -> "Evidence | None":
         """The evidence of another table, if the study has it."""
         if table in self.tables and table not in self.others:
-            self.others[table] = _Evidence(table, self.tables, self.named, self.problems, self.others)
+            self.others[table] = Evidence(table, self.tables, self.named, self.problems, self.others)
         return self.others.get(table)
 
-    def answer(self, meaning: str, key: str, value: Any) -> _Answer:
-        return _Answer(meaning, self.name, key, value)
+    def answer(self, meaning: str, key: str, value: Any) -> Line:
+        return Line(meaning, self.name, key, value)
 
     @property
     def unused(self) -> list[str]:
@@ -144,7 +145,7 @@ class _Evidence:
         )
 
     def groups(self, columns: Iterable[str]) -> _Codes:
-        return _codes((pd.factorize(self.table[name])[0] for name in columns), len(self.table))
+        return group_codes((pd.factorize(self.table[name])[0] for name in columns), len(self.table))
 
     @cached_property
     def visits(self) -> _Codes:
@@ -186,14 +187,14 @@ class _Evidence:
         return marks if marks.any() else None
 
 # %% ../../../nbs/field/questions/evidence.ipynb #0b1e817e
-_Mask = NDArray[np.bool_]
+Mask = NDArray[np.bool_]
 
 
 @dataclass
-class _Column:
+class UnusedColumn:
     """An unused column. Its `cells` are text, with "" for a blank."""
 
-    rows: _Evidence
+    rows: Evidence
     name: str
 
     @cached_property
@@ -215,10 +216,10 @@ class _Column:
 
     @property
     def holds_dates(self) -> bool:
-        return self.numbers is None and all(map(_readings, filter(None, self.cells.values[:50])))
+        return self.numbers is None and all(map(date_readings, filter(None, self.cells.values[:50])))
 
     def says(self, vocabulary: str) -> bool:
-        return _says(self.heading, vocabulary)
+        return says(self.heading, vocabulary)
 
     @cached_property
     def numbers(self) -> NDArray[np.float64] | None:
@@ -236,9 +237,9 @@ class _Column:
 
     def splits(self, groups: NDArray[Any]) -> bool:
         """Whether rows of one group differ in it."""
-        return bool(_codes([groups, self.cells.codes], len(groups)).max() > groups.max())
+        return bool(group_codes([groups, self.cells.codes], len(groups)).max() > groups.max())
 
-    def ask(self, message: str, rows: _Mask | None, *answers: _Answer) -> bool:
+    def ask(self, message: str, rows: Mask | None, *answers: Line) -> bool:
         """Ask about the column, with `ignore` for the last answer."""
         cells = self.rows.table[self.name]
         last = self.rows.answer("If it has no bearing", "ignore", [self.own_name])
@@ -247,7 +248,7 @@ class _Column:
         )
         return True
 
-    def only(self, kept: _Mask, meaning: str | None = None) -> _Answer:
+    def only(self, kept: Mask, meaning: str | None = None) -> Line:
         """The answer that keeps the rows with some of the values."""
         values = np.array(self.cells.values, dtype=object)
         one = kept.sum() == 1 and values[kept][0] != ""
@@ -255,7 +256,7 @@ class _Column:
         said = f"If only {quoted(condition)} belongs" if one else "If these rows do not belong"
         return self.rows.answer(said if meaning is None else meaning, "where", {self.heading: condition})
 
-    def twin(self) -> "_Column | None":
+    def twin(self) -> "UnusedColumn | None":
         """The column of this name in the other sample."""
         other = self.rows.of({"releases": "examined", "examined": "releases"}.get(self.rows.name, ""))
-        return _Column(other, self.name) if other and self.name in other.table else None
+        return UnusedColumn(other, self.name) if other and self.name in other.table else None

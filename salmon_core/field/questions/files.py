@@ -17,27 +17,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..problems import _PART, Problems, _Answer, quoted
-from .evidence import _DESCRIPTIVE, _Evidence
-from .vocabulary import _SPECIES, _says
-from ..reader.cells import Cells, _key, _plain, read_tag
-from ..reader.dates import _readings
+from ..problems import PART_STRIDE, Line, Problems
+from .evidence import DESCRIPTIVE_TABLES, Evidence
+from .vocabulary import SPECIES, says
+from ..reader.cells import Cells, bare_heading, heading_key, read_tag
+from ..reader.dates import date_readings
 from salmon_core.field.reader.files import (
-    _SUFFIXES,
-    _WORKBOOKS,
-    _is_ignored,
-    _named_like,
-    _present,
+    TABLE_SUFFIXES,
+    WORKBOOK_SIGNATURES,
     file_bytes,
+    files_present,
+    is_ignored,
+    named_like,
 )
 from ..reader.grid import Grid
 from ..reader.table import Records
 from ..reader.text import decoded, text_grid
-from ..reader.where import _days, _meets
+from ..reader.where import as_days, meets_condition
 from ..schema import Column, Source
 from ..settings import TABLES
-from ..words import counted, joined
 from ...methods.inputs import InputError
+from ...methods.words import counted, joined, quoted
 
 # %% ../../../nbs/field/questions/files.ipynb #dee1a1de
 _TELLING = {"count", "live", "tag", "marked", "history", "examined", "escapement", "new_redds"}
@@ -45,18 +45,18 @@ _TELLING = {"count", "live", "tag", "marked", "history", "examined", "escapement
 
 def _tops(data: bytes, read: Collection[str] = ()) -> Mapping[Any, Grid]:
     """The first rows of each sheet that is not `read`, by name; a text file has one, named None."""
-    if data.startswith(_WORKBOOKS):
-        from salmon_core.field.reader.workbooks import _sheet_tops  # Only workbooks pay for these imports.
+    if data.startswith(WORKBOOK_SIGNATURES):
+        from salmon_core.field.reader.workbooks import sheet_tops  # Only workbooks pay for these imports.
 
-        return _sheet_tops(data, read)
+        return sheet_tops(data, read)
     return {None: text_grid("\n".join(decoded(data[:200_000]).splitlines()[:100]))}
 
 
 def _could_be(row: Collection[Any]) -> list[str]:
     """The tables that a row of headings fits, best first."""
-    keys, fits = {_plain(cell) for cell in row if isinstance(cell, str)}, {}
+    keys, fits = {bare_heading(cell) for cell in row if isinstance(cell, str)}, {}
     for name, spec in TABLES.items():
-        shared = {column.name for column in spec.columns if _key(column.name) in keys}
+        shared = {column.name for column in spec.columns if heading_key(column.name) in keys}
         required = {column.name for column in spec.columns if column.required}
         if required <= shared and len(shared) > 1 and (shared & _TELLING or required - {"date"}):
             fits[name] = (len(shared), len(required), -len(spec.columns) * (len(required) > 1))
@@ -73,10 +73,12 @@ def _both_days(grid: Grid, records: Records) -> tuple[list[int], list[int]]:
     """The dates of a table, and those of a sheet."""
 
     def days(cells: Cells | None) -> list[int]:
-        return [day.toordinal() for day in _days(cells.values[:1000], Source(), 2000) if day] if cells else []
+        return (
+            [day.toordinal() for day in as_days(cells.values[:1000], Source(), 2000) if day] if cells else []
+        )
 
     dated = max(
-        grid.columns, key=lambda cells: cells.where(_readings).sum()
+        grid.columns, key=lambda cells: cells.where(date_readings).sum()
     )  # A few tags may pass for dates.
     return days(records.columns.get("date")), days(dated)
 
@@ -100,14 +102,15 @@ def _likeness(
     rows = [grid.row(place) for place in range(len(grid.rows))]
     if len(rows) < 2:
         return None
-    keys = [{_plain(cell) for cell in row if isinstance(cell, str)} for row in rows[:30]]
-    named, near = _named_like(sheet or file)
-    named = named or _named_like(file)[0]
+    keys = [{bare_heading(cell) for cell in row if isinstance(cell, str)} for row in rows[:30]]
+    named, near = named_like(sheet or file)
+    named = named or named_like(file)[0]
     fits = {}
     for table, records in read.items():
         ours = [column.name for column in TABLES[table].columns if column.name in records.columns]
         own = {
-            name: set(map(_plain, problems.headings[table, name].split(" + "))) for name in records.columns
+            name: set(map(bare_heading, problems.headings[table, name].split(" + ")))
+            for name in records.columns
         }
         shared = max(([name for name in own if own[name] & row] for row in keys), key=len)
         telling = _TELLING.intersection(ours)
@@ -126,7 +129,7 @@ def _likeness(
         return named
     if fits:
         return max(fits, key=fits.__getitem__)
-    if (possible and possible[0] not in _DESCRIPTIVE) or (near and named):
+    if (possible and possible[0] not in DESCRIPTIVE_TABLES) or (near and named):
         return named or possible[0]
     released = read["releases"].columns.get("tag") if "releases" in read else None
     tags = {
@@ -138,10 +141,10 @@ def _likeness(
         sum(read_tag(value) in tags for value in cells.values) > max(2, len(cells.values) / 2)
         for cells in grid.columns
     )
-    dated = [sum(map(bool, map(_readings, row))) > 0 for row in rows]
+    dated = [sum(map(bool, map(date_readings, row))) > 0 for row in rows]
     headless = sheet and all(dated[:3]) and any(file in problems.files[table] for table in read)
     counted_fish = sum(dated) > len(rows) / 2 and any(
-        _says(cell, f"{_SPECIES} live count* passed chop*")
+        says(cell, f"{SPECIES} live count* passed chop*")
         for row in rows[: dated.index(True)][-1:]
         for cell in row
     )
@@ -152,7 +155,7 @@ def _has_more(path: Path, read: Mapping[str, Records], problems: Problems) -> bo
     """Whether a file in a subfolder carries on a table. Raw copies and other years' files do not."""
     with suppress(InputError):
         if (
-            path.suffix.lower() in _SUFFIXES
+            path.suffix.lower() in TABLE_SUFFIXES
             and path.name != "tables.xlsx"
             and path.stat().st_size < 2_000_000
         ):
@@ -165,30 +168,30 @@ def _has_more(path: Path, read: Mapping[str, Records], problems: Problems) -> bo
 
 def _ways_to_read(
     table: str, file: str, sheets: list[Any], read: Mapping[str, Records], problems: Problems
-) -> Iterator[_Answer]:
+) -> Iterator[Line]:
     one = sheets[0] if len(sheets) == 1 else sheets
     if table in read:
         places = [label.removesuffix("]").partition(" [") for label in _labels(table, problems)]
         if all(place[0] == file for place in places):
             earlier = [] if problems._setting(table, "sheet") else [place[2] for place in places]
-            yield _Answer("If it holds more rows", table, "sheet", [*earlier, *sheets])
+            yield Line("If it holds more rows", table, "sheet", [*earlier, *sheets])
             if len(sheets) == 1:
-                yield _Answer("If it takes the other's place", table, "sheet", one)
-                yield _Answer("", "", "ignore_files", _labels(table, problems))
+                yield Line("If it takes the other's place", table, "sheet", one)
+                yield Line("", "", "ignore_files", _labels(table, problems))
             return
         if one is None or (len(sheets) == 1 and not places[0][2]):
             earlier = [] if problems._setting(table, "file") else [places[0][0]]
-            yield _Answer("If it holds more rows", table, "file", [*earlier, file])
-            yield from [_Answer("", table, "sheet", one)] * (one is not None)
-    yield _Answer(
+            yield Line("If it holds more rows", table, "file", [*earlier, file])
+            yield from [Line("", table, "sheet", one)] * (one is not None)
+    yield Line(
         "If it takes the other's place" if table in read else "If it is that table", table, "file", file
     )
-    yield from [_Answer("", table, "sheet", one)] * (one is not None)
+    yield from [Line("", table, "sheet", one)] * (one is not None)
     if table in read:
-        yield _Answer("", "", "ignore_files", _labels(table, problems))
+        yield Line("", "", "ignore_files", _labels(table, problems))
 
 
-def _ask_of_files(
+def ask_of_files(
     folder: Path, read: Mapping[str, Records], checksums: Mapping[str, str], problems: Problems
 ) -> None:
     """Look at every file and sheet that was not read, and ask about those that are like a table."""
@@ -200,16 +203,16 @@ def _ask_of_files(
         str(Path(file).parent / name)
         for file in checksums
         if "/" in file
-        for name in _present((folder / file).parent)
+        for name in files_present((folder / file).parent)
         if not Path(file).is_absolute() and ".." not in file
     ]
-    present, below = _present(folder), []
+    present, below = files_present(folder), []
     for inner in sorted(path.name for path in folder.iterdir() if path.is_dir() and path.name[0] != "."):
         if not any(file.startswith(f"{inner}/") for file in checksums):
             problems.unread[f"{inner}/"] = "a folder, searched only for more of the tables that are read"
             with suppress(OSError):
-                names = _present(folder / inner)
-                if "study.toml" not in map(str.lower, names) and not _is_ignored(inner, problems):
+                names = files_present(folder / inner)
+                if "study.toml" not in map(str.lower, names) and not is_ignored(inner, problems):
                     below += [
                         f"{inner}/{name}"
                         for name in names
@@ -228,15 +231,15 @@ def _ask_of_files(
             tops = {} if copied else _tops(data, sheets_read[file])
         except InputError as fault:
             problems.unread[file] = f"cannot be opened: {fault}"
-            if (table := _named_like(file)[0]) and file not in checksums:
-                answer = _Answer("If it is no part of the study", "", "ignore_files", [file])
+            if (table := named_like(file)[0]) and file not in checksums:
+                answer = Line("If it is no part of the study", "", "ignore_files", [file])
                 problems.ask(file, f"Named like `{table}`, but not read. {fault}", None, answer)
             continue
         problems.unread |= {file: "a copy of a file that is read"} if copied else {}
         alike = defaultdict(list)
         for sheet, grid in tops.items():
             label = file if sheet is None else f"{file} [{sheet}]"
-            if _is_ignored(label, problems):
+            if is_ignored(label, problems):
                 problems.unread[label] = "listed in `ignore_files`"
             elif (table := _likeness(file, sheet, grid, read, problems)) is None:
                 problems.unread[label] = "not like any table"
@@ -257,25 +260,28 @@ def _ask_of_files(
                 f"Not read, but it {like}.",
                 None,
                 *answers,
-                _Answer("If it is no part of the study", "", "ignore_files", labels),
+                Line("If it is no part of the study", "", "ignore_files", labels),
             )
 
 
 def _plainly_harmless(file: str, present: Collection[str], problems: Problems) -> str:
-    if _is_ignored(file, problems):
+    if is_ignored(file, problems):
         return "listed in `ignore_files`"
     if file == "tables.xlsx" and "results.json" in present:
         return "the results of an earlier run"
-    return "" if file.lower().endswith(_SUFFIXES) else "not a table"
+    return "" if file.lower().endswith(TABLE_SUFFIXES) else "not a table"
 
 # %% ../../../nbs/field/questions/files.ipynb #b4e5ce33
-def _places(rows: _Evidence, label: str) -> "pd.Index[int]":
+def _places(rows: Evidence, label: str) -> "pd.Index[int]":
     """The rows of one file or sheet that a table holds."""
     index, parts = rows.table.index, rows.problems.parts.get(rows.problems.files[rows.name], [(label, {})])
-    return index[np.isin(index // _PART, [i for i, (part, _) in enumerate(parts) if part == label])] % _PART
+    return (
+        index[np.isin(index // PART_STRIDE, [i for i, (part, _) in enumerate(parts) if part == label])]
+        % PART_STRIDE
+    )
 
 
-def _events(releases: _Evidence, examined: _Evidence) -> list[_Answer]:
+def _events(releases: Evidence, examined: Evidence) -> list[Line]:
     """The `where` of each sample, if a column has one value for the earlier rows and another for the later."""
     for name in examined.unused if examined.has("date") else ():
         days = examined.table.groupby(name)["date"].agg(["min", "median", "max"]).sort_values("median")
@@ -293,20 +299,29 @@ def _events(releases: _Evidence, examined: _Evidence) -> list[_Answer]:
     return []
 
 
-def _one_sided(one: _Evidence, other: _Evidence) -> None:
+def _one_sided(one: Evidence, other: Evidence) -> None:
     """Ask about a `where` of one sample that rows of the other would not meet."""
     wheres = [rows.problems._setting(rows.name, "where") or {} for rows in (one, other)]
     for key, condition in wheres[0].items():
         name = next(
-            (name for name in other.columns if _key(key) in (_key(name), _key(other.heading(name)))), None
+            (
+                name
+                for name in other.columns
+                if heading_key(key) in (heading_key(name), heading_key(other.heading(name)))
+            ),
+            None,
         )
-        if name is None or name in ("date", "tag", "count") or _key(key) in map(_key, wheres[1]):
+        if (
+            name is None
+            or name in ("date", "tag", "count")
+            or heading_key(key) in map(heading_key, wheres[1])
+        ):
             continue
         cells, column = (
             Cells.of(other.table[name].mask(other.table[name] == "unknown")),
             other.declared.get(name, Column(name, "text", "")),
         )
-        met = _meets(condition, cells.values, column, Source(), None)[cells.codes]
+        met = meets_condition(condition, cells.values, column, Source(), None)[cells.codes]
         if met.any():
             message = f"`where` in [{one.name}] leaves out such fish, but they are counted here."
             answer = other.answer("If they do not belong", "where", {key: condition})
@@ -315,9 +330,11 @@ def _one_sided(one: _Evidence, other: _Evidence) -> None:
             )
 
 
-def _ask_of_overlaps(tables: Mapping[str, _Evidence]) -> None:
+def ask_of_overlaps(tables: Mapping[str, Evidence]) -> None:
     """Ask about two tables that take the same fish from the same rows."""
-    for one, other in combinations((rows for name, rows in tables.items() if name not in _DESCRIPTIVE), 2):
+    for one, other in combinations(
+        (rows for name, rows in tables.items() if name not in DESCRIPTIVE_TABLES), 2
+    ):
         problems, samples = one.problems, (one.name, other.name) == ("releases", "examined")
         if samples and "study.toml" not in problems.failed:
             _one_sided(one, other)
@@ -329,7 +346,7 @@ def _ask_of_overlaps(tables: Mapping[str, _Evidence]) -> None:
             both = first.intersection(second)
             if len(both) and (samples or len(both) == len(first) == len(second)):
                 message = f"`{one.name}` and `{other.name}` both read these rows, as the same fish. Give each a `where`."
-                at = pd.DataFrame(index=other.table.index[np.isin(other.table.index % _PART, both)])
+                at = pd.DataFrame(index=other.table.index[np.isin(other.table.index % PART_STRIDE, both)])
                 problems.ask(
                     other.name, message, at, *(_events(one, other) if samples else ()), name="same rows"
                 )
@@ -346,7 +363,7 @@ def _ask_of_overlaps(tables: Mapping[str, _Evidence]) -> None:
                 problems.ask("examined", message, at_once, *answers, name="same rows")
 
 # %% ../../../nbs/field/questions/files.ipynb #5d76b71d
-def _account(tables: Mapping[str, _Evidence], problems: Problems) -> tuple[tuple[str, str, str], ...]:
+def account_of_files(tables: Mapping[str, Evidence], problems: Problems) -> tuple[tuple[str, str, str], ...]:
     lines = []
     for name, rows in tables.items():
         used = [
@@ -355,17 +372,18 @@ def _account(tables: Mapping[str, _Evidence], problems: Problems) -> tuple[tuple
             if rows.has(column) or (column in rows.named and column not in rows.declared)
         ]
         shown = [
-            c if _key(c) == _key(rows.heading(c)) else f"{c} from {quoted(rows.heading(c))}" for c in used
+            c if heading_key(c) == heading_key(rows.heading(c)) else f"{c} from {quoted(rows.heading(c))}"
+            for c in used
         ]
         fish = f", {rows.fish.sum():,.0f} fish" * (
             "count" in rows.declared and name not in ("strata", "tallies")
         )
-        taken = {_key(part) for column in used for part in rows.heading(column).split(" + ")}
-        taken |= set(map(_key, problems._setting(name, "where") or ()))
+        taken = {heading_key(part) for column in used for part in rows.heading(column).split(" + ")}
+        taken |= set(map(heading_key, problems._setting(name, "where") or ()))
         unused = [
             quoted(rows.heading(c))
             for c in rows.columns
-            if c not in (*used, *rows.declared) and _key(rows.heading(c)) not in taken
+            if c not in (*used, *rows.declared) and heading_key(rows.heading(c)) not in taken
         ]
         left = [
             f"{counted(number, 'row')} {why}"

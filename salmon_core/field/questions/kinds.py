@@ -14,24 +14,30 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..problems import _Answer, quoted
+from ..problems import Line
 from . import vocabulary as words
-from .evidence import _DESCRIPTIVE, _OF_MARKS, _codes, _Column, _Mask
-from .vocabulary import _says
+from salmon_core.field.questions.evidence import (
+    DESCRIPTIVE_TABLES,
+    MARK_TABLES,
+    Mask,
+    UnusedColumn,
+    group_codes,
+)
+from .vocabulary import says
 from ..reader.cells import folded
-from ..words import joined
+from ...methods.words import joined, quoted
 
 # %% ../../../nbs/field/questions/kinds.ipynb #301aa7c7
-def _years(column: _Column) -> bool:
+def _years(column: UnusedColumn) -> bool:
     """Years that the dates do not show. Those well before the dates are brood years."""
     rows, values = column.rows, column.cells.values
     if rows.spans_years or not all(re.fullmatch(r"((19|20)\d\d([-/]\d\d)?)?", value) for value in values):
         return False
     years = np.array([float(value[:4] or "nan") for value in values])
     if (
-        (column.says("brood* birth*") or (column.says(words._HARMLESS) and not column.says(words._YEAR)))
+        (column.says("brood* birth*") or (column.says(words.HARMLESS) and not column.says(words.YEAR)))
         or np.isnan(years).all()
-        or (np.isfinite(years).sum() < 2 and not column.says(words._YEAR))
+        or (np.isfinite(years).sum() < 2 and not column.says(words.YEAR))
     ):
         return False
     dated = (
@@ -40,13 +46,13 @@ def _years(column: _Column) -> bool:
         else np.full(len(rows.table), np.nan)
     )
     behind = (dated - years[column.cells.codes])[column.cells.where(bool)]
-    if (behind == 0).all() or ((behind >= 2).all() and not column.says(words._YEAR)):
+    if (behind == 0).all() or ((behind >= 2).all() and not column.says(words.YEAR)):
         return False
     if np.isfinite(years).sum() == 1:
         message = "The dates are not read as of this year. Check them, and `year` in study.toml."
         return rows.has("date") and not (behind == 0).any() and column.ask(message, None)
     kept = years == (dated[0] if dated[0] in years else np.nanmax(years))
-    each = _Answer("For an estimate of each year", "", "each", [column.name])
+    each = Line("For an estimate of each year", "", "each", [column.name])
     return column.ask(
         "It holds several years, which are taken as one season.",
         ~kept[column.cells.codes],
@@ -55,7 +61,7 @@ def _years(column: _Column) -> bool:
     )
 
 
-def _likeliest(column: _Column) -> _Mask:
+def _likeliest(column: UnusedColumn) -> Mask:
     """The value that the study is most likely about: named in its title, marked, going up, or the commonest."""
     rows, title = column.rows, folded(column.rows.problems.given.get("name", ""))
     marks = column.total(rows.marks) if rows.marks is not None else np.zeros(len(column.cells.values))
@@ -65,7 +71,7 @@ def _likeliest(column: _Column) -> _Mask:
             len(value) > 2 and folded(value) in title,
             marked,
             bool(twin and value in twin.cells.values),
-            _says(value, words._UP),
+            says(value, words.UP),
             fish,
         )
         for value, marked, fish in zip(column.cells.values, marks, column.total(rows.fish), strict=True)
@@ -73,7 +79,7 @@ def _likeliest(column: _Column) -> _Mask:
     return np.asarray(np.arange(len(merits)) == merits.index(max(merits)))
 
 
-def _stayed(column: _Column) -> "pd.Series[bool]":
+def _stayed(column: UnusedColumn) -> "pd.Series[bool]":
     """By its value, whether each recapture has that of its release. A lone False if only one sample has the column."""
     if not (twin := column.twin()):
         return pd.Series([False])
@@ -83,16 +89,16 @@ def _stayed(column: _Column) -> "pd.Series[bool]":
     return pd.Series(first.to_numpy() == second[first.index].to_numpy(), index=first.to_numpy())
 
 
-def _named_kinds(column: _Column) -> str | None:
+def _named_kinds(column: UnusedColumn) -> str | None:
     """What the words in the heading and the cells say that the kinds are."""
     rows, values = column.rows, [value for value in column.cells.values if value][:200]
-    named = column.says(words._KIND) and not column.says(words._NO_KIND)
-    remarks = column.says(words._HARMLESS) and not named
+    named = column.says(words.KIND) and not column.says(words.NO_KIND)
+    remarks = column.says(words.HARMLESS) and not named
     short = [value for value in values if len(value.split()) <= (2 if remarks else 3)]
     species = [
         value
         for value in short
-        if _says(value, words._SPECIES) and not _says(value, "creek river lake pool bar")
+        if says(value, words.SPECIES) and not says(value, "creek river lake pool bar")
     ]
     if (
         remarks and not rows.tally
@@ -100,24 +106,24 @@ def _named_kinds(column: _Column) -> str | None:
         title = folded(rows.problems.given.get("name", ""))
         starts = {value: folded(value).split()[0] for value in values if value not in short and folded(value)}
         species += [
-            value for value, word in starts.items() if _says(word, words._SPECIES) and word not in title
+            value for value, word in starts.items() if says(word, words.SPECIES) and word not in title
         ]
-    coded = [value for value in values if folded(value) in words._CODES.split()]
+    coded = [value for value in values if folded(value) in words.CODES.split()]
     species += coded * (
         len(coded) > 1 and (not remarks or column.says("id"))
     )  # Elsewhere they may be initials.
-    colours = all(_says(value, "pink* silver king rainbow") for value in species)
-    if species and not column.says(words._PLACE) and (named or not colours):
+    colours = all(says(value, "pink* silver king rainbow") for value in species)
+    if species and not column.says(words.PLACE) and (named or not colours):
         own = column.cells.values[int(_likeliest(column).argmax())]
         if species != [own] or (len(values) > 1 and not remarks):
             return "It names another species"
-    if rows.name in _DESCRIPTIVE:
+    if rows.name in DESCRIPTIVE_TABLES:
         return (
             "It names another species"
             if len(values) > 1 and column.says("species espece* especie*")
             else None
         )
-    down = rows.name not in _OF_MARKS and any(_says(value, words._DOWN) for value in short)
+    down = rows.name not in MARK_TABLES and any(says(value, words.DOWN) for value in short)
     if down and (not remarks or column.splits(rows.keys)):
         return "It tells fish going down from fish going up"
     mixed = rows.marks is not None and column.total(rows.marks).all() and not _stayed(column).all()
@@ -125,7 +131,7 @@ def _named_kinds(column: _Column) -> str | None:
     return "It sorts the rows into kinds" if named and len(values) > 1 and not (mixed or measured) else None
 
 # %% ../../../nbs/field/questions/kinds.ipynb #c1e2ce94
-def _markless(column: _Column, trusted: bool) -> _Mask | None:
+def _markless(column: UnusedColumn, trusted: bool) -> Mask | None:
     """The values whose fish seem not to belong with the marked ones."""
     rows, twin = column.rows, column.twin()
     within = column.splits(rows.visits)
@@ -153,14 +159,14 @@ def _markless(column: _Column, trusted: bool) -> _Mask | None:
     return none if (alone and within) or within_tally or chance < math.log(0.2 if within else 0.002) else None
 
 
-def _kept_apart(column: _Column) -> bool:
+def _kept_apart(column: UnusedColumn) -> bool:
     """Whether each tag is found again under the value that it was released under."""
     stayed = _stayed(column)
     shares = stayed.index.map(stayed.index.value_counts(normalize=True).to_dict()).to_numpy(np.float64)
     return bool(stayed.all() and np.prod(shares) < 0.001)
 
 
-def _starts_again(column: _Column) -> bool:
+def _starts_again(column: UnusedColumn) -> bool:
     """Whether each value has a block of rows to itself, which goes over the same weeks and places as the last."""
     rows, codes = column.rows, column.cells.codes
     days, starts = rows.table["date"].to_numpy(), np.flatnonzero(np.diff(codes)) + 1
@@ -173,7 +179,7 @@ def _starts_again(column: _Column) -> bool:
     )
 
 
-def _off_the_curve(column: _Column) -> _Mask | None:
+def _off_the_curve(column: UnusedColumn) -> Mask | None:
     """The values whose days have under a third, or over three times, the fish of the usual days around them."""
     rows, codes = column.rows, column.cells.codes
     counted = rows.table[rows.tally].notna().to_numpy() & rows.table["date"].notna().to_numpy()
@@ -201,24 +207,24 @@ def _off_the_curve(column: _Column) -> _Mask | None:
     return odd if odd.any() else None
 
 # %% ../../../nbs/field/questions/kinds.ipynb #ed40a529
-def _are_parts(column: _Column) -> bool:
+def _are_parts(column: UnusedColumn) -> bool:
     """Whether the values are shifts, or sorts of fish that the heading would lead one to expect."""
-    expected = all(len(v) < 4 or re.search(r"\d", v) or _says(v, words._OF_FISH) for v in column.cells.values)
-    return column.says(words._SHIFT) or (column.says(words._TRAIT) and expected)
+    expected = all(len(v) < 4 or re.search(r"\d", v) or says(v, words.OF_FISH) for v in column.cells.values)
+    return column.says(words.SHIFT) or (column.says(words.TRAIT) and expected)
 
 
-def _is_trusted(column: _Column) -> bool:
+def _is_trusted(column: UnusedColumn) -> bool:
     """Whether the heading speaks for the column. An "ID" that several counts share names a place or a kind."""
-    if column.rows.is_survey and column.says(words._YEAR):
+    if column.rows.is_survey and column.says(words.YEAR):
         return False
     shared = column.rows.is_survey and column.splits(column.rows.keys)
-    return _says(
+    return says(
         re.sub(r"(?i)(?<![a-z])id$|(?-i:I[Dd])$", "", column.heading) if shared else column.heading,
-        words._HARMLESS,
+        words.HARMLESS,
     )
 
 
-def _behaviour(column: _Column, trusted: bool) -> tuple[str | None, _Mask | None]:
+def _behaviour(column: UnusedColumn, trusted: bool) -> tuple[str | None, Mask | None]:
     """What the column does that a harmless one would not, and the values to keep. A `trusted` one must do far more."""
     rows = column.rows
     if (odd := _markless(column, trusted)) is not None:
@@ -230,7 +236,7 @@ def _behaviour(column: _Column, trusted: bool) -> tuple[str | None, _Mask | None
         and column.splits(rows.keys)
     )
     if trusted:  # Two observers of the same fish are no more to be added than two methods are.
-        apart = _codes([rows.keys, column.cells.codes], len(rows.keys)).max() + 1
+        apart = group_codes([rows.keys, column.cells.codes], len(rows.keys)).max() + 1
         twice = splits and apart == len(rows.keys) > 1.5 * (rows.keys.max() + 1) and not _are_parts(column)
         return (
             "It gives most counts a second row" if twice and rows.is_survey and rows.tally != "live" else None
@@ -246,7 +252,7 @@ def _behaviour(column: _Column, trusted: bool) -> tuple[str | None, _Mask | None
     return None, None
 
 
-def _ways_to_add(column: _Column, kept: _Mask) -> Iterator[_Answer]:
+def _ways_to_add(column: UnusedColumn, kept: Mask) -> Iterator[Line]:
     """The answers that read the column as one of ours."""
     rows, values = column.rows, column.cells.values
     absent = {name for name in rows.declared if not rows.has(name)}
@@ -257,13 +263,13 @@ def _ways_to_add(column: _Column, kept: _Mask) -> Iterator[_Answer]:
         yield rows.answer("", "codes", {"direction": ways})
     for place in (
         absent & {"reach", "ladder"}
-        if rows.is_survey and not any(_says(v, words._DOWN) for v in values)
+        if rows.is_survey and not any(says(v, words.DOWN) for v in values)
         else ()
     ):
         yield rows.answer("If they are parts of one stream, to be added", "columns", {place: column.heading})
 
 
-def _ask_of_kinds(column: _Column) -> bool:
+def ask_of_kinds(column: UnusedColumn) -> bool:
     """Ask if the column sorts the rows into kinds that should not be added, and say whether it does."""
     rows, values = column.rows, column.cells.values
     if _years(column):
@@ -271,8 +277,8 @@ def _ask_of_kinds(column: _Column) -> bool:
     if len(values) < 2:
         return False
     fault, kept, twin = _named_kinds(column), None, column.twin()
-    void = np.array([len(values) < 200 and len(value) < 30 and _says(value, words._VOID) for value in values])
-    if void.any() and not void.all() and rows.name not in _DESCRIPTIVE:
+    void = np.array([len(values) < 200 and len(value) < 30 and says(value, words.VOID) for value in values])
+    if void.any() and not void.all() and rows.name not in DESCRIPTIVE_TABLES:
         return column.ask(
             "These rows seem to be struck out, but are read.", void[column.cells.codes], column.only(~void)
         )
@@ -282,8 +288,8 @@ def _ask_of_kinds(column: _Column) -> bool:
         fault
         or many
         or clock
-        or rows.name in (*_DESCRIPTIVE, "histories")
-        or (column.says(words._PLACE) and rows.name in _OF_MARKS)
+        or rows.name in (*DESCRIPTIVE_TABLES, "histories")
+        or (column.says(words.PLACE) and rows.name in MARK_TABLES)
     ):
         fault, kept = _behaviour(column, trusted=_is_trusted(column))
     if not fault:
@@ -293,7 +299,7 @@ def _ask_of_kinds(column: _Column) -> bool:
         if "another species" in fault and column.says(
             "comment* note* remar*"
         ):  # Only a few of them name a species.
-            kept |= np.array([not _says(value, words._SPECIES) for value in values])
+            kept |= np.array([not says(value, words.SPECIES) for value in values])
     answers = [column.only(kept)]
     shared = [value for value, keep in zip(values, kept, strict=True) if keep]
     if twin and 0 < (same := np.isin(twin.cells.values, shared)).sum() < len(same):
@@ -302,7 +308,7 @@ def _ask_of_kinds(column: _Column) -> bool:
     if (
         len(values) <= 3
         and kept.sum() == 1
-        and rows.name not in _OF_MARKS
+        and rows.name not in MARK_TABLES
         and re.search("species|kinds|several", fault)
     ):
         answers += [
@@ -314,11 +320,11 @@ def _ask_of_kinds(column: _Column) -> bool:
         answers += _ways_to_add(column, kept)
     if (
         all(values)
-        and rows.name not in _DESCRIPTIVE
+        and rows.name not in DESCRIPTIVE_TABLES
         and not re.search("far from|going down|second row", fault)
-        and (twin or rows.name not in _OF_MARKS)
+        and (twin or rows.name not in MARK_TABLES)
     ):
-        answers.append(_Answer("For an estimate of each", "", "each", [column.name]))
+        answers.append(Line("For an estimate of each", "", "each", [column.name]))
     listed = joined(
         [*(quoted(value) if value else "blank" for value in values[:4]), *["more"] * (len(values) > 4)]
     )

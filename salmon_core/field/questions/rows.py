@@ -18,15 +18,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import _PART, _Answer, as_text, quoted
-from .evidence import _DESCRIPTIVE, _OF_MARKS, _codes, _Evidence, _Mask
-from .vocabulary import _HARMLESS, _PLACE, _SHIFT, _TRAIT, _says
-from ..reader.cells import Cells, _key, folded, is_blank
-from ..reader.dates import _first_of_range
+from ..problems import PART_STRIDE, Line, as_text
+from .evidence import DESCRIPTIVE_TABLES, MARK_TABLES, Evidence, Mask, group_codes
+from .vocabulary import HARMLESS, PLACE, SHIFT, TRAIT, says
+from ..reader.cells import Cells, folded, heading_key, is_blank
+from ..reader.dates import first_of_range
 from ..reader.table import Records
+from ...methods.words import quoted
 
 
-def _ask(rows: _Evidence, records: Records, odd: _Mask, message: str, meaning: str, name: str) -> None:
+def _ask(rows: Evidence, records: Records, odd: Mask, message: str, meaning: str, name: str) -> None:
     """Ask about some rows, which `skip_rows` would leave out."""
     if odd.any():
         answer = rows.problems._skipping(meaning, rows.name, records.rows[odd])
@@ -45,12 +46,12 @@ _NO_FISH = re.compile(
 )
 
 
-def _ending(mask: _Mask) -> _Mask:
+def _ending(mask: Mask) -> Mask:
     """The last rows, as far back as `mask` holds."""
     return np.asarray(np.logical_and.accumulate(mask[::-1])[::-1])
 
 
-def _bare(rows: _Evidence, records: Records) -> None:
+def _bare(rows: Evidence, records: Records) -> None:
     if (
         (rows.fish != 1).any()
         or rows.name not in ("releases", "examined", "resurvey")
@@ -103,7 +104,7 @@ def _bare(rows: _Evidence, records: Records) -> None:
     _ask(rows, records, odd, message, "If they are not fish", "bare rows")
 
 
-def _filler_tags(rows: _Evidence, records: Records) -> None:
+def _filler_tags(rows: Evidence, records: Records) -> None:
     if rows.name != "releases" or rows.tags.nunique() < 10:
         return
     again = rows.tags[rows.tags.duplicated(keep=False)].dropna().unique().tolist()
@@ -113,12 +114,12 @@ def _filler_tags(rows: _Evidence, records: Records) -> None:
             rows.answer("If they were let go unmarked", "where", {"tag": {"not": at.unique().tolist()}})
         ]
         if "examined" in rows.problems.files:
-            answers.append(_Answer("", "examined", "no_tag", at.unique().tolist()))
+            answers.append(Line("", "examined", "no_tag", at.unique().tolist()))
         message = "It looks like a code for no tag, but is read as one fish's tag."
         rows.problems.ask(rows.name, message, at, *answers, name="filler tags")
 
 
-def _untagged(rows: _Evidence, records: Records) -> None:
+def _untagged(rows: Evidence, records: Records) -> None:
     if rows.name != "releases" or rows.tags.count() < max(2, 0.2 * len(records.rows)):
         return
     odd = (
@@ -133,7 +134,7 @@ def _untagged(rows: _Evidence, records: Records) -> None:
     rows.problems.ask(rows.name, "No tag, among tagged fish; counted as marked.", at, answer, name="untagged")
 
 # %% ../../../nbs/field/questions/rows.ipynb #4ecbafba
-def _day_sums(rows: _Evidence) -> _Mask:
+def _day_sums(rows: Evidence) -> Mask:
     fish, days = rows.fish, rows.groups(filter(rows.has, ["date"]))
     totals, enough = np.bincount(days, fish), np.bincount(days, fish > 0) >= 3
     sums = enough[days] & (2 * fish == totals[days])
@@ -151,7 +152,7 @@ def _day_sums(rows: _Evidence) -> _Mask:
     return np.asarray(sums & unlikely)
 
 
-def _running_sums(rows: _Evidence) -> _Mask:
+def _running_sums(rows: Evidence) -> Mask:
     fish, sums, start = rows.fish, np.zeros(len(rows.fish), dtype=np.bool_), 0
     for _ in range(200):
         rest = fish[start:]
@@ -170,11 +171,11 @@ def _running_sums(rows: _Evidence) -> _Mask:
     return sums
 
 
-def _later(codes: NDArray[Any]) -> _Mask:
+def _later(codes: NDArray[Any]) -> Mask:
     return pd.Series(codes).duplicated().to_numpy()
 
 
-def _pasted(lines: NDArray[Any]) -> _Mask:
+def _pasted(lines: NDArray[Any]) -> Mask:
     """Five or more rows that repeat earlier ones in order, with three at least that occur nowhere else."""
     pasted, times = np.zeros(len(lines), dtype=np.bool_), np.bincount(lines)[lines]
     first = np.unique(lines, return_index=True)[1][lines]
@@ -189,14 +190,14 @@ def _pasted(lines: NDArray[Any]) -> _Mask:
     return pasted
 
 
-def _may_divide(rows: _Evidence, name: str) -> bool:
+def _may_divide(rows: Evidence, name: str) -> bool:
     """Whether a column of the crew's could tell two true counts of one day apart."""
-    if name in rows.named or _says(rows.heading(name), f"{_SHIFT} {_TRAIT} {_PLACE}"):
+    if name in rows.named or says(rows.heading(name), f"{SHIFT} {TRAIT} {PLACE}"):
         return True
-    return not _says(rows.heading(name), _HARMLESS) and rows.table[name].nunique() < len(rows.table) / 2
+    return not says(rows.heading(name), HARMLESS) and rows.table[name].nunique() < len(rows.table) / 2
 
 
-def _totals_and_repeats(rows: _Evidence, records: Records) -> None:
+def _totals_and_repeats(rows: Evidence, records: Records) -> None:
     size, sums = len(records.rows), np.zeros(len(records.rows), dtype=np.bool_)
     if rows.tally and rows.name not in ("strata", "histories"):
         sums = _day_sums(rows) | _running_sums(rows)
@@ -213,14 +214,14 @@ def _totals_and_repeats(rows: _Evidence, records: Records) -> None:
         "test_fishing",
     ):  # Counts of one survey are averaged, so a repeat adds nothing.
         return
-    every = _codes((cells.codes for cells in records.columns.values()), size)
+    every = group_codes((cells.codes for cells in records.columns.values()), size)
     telling = [
         name
         for name in records.columns
-        if name in rows.declared or not _says(name, "id row record* serial no")
+        if name in rows.declared or not says(name, "id row record* serial no")
     ]
     lines = (
-        _codes((records.columns[name].codes for name in telling), size)
+        group_codes((records.columns[name].codes for name in telling), size)
         if len(telling) < len(records.columns)
         else every
     )
@@ -235,18 +236,18 @@ def _totals_and_repeats(rows: _Evidence, records: Records) -> None:
         labels = [
             name
             for name in rows.columns
-            if name not in rows.declared and not _says(name, "comment* note* remark* id")
+            if name not in rows.declared and not says(name, "comment* note* remark* id")
         ]
         if (
             _later(rows.keys).mean() <= 0.2
         ):  # With one row a day, a serial number or initials excuse no second.
             labels = [name for name in labels if _may_divide(rows, name)]
-        later = _later(keys := _codes([rows.keys, rows.groups(labels)], size))
+        later = _later(keys := group_codes([rows.keys, rows.groups(labels)], size))
         if parts := rows.problems.parts.get(
             rows.problems.files[rows.name]
         ):  # Two files or sheets give one day.
-            files = pd.factorize(np.array([label for label, _ in parts]))[0][records.rows // _PART]
-            again |= later & ~_later(_codes([keys, files], size))
+            files = pd.factorize(np.array([label for label, _ in parts]))[0][records.rows // PART_STRIDE]
+            again |= later & ~_later(group_codes([keys, files], size))
         again |= later & (later.mean() <= 0.2 or np.bincount(keys).max() == 2)
     elif rows.tally and (several := rows.fish > 1).sum() > 2:
         again |= _later(lines) & several & (_later(rows.keys[several]).mean() <= 0.25)
@@ -277,7 +278,7 @@ def _strays(days: NDArray[Any], end: int, gap: int, gaps: NDArray[Any]) -> bool:
     )
 
 
-def _series(rows: _Evidence) -> Iterator[NDArray[np.intp]]:
+def _series(rows: Evidence) -> Iterator[NDArray[np.intp]]:
     """The dated rows of each place that is counted through the season."""
     places = rows.groups(filter(rows.has, ("reach", "stream", "ladder", "bank", "direction")))
     if rows.is_survey and not rows.is_list and not rows.spans_years:
@@ -285,7 +286,7 @@ def _series(rows: _Evidence) -> Iterator[NDArray[np.intp]]:
         yield from (np.flatnonzero((places == place) & dated) for place in range(min(places.max() + 1, 100)))
 
 
-def _wrong_months(rows: _Evidence, records: Records, days: NDArray[Any]) -> None:
+def _wrong_months(rows: Evidence, records: Records, days: NDArray[Any]) -> None:
     """Ask about a survey that alone is out of order, and would be in order in another month."""
     meant = {}
     for own in _series(rows):
@@ -308,7 +309,7 @@ def _wrong_months(rows: _Evidence, records: Records, days: NDArray[Any]) -> None
         )
 
 
-def _far_dates(rows: _Evidence, records: Records) -> None:
+def _far_dates(rows: Evidence, records: Records) -> None:
     if not rows.has("date") or rows.spans_years or rows.name == "visits":
         return
     days = rows.table["date"].to_numpy().astype("datetime64[D]")
@@ -338,7 +339,7 @@ def _far_dates(rows: _Evidence, records: Records) -> None:
         for text, day in dict(zip(at, days[far].tolist(), strict=True)).items()
     }
     if len(meant) > 3:
-        answers += [_Answer("For an estimate of each year", "", "each", ["year"])] * bool(np.ptp(known) > 270)
+        answers += [Line("For an estimate of each year", "", "each", ["year"])] * bool(np.ptp(known) > 270)
     elif all(meant.values()):
         answers.insert(
             0,
@@ -350,9 +351,9 @@ def _far_dates(rows: _Evidence, records: Records) -> None:
     rows.problems.ask(rows.name, message, at, *answers, name="far dates")
 
 
-def _date_ranges(rows: _Evidence, records: Records) -> None:
+def _date_ranges(rows: Evidence, records: Records) -> None:
     if rows.has("date") and rows.problems.given.get("year"):
-        at = records.shown("date", records.columns["date"].where(_first_of_range))
+        at = records.shown("date", records.columns["date"].where(first_of_range))
         rows.problems.ask(
             rows.name,
             "Several days; read as the first. To choose another, write that day.",
@@ -366,14 +367,14 @@ def _one_slip(rare: str, usual: str) -> bool:
         r"\d+|\b\w\w?\b|\b[ivx]+\b", folded(usual)
     ):
         return False
-    a, b = _key(rare), _key(usual)
+    a, b = heading_key(rare), heading_key(usual)
     same = next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
     a, b, long = a[same:], b[same:], len(b) >= 5
     return a == b or (long and (a[1:] in (b, b[1:]) or a == b[1:] or a == b[1::-1] + b[2:]))
 
 
-def _labels(rows: _Evidence, records: Records) -> None:
-    places = ("reach", "site", "stream", "channel", "ladder") if rows.name not in _OF_MARKS else ()
+def _labels(rows: Evidence, records: Records) -> None:
+    places = ("reach", "site", "stream", "channel", "ladder") if rows.name not in MARK_TABLES else ()
     for name in (name for name in rows.columns if name in (*places, *rows.named) and name in records.columns):
         if name in rows.declared and rows.declared[name].kind != "text":
             continue
@@ -383,7 +384,7 @@ def _labels(rows: _Evidence, records: Records) -> None:
             rare, usual = cells.values[i], cells.values[j]
             if (times[i], j) < (times[j], i) and rare and _one_slip(rare, usual):
                 if (
-                    rows.name not in _OF_MARKS
+                    rows.name not in MARK_TABLES
                     and np.isin(days[cells.codes == i], days[cells.codes == j]).any()
                 ):
                     continue
@@ -398,7 +399,7 @@ def _labels(rows: _Evidence, records: Records) -> None:
                 )
 
 
-def _units(rows: _Evidence, records: Records) -> None:
+def _units(rows: Evidence, records: Records) -> None:
     if (
         not rows.has("length")
         or (lengths := rows.table["length"].to_numpy(np.float64)).size < 3
@@ -416,7 +417,7 @@ def _units(rows: _Evidence, records: Records) -> None:
     at = records.shown("length", odd)
     short, long = sorted([float(np.median(lengths[odd])) if odd.any() else usual, usual])
     table = "releases" if short == usual and odd.sum() == (lengths > 0).sum() else rows.name
-    answer = _Answer(
+    answer = Line(
         "If they are centimetres and millimetres", table, "centimetres_below", round(math.sqrt(short * long))
     )
     answers = [answer] if 6 < long / short < 17 and short > 1 else []
@@ -434,7 +435,7 @@ def _spike(daily: NDArray[np.float64], season: float) -> int | None:
     return day if steep and daily[day] >= max(100, season / 10, 5 * daily[[day - 1, day + 1]].max()) else None
 
 
-def _odd_days(rows: _Evidence, records: Records) -> None:
+def _odd_days(rows: Evidence, records: Records) -> None:
     spikes, zeros = np.zeros((2, len(records.rows)), dtype=np.bool_)
     for own in _series(rows):
         own = own[rows.table[rows.tally].notna().to_numpy()[own]]
@@ -463,7 +464,7 @@ def _odd_days(rows: _Evidence, records: Records) -> None:
         ),
     ):
         if odd.any() and not any(
-            set(records.rows[odd] % _PART) <= set(one.rows)
+            set(records.rows[odd] % PART_STRIDE) <= set(one.rows)
             for one in rows.problems.found
             if one.question and one.file == rows.problems.files[rows.name]
         ):
@@ -471,7 +472,7 @@ def _odd_days(rows: _Evidence, records: Records) -> None:
             rows.problems.ask(rows.name, message, records.shown(str(rows.tally), odd), answer, name=name)
 
 
-def _outliers(rows: _Evidence, records: Records) -> None:
+def _outliers(rows: Evidence, records: Records) -> None:
     if not rows.is_survey or not rows.tally:
         return
     fish = np.nan_to_num(rows.fish)
@@ -486,7 +487,7 @@ def _outliers(rows: _Evidence, records: Records) -> None:
     )
 
 
-def _serial_counts(rows: _Evidence, records: Records) -> None:
+def _serial_counts(rows: Evidence, records: Records) -> None:
     if rows.tally == "count" and len(rows.fish) > 7 and np.mean(np.diff(rows.fish) == 1) > 0.7:
         answers = [rows.answer("If it numbers the fish", "ignore", [rows.heading("count")])] * (
             not rows.declared["count"].required
@@ -497,7 +498,7 @@ def _serial_counts(rows: _Evidence, records: Records) -> None:
         )
 
 
-def _ask_of_rows(rows: _Evidence, records: Records) -> None:
+def ask_of_rows(rows: Evidence, records: Records) -> None:
     """Ask about the rows of a table that are unlike the rest."""
     tests = (
         _serial_counts,
@@ -511,5 +512,5 @@ def _ask_of_rows(rows: _Evidence, records: Records) -> None:
         _outliers,
         _odd_days,
     )
-    for test in (*tests * (rows.name not in _DESCRIPTIVE), _units):
+    for test in (*tests * (rows.name not in DESCRIPTIVE_TABLES), _units):
         test(rows, records)

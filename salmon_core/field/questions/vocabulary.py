@@ -12,7 +12,7 @@ from functools import cache
 from ..reader.cells import folded
 
 # %% ../../../nbs/field/questions/vocabulary.ipynb #5d5dcd7b
-_HARMLESS = """aircraft helicopter plane boat lighting confidence quality substrate habitat
+HARMLESS = """aircraft helicopter plane boat lighting confidence quality substrate habitat
 observer* obs surveyor* reader* reviewer* observat* observad* beobacht* crew* team* sampler*
 sampled recorder* recorded tagger* staff initials personnel tech* operator* by who pilot equipe* equipo*
 bearbeit* mannschaft* lag weather* wx sky cloud* rain* precip* wind* meteo* pluie clima lluvia wetter* vaer
@@ -25,52 +25,52 @@ book sample envelope head snout cwt fork poh* mef fl length* longueur lange leng
 gewicht peso girth age brood condition* fresh* decay* eye* gill* spawn* egg* scar* wound* injur* fungus lice
 colour* color* couleur clip* adipose ad origin size sex* gender geschlecht kjonn time heure hour zeit
 uhrzeit hora tid start end shift strip pass printed redd*"""
-_KIND = """species spp sp taxon* commonname scientific* espece* especie* art fischart laji direction* dir
+KIND = """species spp sp taxon* commonname scientific* espece* especie* art fischart laji direction* dir
 sens richtung retning riktning direccion sentido method* metod* gear event* evenement ereignis stream* river
 creek trib tributary waterbody watershed population stock riviere rio fluss gewasser elv vassdrag run race lifestage type
 fate disposition"""
-_PLACE = """site* reach* area section* location* loc zone station* segment bank pool place lieu secteur
+PLACE = """site* reach* area section* location* loc zone station* segment bank pool place lieu secteur
 troncon tramo ort strecke"""
-_NO_KIND = f"""{_PLACE} wind* flow* water weather* temp temperat* level depth km mile width tag* mark* clip*
+NO_KIND = f"""{PLACE} wind* flow* water weather* temp temperat* level depth km mile width tag* mark* clip*
 habitat substrate comment* note*"""
-_SHIFT = "time heure hour zeit uhrzeit hora tid start end shift crew*"
-_TRAIT = "origin clip* adipose ad age sex* gender size length*"
-_OF_FISH = """hatch* wild natur* nat nor hor clip* unclip* adipose intact mark* unmark* present absent yes
+SHIFT = "time heure hour zeit uhrzeit hora tid start end shift crew*"
+TRAIT = "origin clip* adipose ad age sex* gender size length*"
+OF_FISH = """hatch* wild natur* nat nor hor clip* unclip* adipose intact mark* unmark* present absent yes
 unk* large small medium big adult* jack* grilse msw male* female* sauvage* grand* petit* vill* oppdrett*"""
-_PASSAGE = "chute* channel* ladder* fishway* spillway* bypass trap* side slough trib* braid* lane*"
-_PARTIAL = """partial* partiel* incomplet* breach* outage* flooded overtopped topped submerged inoperable
+PASSAGE = "chute* channel* ladder* fishway* spillway* bypass trap* side slough trib* braid* lane*"
+PARTIAL = """partial* partiel* incomplet* breach* outage* flooded overtopped topped submerged inoperable
 malfunction* panne ausfall estimated interpolated"""
-_NOT_SEEN = """turbid* murky muddy flood* high ice* frozen dry dark unsafe closed bears cancel* rain* wind*
+NOT_SEEN = """turbid* murky muddy flood* high ice* frozen dry dark unsafe closed bears cancel* rain* wind*
 fog* snow* crue skipped missed down out off"""
-_VOID = "delete* void* exclude* omit* duplicate* invalid reject* unchecked unscanned supprime* doublon"
-_CODES = "ck cn chn chin co cm sk sock so pk sth sthd"
-_YEAR = "year* yr season annee an ano anio jahr ar aar vuosi"
-_SPECIES = """chinook* king coho* silver sockeye* kokanee chum* keta pink* humpy steelhead* trout* char
+VOID = "delete* void* exclude* omit* duplicate* invalid reject* unchecked unscanned supprime* doublon"
+CODES = "ck cn chn chin co cm sk sock so pk sth sthd"
+YEAR = "year* yr season annee an ano anio jahr ar aar vuosi"
+SPECIES = """chinook* king coho* silver sockeye* kokanee chum* keta pink* humpy steelhead* trout* char
 sculpin* dace sucker* whitefish lamprey* stickleback* pikeminnow* grayling eel shad cutthroat rainbow dolly
 atlantic quinnat truite* omble trucha forelle* meerforelle* lachs* laks sjoorret orret oring nerka kisutch
 tshawytscha gorbuscha mykiss salar trutta"""
-_DOWN = """down downstream ds fallback* kelt* aval avalaison descente devalaison abajo bajada abwarts
+DOWN = """down downstream ds fallback* kelt* aval avalaison descente devalaison abajo bajada abwarts
 abstieg ned nedstroms"""
-_UP = """up upstream us amont montaison montee arriba subida aufwarts aufstieg opp upp oppstroms
+UP = """up upstream us amont montaison montee arriba subida aufwarts aufstieg opp upp oppstroms
 uppstroms"""
-_FISH = f"""{_DOWN} {_UP} count* fish live alive adult* jack* grilse male* female* unsexed wild hatchery
+FISH = f"""{DOWN} {UP} count* fish live alive adult* jack* grilse male* female* unsexed wild hatchery
 unmarked untagged unclipped passed passage total nombre vivant* anzahl antal* night"""
-_MARKED = "tagged tag tags marked marks clipped clips recap* sampled"
-_DEAD = "dead carcass* mort* muert* tot tote kadaver dod*"
-_EFFORT = """effort operat* running fished fishing uptime downtime outage coverage covered fraction
+MARKED = "tagged tag tags marked marks clipped clips recap* sampled"
+DEAD = "dead carcass* mort* muert* tot tote kadaver dod*"
+EFFORT = """effort operat* running fished fishing uptime downtime outage coverage covered fraction
 proportion percent pct share"""
-_DURATION = "minutes mins hours hrs heures horas minutos minuten stunden timer duration duree dauer"
-_LOST = "lost loss shed missing perdu* perte perdid* verlor* verlust mistet tapt"
+DURATION = "minutes mins hours hrs heures horas minutos minuten stunden timer duration duree dauer"
+LOST_WORDS = "lost loss shed missing perdu* perte perdid* verlor* verlust mistet tapt"
 
 
 @cache
-def _pattern(words: str) -> re.Pattern[str]:
+def word_pattern(words: str) -> re.Pattern[str]:
     return re.compile("|".join(word.replace("*", "[a-z]*") for word in words.split()))
 
 
-def _says(text: object, words: str) -> bool:
+def says(text: object, words: str) -> bool:
     """Whether a heading or a cell has one of some `words`; commonName is two words, and also one."""
     parts = re.findall(
         "[a-z]+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(text))).replace("ø", "o").replace("æ", "ae")
     )
-    return any(map(_pattern(words).fullmatch, [*parts, "".join(parts)]))
+    return any(map(word_pattern(words).fullmatch, [*parts, "".join(parts)]))

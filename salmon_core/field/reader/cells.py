@@ -22,15 +22,15 @@ from numpy.typing import NDArray
 from ..problems import as_text
 
 # %% ../../../nbs/field/reader/cells.ipynb #ad6d2324
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
 
-
+# %% ../../../nbs/field/reader/cells.ipynb #efb32eec
 def trimmed(value: Any) -> Any:
     """Text without stray spaces or invisible marks, and in one Unicode form. Other values pass through."""
     if not isinstance(value, str):
         return value
     if not value.isascii():
-        value = unicodedata.normalize("NFC", value).translate(_INVISIBLE).replace("\u00a0", " ")
+        value = unicodedata.normalize("NFC", value).translate(INVISIBLE).replace("\u00a0", " ")
     if value[:1] == "'" and value.lstrip("'").startswith(tuple("=+-@")):  # Kept from being run as a formula.
         value = value[1:]
     return value.strip()
@@ -75,7 +75,9 @@ class Fault:
     message: str
 
 # %% ../../../nbs/field/reader/cells.ipynb #cfb18406
-_UNCALCULATED, _MERGED = "#UNCALCULATED", "#MERGED"  # What stands for cells that a workbook leaves empty.
+UNCALCULATED, MERGED = "#UNCALCULATED", "#MERGED"  # What stands for cells that a workbook leaves empty.
+
+# %% ../../../nbs/field/reader/cells.ipynb #3a55862d
 NOT_SURVEYED = frozenset({"not surveyed", "no survey", "not sampled", "not counted", "no count", "ns", "n/s"})
 _BLANKS = NOT_SURVEYED | {
     *(
@@ -97,7 +99,7 @@ _BLANKS = NOT_SURVEYED | {
     ),
     *("-", "--", "---", "–", "—", ".", "no data", "not recorded", "not measured", "(blank)"),
     *("#n/a", "#na", "#ref!", "#value!", "#valeur!", "#div/0!", "#name?", "#nom?", "#num!", "#null!"),
-    *("#spill!", "#calc!", "#error!", _UNCALCULATED.lower(), _MERGED.lower()),
+    *("#spill!", "#calc!", "#error!", UNCALCULATED.lower(), MERGED.lower()),
 }
 UNKNOWN = frozenset({"u", "un", "unk", "unkn", "unknown", "?", "??", "inconnu", "none", "missing"})
 
@@ -110,22 +112,22 @@ def folded(value: object) -> str:
         text = "".join(letter for letter in letters if unicodedata.category(letter) not in ("Mn", "Cf"))
     return " ".join(text.split())
 
-
+# %% ../../../nbs/field/reader/cells.ipynb #bc44961c
 _DECORATION = re.compile(r" ?[(\[](mm|cm|in|g|kg|m/f|y/n|[dmy/-]{6,})[)\]]$|[ #:?*]+$|^[#'] ?")
 
 
 @lru_cache(maxsize=4096, typed=True)
-def _key(heading: object) -> str:
+def heading_key(heading: object) -> str:
     """A heading without case, accents or spacing."""
     return re.sub(r"[ _.-]+", "", folded(heading))
 
 
 @lru_cache(maxsize=4096, typed=True)
-def _plain(heading: object) -> str:
-    """Its `_key`, without a unit in brackets or a mark at either end."""
-    return _key(_DECORATION.sub("", folded(heading)))
+def bare_heading(heading: object) -> str:
+    """Its `heading_key`, without a unit in brackets or a mark at either end."""
+    return heading_key(_DECORATION.sub("", folded(heading)))
 
-
+# %% ../../../nbs/field/reader/cells.ipynb #b415f66a
 def is_blank(value: object) -> bool:
     """Whether a cell records nothing."""
     return isinstance(value, str) and not value[:1].isdigit() and folded(value) in _BLANKS
@@ -171,7 +173,7 @@ _CLOCK = re.compile(
 )
 
 
-def _read_time(value: object) -> float | Fault:
+def read_time(value: object) -> float | Fault:
     """A time of day, or the start of a span, in hours."""
     if isinstance(value, float) and 0 < value < 24 and value % 1:
         return (

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..problems import Problems, _Answer, as_text, quoted
-from .cells import Cells, _key, is_blank, read_tag
+from ..problems import Line, Problems, as_text
+from .cells import Cells, heading_key, is_blank, read_tag
 from .numbers import decimal_marks, read_numbers
 from .table import Records, translated
-from .wide import _place
+from .wide import heading_position
 from ..schema import Column, Source, TableSpec, column_name
-from ..words import joined
+from ...methods.words import joined, quoted
 
 # %% ../../../nbs/field/reader/combined.ipynb #aeb87975
 def _sums(rows: Sequence[Sequence[Any]], column: Column, source: Source, delimiter: str) -> list[Any]:
@@ -53,7 +53,7 @@ def _ask_of_sum(
     total = np.sum(numbers, axis=0)
     for heading, one in zip(read, numbers, strict=True):
         if (total > 0).sum() > 1 and np.mean((2 * one == total)[total > 0]) > 0.8:
-            answer = _Answer(
+            answer = Line(
                 "If it is their total",
                 table,
                 "columns",
@@ -85,7 +85,7 @@ def _joined(row: Sequence[Any], column: Column) -> Any:
     return " ".join(map(as_text, filled))
 
 # %% ../../../nbs/field/reader/combined.ipynb #0b40a809
-def _combined(
+def combine_columns(
     spec: TableSpec,
     source: Source,
     headings: list[str],
@@ -101,10 +101,13 @@ def _combined(
             continue
         if isinstance(source.file, tuple) or isinstance(source.sheet, tuple):
             wanted = (
-                tuple(one for one in wanted if isinstance(one, int) or _key(one) in map(_key, own)) or wanted
+                tuple(
+                    one for one in wanted if isinstance(one, int) or heading_key(one) in map(heading_key, own)
+                )
+                or wanted
             )
         found = [
-            one - 1 if isinstance(one, int) and 0 < one <= len(own) else _place(one, own, spec.name)
+            one - 1 if isinstance(one, int) and 0 < one <= len(own) else heading_position(one, own, spec.name)
             for one in wanted
         ]
         column = declared.get(column_name(name), Column(name, "text", ""))

@@ -97,7 +97,7 @@ def _date(day: _Day, near: int | None = None) -> date | None:
 
 
 @lru_cache(maxsize=4096)
-def _readings(value: Any) -> dict[str, _Day]:
+def date_readings(value: Any) -> dict[str, _Day]:
     return {order: day for order, day in _candidates(value).items() if _date(day)}
 
 # %% ../../../nbs/field/reader/dates.ipynb #bf0fdef3
@@ -115,7 +115,7 @@ class Calendar:
 
 def possible_orders(values: Iterable[Any], year: int | None) -> tuple[str, ...]:
     """The orders of day, month and year that best fit the dates of a file."""
-    readings = {value: reading for value in values if (reading := _readings(value))}
+    readings = {value: reading for value in values if (reading := date_readings(value))}
     fits = {order: sum(order in reading for reading in readings.values()) for order in _ORDERS}
     if max(fits.values()) < len(readings):  # The file contradicts itself; the fewer dates are reported.
         return (max(fits, key=fits.__getitem__),)
@@ -147,7 +147,7 @@ def season_opening(tables: Iterable[tuple[Sequence[Any], Calendar]]) -> tuple[in
     days, wanted = set(), False
     for values, calendar in tables:
         for value in values:
-            if calendar.year and (day := _readings(value).get(calendar.orders[0])):
+            if calendar.year and (day := date_readings(value).get(calendar.orders[0])):
                 wanted |= day.year is None
                 if day.year is None or (day.year - calendar.year) % 100 <= 1:
                     days.add(date(2000, day.month, day.day))
@@ -181,18 +181,18 @@ _RANGE = re.compile(
 )
 
 
-def _first_of_range(value: Any) -> str | None:
+def first_of_range(value: Any) -> str | None:
     """The first day of a survey that took several, such as "Oct 4-5"."""
     if not (isinstance(value, str) and (found := _RANGE.fullmatch(folded(value)))):
         return None
     month, first, last = found.group(1, 2, 3) if found[1] else found.group(6, 4, 5)
     return f"{month} {first}" if month in _MONTHS and 0 < int(last) - int(first) < 7 else None
 
-
+# %% ../../../nbs/field/reader/dates.ipynb #a0339680
 def _read_date(value: Any, calendar: Calendar) -> date | Fault:
-    if calendar.year and (first := _first_of_range(value)):
+    if calendar.year and (first := first_of_range(value)):
         value = first
-    if not (readings := _readings(value)):
+    if not (readings := date_readings(value)):
         if re.fullmatch(r"[1-3]\d\d", as_text(value)):
             return _DAY_OF_YEAR
         years = {day.year for day in _candidates(value).values() if _date(day._replace(year=None))}

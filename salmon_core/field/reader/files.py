@@ -11,18 +11,19 @@ from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
-from ..problems import Problems, _Answer, quoted, suggestion
+from ..problems import Line, Problems, suggestion
 from . import limits
 from .grid import Grid
 from .text import Recogniser, decoded, text_grid
-from ..schema import Source, _listed, column_name
+from ..schema import Source, as_tuple, column_name
 from ..settings import TABLES
 from ...methods.inputs import InputError
+from ...methods.words import quoted
 
 # %% ../../../nbs/field/reader/files.ipynb #6e1fc139
-_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 # Any other table's name was free when format 1 was fixed, so a folder may hold a file of that name for its own ends.
-_FIRST_TABLES = (
+FIRST_TABLES = (
     *(
         "releases",
         "examined",
@@ -59,14 +60,14 @@ _FIRST_TABLES = (
 )
 
 
-def _named_like(name: str) -> tuple[str | None, bool]:
+def named_like(name: str) -> tuple[str | None, bool]:
     """The table that the name of a file or sheet suggests, and whether it is nearly that table's name."""
     words = re.findall(r"[a-z]+", name.lower().partition(".")[0])
     near = get_close_matches("_".join(words), TABLES, n=1, cutoff=0.8)
     return next(iter(near or [table for table in TABLES if table in words]), None), bool(near)
 
 
-def _is_ignored(name: str, problems: Problems) -> bool:
+def is_ignored(name: str, problems: Problems) -> bool:
     """Whether `ignore_files` lists a file or a "file [sheet]"; * stands for any letters."""
     patterns = (
         re.escape(column_name(str(one))).replace(r"\*", ".*") for one in problems._listed("", "ignore_files")
@@ -74,27 +75,27 @@ def _is_ignored(name: str, problems: Problems) -> bool:
     return any(re.fullmatch(pattern, column_name(name)) for pattern in patterns)
 
 
-def _present(folder: Path) -> list[str]:
+def files_present(folder: Path) -> list[str]:
     return sorted(path.name for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~")
 
 
-def _table_files(
+def files_of_tables(
     folder: Path, sources: Mapping[str, Source], problems: Problems, without: Collection[str] = ()
 ) -> dict[str, list[str]]:
     """The files of each table that the folder holds."""
-    present = _present(folder)
+    present = files_present(folder)
     found: dict[str, list[str]] = {}
     for table in (table for table in TABLES if table not in without):
-        for given in _listed((table in sources and sources[table].file) or f"{table}.csv"):
+        for given in as_tuple((table in sources and sources[table].file) or f"{table}.csv"):
             wanted = given.replace("\\", "/")
             alike = [name for name in present if column_name(name) == column_name(wanted)]
-            if table not in sources and _is_ignored(wanted, problems):
+            if table not in sources and is_ignored(wanted, problems):
                 continue
             if len(alike) == 1 or (wanted.isprintable() and (folder / wanted).is_file()):
                 found.setdefault(table, []).append(alike[0] if len(alike) == 1 else wanted)
             elif table in sources:
                 hint = suggestion(
-                    wanted, (name for name in present if name.lower().endswith(_SUFFIXES)), "files"
+                    wanted, (name for name in present if name.lower().endswith(TABLE_SUFFIXES)), "files"
                 )
                 hint = hint if wanted.isprintable() else "Write / in place of \\ in a path."
                 problems.error(
@@ -105,30 +106,30 @@ def _table_files(
     found = {
         table: files
         for table, files in found.items()
-        if table in (*sources, *_FIRST_TABLES) or files[0] not in named
+        if table in (*sources, *FIRST_TABLES) or files[0] not in named
     }
     read = {file for files in found.values() for file in files}
     for file in present:
-        like, near = _named_like(file)
-        unread = file.lower().endswith(_SUFFIXES) and file not in read and not _is_ignored(file, problems)
-        if unread and near and like in _FIRST_TABLES and like not in (*found, *sources):
+        like, near = named_like(file)
+        unread = file.lower().endswith(TABLE_SUFFIXES) and file not in read and not is_ignored(file, problems)
+        if unread and near and like in FIRST_TABLES and like not in (*found, *sources):
             problems.error(
                 file,
-                f"Not read, but named like `{like}`. {_Answer('If it is that table', like, 'file', file)} "
-                f"{problems._whole_line(_Answer('If not', '', 'ignore_files', [file]))}",
+                f"Not read, but named like `{like}`. {Line('If it is that table', like, 'file', file)} "
+                f"{problems._whole_line(Line('If not', '', 'ignore_files', [file]))}",
             )
             problems.failed.add(like)
     return found
 
-
+# %% ../../../nbs/field/reader/files.ipynb #3911a932
 def table_files(folder: Path, sources: Mapping[str, Source], problems: Problems) -> dict[str, str]:
     """The file of each table that the folder holds, or the first if it has several."""
-    return {table: files[0] for table, files in _table_files(folder, sources, problems).items()}
+    return {table: files[0] for table, files in files_of_tables(folder, sources, problems).items()}
 
 # %% ../../../nbs/field/reader/files.ipynb #b79af552
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
-
+# %% ../../../nbs/field/reader/files.ipynb #f463f047
 def file_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
     """The contents of a file that is within `limit`."""
     try:
@@ -150,8 +151,8 @@ def file_grid(
     data: bytes, table: str, source: Source, recognise: Recogniser, warn: Callable[[str], None]
 ) -> tuple[Grid, str | None]:
     """The cells of a file, and the name of the sheet if it is a workbook."""
-    if data.startswith(_WORKBOOKS):
-        return _sheet_grid(data, _listed(source.sheet)[0], table, recognise)
+    if data.startswith(WORKBOOK_SIGNATURES):
+        return _sheet_grid(data, as_tuple(source.sheet)[0], table, recognise)
     text = decoded(data, source.encoding, warn)
     if re.match(r"\s*(<(\?xml|!doctype|html|table)|%PDF|\{\\rtf)", text[:200], re.IGNORECASE):
         raise InputError("A web page or document, not a table. Open it in a spreadsheet and save it as CSV.")
@@ -163,7 +164,7 @@ def file_grid(
 def plain_grid(path: Path, sheet: str | int | None) -> Grid:
     """The cells of a file that is not one of a study's tables."""
     data = file_bytes(path)
-    if data.startswith(_WORKBOOKS):
+    if data.startswith(WORKBOOK_SIGNATURES):
         return _sheet_grid(data, sheet, path.stem, len)[0]
     text = re.sub(
         r"/\*.*?(\*/|\Z)", lambda comment: "\n" * comment[0].count("\n"), decoded(data), flags=re.DOTALL

@@ -16,29 +16,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..problems import Problems, _Answer, as_text, quoted, suggestion
+from ..problems import Line, Problems, as_text, suggestion
 from . import limits
-from .cells import _MERGED, Cells, _key, _plain, is_blank
-from .combined import _combined
+from .cells import MERGED, Cells, bare_heading, heading_key, is_blank
+from .combined import combine_columns
 from .grid import Grid
-from .rows import _skipped
+from .rows import skipped_rows
 from .table import Records
-from .wide import _lengthened, _wide_names
-from ..schema import Source, TableSpec, _listed, column_name
-from ..words import joined
+from .wide import lengthened, wide_names
+from ..schema import Source, TableSpec, as_tuple, column_name
 from ...methods.inputs import InputError
+from ...methods.words import joined, quoted
 
 # %% ../../../nbs/field/reader/headings.ipynb #bfa09e4f
 def headings_in(row: Sequence[Any], spec: TableSpec, source: Source) -> int:
     """How many of a table's headings are among the cells of a row."""
-    named = [*source.columns.values(), *source.wide, *map(_wide_names, source.wide.values())]
-    wanted = {_key(column.name) for column in spec.columns} | {
-        _plain(one) for name in named for one in _listed(name)
+    named = [*source.columns.values(), *source.wide, *map(wide_names, source.wide.values())]
+    wanted = {heading_key(column.name) for column in spec.columns} | {
+        bare_heading(one) for name in named for one in as_tuple(name)
     }
     return len(
         wanted
         & {
-            _plain(cell)
+            bare_heading(cell)
             for cell in row
             if isinstance(cell, str | date) and str(cell)[:1] > " " and len(str(cell)) < 200
         }
@@ -46,8 +46,8 @@ def headings_in(row: Sequence[Any], spec: TableSpec, source: Source) -> int:
 
 # %% ../../../nbs/field/reader/headings.ipynb #3240905b
 def _ignored(source: Source, headings: Sequence[str]) -> list[int]:
-    keys = {_key(one) for one in source.ignore}
-    return [i for i, heading in enumerate(headings) if _key(heading) in keys or i + 1 in source.ignore]
+    keys = {heading_key(one) for one in source.ignore}
+    return [i for i, heading in enumerate(headings) if heading_key(heading) in keys or i + 1 in source.ignore]
 
 
 def _positions(
@@ -56,8 +56,8 @@ def _positions(
     """Where each of our columns is, or None if one cannot be placed."""
     declared = {column.name: column for column in spec.columns}
     mapped = {column_name(name): heading for name, heading in source.columns.items()}
-    keys, plain = list(map(_key, headings)), list(map(_plain, headings))
-    wanted_elsewhere = set(map(_key, problems._listed("", "each")))
+    keys, plain = list(map(heading_key, headings)), list(map(bare_heading, headings))
+    wanted_elsewhere = set(map(heading_key, problems._listed("", "each")))
     ignored = _ignored(source, headings)
     positions: dict[str, int] = {}
     faults = []
@@ -66,7 +66,7 @@ def _positions(
         wanted = mapped.get(name, name)
         if (
             name not in (*declared, *extra)
-            and _key(name) not in wanted_elsewhere
+            and heading_key(name) not in wanted_elsewhere
             and (near := get_close_matches(name, declared, n=1, cutoff=0.65))
         ):
             problems.error(
@@ -75,8 +75,8 @@ def _positions(
             problems.failed.add(spec.name)
             return None
         free = [i for i in range(len(headings)) if name in mapped or i not in (*positions.values(), *ignored)]
-        found = [i for i in free if keys[i] == _key(wanted)] or [
-            i for i in free if plain[i] == _plain(wanted)
+        found = [i for i in free if keys[i] == heading_key(wanted)] or [
+            i for i in free if plain[i] == bare_heading(wanted)
         ]
         if isinstance(wanted, int):
             found = [wanted - 1] if 1 <= wanted <= len(headings) else found
@@ -115,7 +115,7 @@ def _positions(
     return None if faults else positions
 
 # %% ../../../nbs/field/reader/headings.ipynb #496a6df9
-_LOOKALIKES = {
+LOOKALIKES = {
     "count": r"catch|counts|number|num|n|no|nb|total|fish|carcasses|nombre|qty|quantity|freq(uency)?|tally|examined"
     r"|(number|num|no|n|total)?(of)?(fish|carcasses|examined|caught|catch|released)|(fish|carcass|daily)count"
     r"|(number|num|no|n|total)(of)?tagged|anzahl|antall?|cantidad",
@@ -135,7 +135,7 @@ def _lookalikes(spec: TableSpec, columns: Mapping[str, Cells], problems: Problem
         others = [
             other
             for other in _unused(spec, columns, problems)
-            if re.fullmatch(_LOOKALIKES[name], _plain(other))
+            if re.fullmatch(LOOKALIKES[name], bare_heading(other))
         ]
         if name == "length" and len(others) > 1:  # Several measures, kept apart on purpose.
             continue
@@ -156,19 +156,17 @@ def _unused(spec: TableSpec, columns: Iterable[str], problems: Problems) -> list
     return [name for name in columns if name not in ours and (spec.name, name) not in problems.settled]
 
 
-def _count_cure(
-    spec: TableSpec, headings: Sequence[str], problems: Problems, columns: Iterable[str]
-) -> _Answer:
+def count_cure(spec: TableSpec, headings: Sequence[str], problems: Problems, columns: Iterable[str]) -> Line:
     """The answer that takes some columns for the fish. Beside `marked`, they may or may not include those."""
     if (
         "marked" in columns
         and len(headings) == 1
-        and re.match(r"un(mark|tag|clip)|no[nt]?(mar|tag)", _key(headings[0]))
+        and re.match(r"un(mark|tag|clip)|no[nt]?(mar|tag)", heading_key(headings[0]))
     ):
-        return _Answer("If it holds the unmarked fish", spec.name, "columns", {"unmarked": headings[0]})
+        return Line("If it holds the unmarked fish", spec.name, "columns", {"unmarked": headings[0]})
     if len(headings) == 1:
-        return _Answer("If it holds all the row's fish", spec.name, "columns", {"count": headings[0]})
-    return _Answer("If these add up to the row's fish", spec.name, "columns", {"count": list(headings)})
+        return Line("If it holds all the row's fish", spec.name, "columns", {"count": headings[0]})
+    return Line("If these add up to the row's fish", spec.name, "columns", {"count": list(headings)})
 
 
 def _unread_counts(spec: TableSpec, columns: Mapping[str, Cells], problems: Problems) -> None:
@@ -181,20 +179,22 @@ def _unread_counts(spec: TableSpec, columns: Mapping[str, Cells], problems: Prob
         name
         for name in _unused(spec, columns, problems)
         if name not in ("year", "week", "day", "month", "period", "stratum", "age")
-        and not re.fullmatch(_LOOKALIKES["tag"], _plain(name))
+        and not re.fullmatch(LOOKALIKES["tag"], bare_heading(name))
         and (numbers := [as_text(v).replace(",", "") for v in columns[name].values if not is_blank(v)])
         and sum(map(str.isdecimal, numbers)) > len(numbers) / 2
         and not set(numbers) <= {"0", "1"}
     ]
     labels = pd.DataFrame({name: cells.codes for name, cells in columns.items() if name in declared})
     if numeric and not labels.duplicated().any():
-        likely = [name for name in numeric if re.fullmatch(_LOOKALIKES["count"], _plain(name))][:1] or numeric
+        likely = [name for name in numeric if re.fullmatch(LOOKALIKES["count"], bare_heading(name))][
+            :1
+        ] or numeric
         headings = [problems.headings[spec.name, name] for name in likely]
         problems.error(
             spec.name,
             f"There is no `count` column, so each row would be one fish, but the rows look like totals in "
-            f"{joined(map(quoted, headings))}. {problems._whole_line(_count_cure(spec, headings, problems, columns))} "
-            f"{_Answer('If each row is one fish', spec.name, 'ignore', [problems.headings[spec.name, n] for n in numeric])}",
+            f"{joined(map(quoted, headings))}. {problems._whole_line(count_cure(spec, headings, problems, columns))} "
+            f"{Line('If each row is one fish', spec.name, 'ignore', [problems.headings[spec.name, n] for n in numeric])}",
         )
 
 
@@ -225,9 +225,9 @@ def _named(
     }
     named = {name: columns[positions[name]] for name in sorted(positions, key=positions.__getitem__)}
     spent = {*_ignored(source, headings), *(place - 1 for place in used)}
-    spoken = {_key(one) for one in (*source.ignore, *source.where)}
+    spoken = {heading_key(one) for one in (*source.ignore, *source.where)}
     problems.settled |= {
-        (spec.name, name) for name in named if _key(name) in spoken or positions[name] in spent
+        (spec.name, name) for name in named if heading_key(name) in spoken or positions[name] in spent
     }
     _lookalikes(spec, named, problems)
     _unread_counts(spec, named, problems)
@@ -251,8 +251,8 @@ def _parts(
         }
         ignore = tuple(own.get(one, one) if isinstance(one, int) else one for one in source.ignore)
         source = source.model_copy(update={"columns": mapped, "ignore": ignore})
-    for names, columns, shown in _lengthened(spec, source, headings, list(whole.columns.values())):
-        places, used, aliases = _combined(spec, source, names, columns, whole, problems)
+    for names, columns, shown in lengthened(spec, source, headings, list(whole.columns.values())):
+        places, used, aliases = combine_columns(spec, source, names, columns, whole, problems)
         placed = source.model_copy(update={"columns": source.columns | places})
         if (named := _named(spec, placed, names, columns, problems, used)) is None:
             return
@@ -267,16 +267,16 @@ def _header(grid: Grid, spec: TableSpec, source: Source) -> int:
     if not len(grid.rows):
         raise InputError("The file is empty. Give it a row of headings and the data, or remove it.")
     if source.header_row is not None:
-        if empty := [row for row in _listed(source.header_row) if row not in grid.rows]:
+        if empty := [row for row in as_tuple(source.header_row) if row not in grid.rows]:
             raise InputError(f"`header_row` is {empty[0]}, but that row is empty.")
-        return int(np.searchsorted(grid.rows, max(_listed(source.header_row))))
+        return int(np.searchsorted(grid.rows, max(as_tuple(source.header_row))))
     rows = [grid.row(position) for position in range(min(len(grid.rows), 100))]
     merits = [
         (headings_in(row, spec, source), sum(isinstance(cell, str) and cell[:1].isalpha() for cell in row))
         for row in rows
     ]
     if max(merits)[0] == 0 and not any(
-        isinstance(_listed(place)[0], int) for place in source.columns.values()
+        isinstance(as_tuple(place)[0], int) for place in source.columns.values()
     ):
         seen = ", ".join(quoted(cell) for cell in rows[merits.index(max(merits))][:20] if cell != "")
         raise InputError(
@@ -297,17 +297,17 @@ def _header(grid: Grid, spec: TableSpec, source: Source) -> int:
 
 def _stacked(rows: Sequence[Sequence[Any]]) -> list[str]:
     """Headings from several rows. An upper one reaches to the right, over the cells that are blank beside it."""
-    *upper, last = ([as_text(cell) * (cell != _MERGED) for cell in row] for row in rows)
+    *upper, last = ([as_text(cell) * (cell != MERGED) for cell in row] for row in rows)
     for row in upper:
         for i in range(1, len(row)):
             row[i] = row[i] or row[i - 1] * bool(last[i] and last[i - 1] != row[i - 1])
     return [" ".join(filter(None, dict.fromkeys(words))) for words in zip(*upper, last, strict=True)]
 
 
-def _grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Problems) -> Iterator[Records]:
+def grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Problems) -> Iterator[Records]:
     """The rows below the headings, in parts if the table is wide."""
     header = _header(grid, spec, source)
-    places = np.searchsorted(grid.rows, sorted(_listed(source.header_row or grid.rows[header])))
+    places = np.searchsorted(grid.rows, sorted(as_tuple(source.header_row or grid.rows[header])))
     headings = _stacked([grid.row(place) for place in places])
     filled = [cells.where(lambda value: value != "") for cells in grid.columns]
     data = np.any(filled, axis=0) & (grid.rows > grid.rows[header])
@@ -320,7 +320,7 @@ def _grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Problems)
         f"More cells than the {width} headings. Put quotation marks round a cell that holds "
         f"{quoted(grid.delimiter)}, or give every column a heading.",
         pd.DataFrame(
-            index=grid.rows[spilled & ~_skipped(grid.rows, source, problems.files.get(spec.name, ""))]
+            index=grid.rows[spilled & ~skipped_rows(grid.rows, source, problems.files.get(spec.name, ""))]
         ),
     )
     data &= ~spilled
@@ -333,13 +333,13 @@ def _grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Problems)
         problems,
     )
 
-
+# %% ../../../nbs/field/reader/headings.ipynb #aca97f5d
 def grid_records(grid: Grid, spec: TableSpec, source: Source, problems: Problems) -> Records | None:
     """The rows below the headings of a table that is not wide, or None if a column that is needed cannot be found."""
-    return next(_grid_parts(grid, spec, source, problems), None)
+    return next(grid_parts(grid, spec, source, problems), None)
 
 # %% ../../../nbs/field/reader/headings.ipynb #0258d528
-def _frame_parts(
+def frame_parts(
     frame: pd.DataFrame, spec: TableSpec, source: Source, problems: Problems
 ) -> Iterator[Records]:
     if not isinstance(frame, pd.DataFrame):
@@ -355,7 +355,7 @@ def _frame_parts(
     whole = Records(pd.RangeIndex(2, len(frame) + 2, name="row"), cells)
     return _parts(spec, source, whole, list(map(as_text, frame.columns)), problems)
 
-
+# %% ../../../nbs/field/reader/headings.ipynb #22bed3c5
 def frame_records(frame: pd.DataFrame, spec: TableSpec, source: Source, problems: Problems) -> Records | None:
     """The rows of a DataFrame that is not wide, or None if a column that is needed cannot be found."""
-    return next(_frame_parts(frame, spec, source, problems), None)
+    return next(frame_parts(frame, spec, source, problems), None)

@@ -15,18 +15,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..inp import _inp_grid
-from ..problems import _PART, Problems
+from ..inp import inp_grid
+from ..problems import PART_STRIDE, Problems
 from . import limits
 from .cells import Cells
-from .files import _WORKBOOKS, file_bytes, file_grid
-from .headings import _grid_parts, headings_in
-from .rows import _skipped, data_rows
+from .files import WORKBOOK_SIGNATURES, file_bytes, file_grid
+from .headings import grid_parts, headings_in
+from .rows import data_rows, skipped_rows
 from .table import Records
-from .where import _chosen
-from ..schema import Source, TableSpec, _listed, _row_range
-from ..words import joined
+from .where import chosen_rows
+from ..schema import Source, TableSpec, as_tuple, row_range
 from ...methods.inputs import InputError
+from ...methods.words import joined
 
 # %% ../../../nbs/field/reader/parts.ipynb #b5ba4bc3
 def _from_1904(records: Records, spec: TableSpec) -> Records:
@@ -41,7 +41,7 @@ def _from_1904(records: Records, spec: TableSpec) -> Records:
     return replace(records, columns=columns)
 
 
-def _file_parts(
+def file_parts(
     folder: Path,
     files: Sequence[str],
     spec: TableSpec,
@@ -56,11 +56,11 @@ def _file_parts(
         data = file_bytes(folder / file)
         checksums[file] = hashlib.sha256(data).hexdigest()
         if name == "histories" and file.lower().endswith(".inp"):
-            yield from _grid_parts(
-                _inp_grid(data, problems._listed("mark_recapture", "inp_groups")), spec, source, problems
+            yield from grid_parts(
+                inp_grid(data, problems._listed("mark_recapture", "inp_groups")), spec, source, problems
             )
             continue
-        for wanted in _listed(source.sheet)[: None if data.startswith(_WORKBOOKS) else 1]:
+        for wanted in as_tuple(source.sheet)[: None if data.startswith(WORKBOOK_SIGNATURES) else 1]:
             one = source.model_copy(update={"sheet": wanted})
             grid, sheet = file_grid(
                 data, name, one, partial(headings_in, spec=spec, source=source), partial(problems.warn, name)
@@ -71,7 +71,7 @@ def _file_parts(
                     f"It is listed twice in [{name}], so its fish would count twice. List it once."
                 )
             labels.add(label)
-            for part in _grid_parts(grid, spec, source, problems):
+            for part in grid_parts(grid, spec, source, problems):
                 part = replace(part, hidden=grid.hidden)
                 yield _from_1904(part, spec) if grid.from_1904 else part
 
@@ -79,7 +79,7 @@ def _file_parts(
 def _end_to_end(parts: Sequence[Records], spec: TableSpec) -> Records:
     limits.ROWS.check(sum(len(part.rows) for part in parts))
     defaults = {column.name: column.default for column in spec.columns if column.default is not None}
-    rows = np.concatenate([part.rows.to_numpy() + _PART * place for place, part in enumerate(parts)])
+    rows = np.concatenate([part.rows.to_numpy() + PART_STRIDE * place for place, part in enumerate(parts)])
     columns = {}
     for name in dict.fromkeys(name for part in parts for name in part.columns):
         seen: dict[object, int] = {}
@@ -91,12 +91,12 @@ def _end_to_end(parts: Sequence[Records], spec: TableSpec) -> Records:
             )
         columns[name] = Cells(np.concatenate(codes), list(seen))
     aliases = {other: tag for part in parts for other, tag in part.aliases.items()}
-    hidden = tuple(row + _PART * place for place, part in enumerate(parts) for row in part.hidden)
+    hidden = tuple(row + PART_STRIDE * place for place, part in enumerate(parts) for row in part.hidden)
     delimiter = ";" if any(part.delimiter == ";" for part in parts) else parts[0].delimiter
     return Records(pd.Index(rows, name="row"), columns, delimiter, aliases, hidden).take(np.arange(len(rows)))
 
 
-def _whole_table(
+def whole_table(
     found: Iterable[Records], spec: TableSpec, source: Source, year: int | None, problems: Problems
 ) -> Records | None:
     """The data rows of all the parts that meet `where`, or None if the table cannot be read."""
@@ -110,8 +110,8 @@ def _whole_table(
         return None
     labels = list(dict.fromkeys(label for label, _ in places))
     for entry in source.skip_rows:
-        alone, named = source.model_copy(update={"skip_rows": (entry,)}), _row_range(entry)
-        if named and not any(_skipped([named[1]], alone, label).any() for label in labels):
+        alone, named = source.model_copy(update={"skip_rows": (entry,)}), row_range(entry)
+        if named and not any(skipped_rows([named[1]], alone, label).any() for label in labels):
             problems.error(
                 "study.toml",
                 f"`{name}.skip_rows` names {named[0]}, but the table is read from {joined(labels)}.",
@@ -129,7 +129,7 @@ def _whole_table(
                 message = f"There is no `{column}` column in {joined(lacking)}, so there {done}. "
                 message += "If it has another heading, list both in `columns`."
                 problems.ask(name, message, name=f"no {column}")
-    records = _chosen(spec, records, source, year, problems) if source.where else records
+    records = chosen_rows(spec, records, source, year, problems) if source.where else records
     if records.hidden:
         hidden = records.rows[records.rows.isin(records.hidden)]
         answer = problems._skipping("If they were struck out", name, hidden)

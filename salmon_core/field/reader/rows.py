@@ -14,13 +14,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import Problems, _Answer, suggestion
-from ..questions.vocabulary import _SPECIES, _says
-from .cells import _MERGED, _UNCALCULATED, NOT_SURVEYED, Cells, folded, is_blank
-from .dates import _readings
+from ..problems import Line, Problems, suggestion
+from ..questions.vocabulary import SPECIES, says
+from .cells import MERGED, NOT_SURVEYED, UNCALCULATED, Cells, folded, is_blank
+from .dates import date_readings
 from .numbers import read_numbers
 from .table import Records
-from ..schema import Source, TableSpec, _row_range, column_name
+from ..schema import Source, TableSpec, column_name, row_range
 
 _Mask = NDArray[np.bool_]
 
@@ -75,11 +75,11 @@ def _totals(spec: TableSpec, records: Records, filled: dict[str, _Mask], problem
     return totals
 
 # %% ../../../nbs/field/reader/rows.ipynb #6cfc7756
-def _to_the_end(spec: TableSpec, row: int, problems: Problems) -> _Answer:
+def _to_the_end(spec: TableSpec, row: int, problems: Problems) -> Line:
     """The answer that leaves out a row and all below it."""
     several = any(isinstance(problems._setting(spec.name, key), list) for key in ("file", "sheet"))
     file = f"{problems.files.get(spec.name)}: " * several
-    return _Answer("If it is another table", spec.name, "skip_rows", [f"{file}{row}-"])
+    return Line("If it is another table", spec.name, "skip_rows", [f"{file}{row}-"])
 
 
 def _second_table(spec: TableSpec, records: Records, totals: _Mask, blank: _Mask, problems: Problems) -> None:
@@ -87,7 +87,7 @@ def _second_table(spec: TableSpec, records: Records, totals: _Mask, blank: _Mask
         return
     below = np.arange(len(totals)) > totals.argmax()
     data = below & ~totals & ~blank
-    dated = data & records.columns["date"].where(_readings)
+    dated = data & records.columns["date"].where(date_readings)
     for name, cells in records.columns.items():
         new = dated & ~np.isin(cells.codes, cells.codes[~below])
         if (
@@ -162,14 +162,14 @@ def _titles(spec: TableSpec, records: Records, headings: _Mask, skipped: _Mask, 
         title = records.columns[name].values[records.columns[name].codes[row]]
         titles[row] = (
             bool(re.search("[a-z]{3}", folded(title)))
-            and not _readings(title)
+            and not date_readings(title)
             and not _TOTAL.fullmatch(title)
         )
         data, below = ~(skipped | headings | alone), np.arange(len(titles)) > row
         if not (titles[row] and (data & below).any() and (data & ~below).any()):
             continue
         days = records.columns["date"].codes if "date" in records.columns else np.arange(len(titles))
-        if _says(title, _SPECIES) or np.isin(np.unique(days[data & below]), days[data & ~below]).mean() > 0.5:
+        if says(title, SPECIES) or np.isin(np.unique(days[data & below]), days[data & ~below]).mean() > 0.5:
             message = "This title starts another table, whose rows are read like those above."
             at = records.shown(name, np.arange(len(titles)) == row)
             problems.ask(
@@ -184,23 +184,23 @@ _DITTO = frozenset(
 
 
 def _filled_down(cells: Cells, blanks: bool, label: bool) -> Cells:
-    marks = _DITTO | set([_MERGED] * label + ["", _MERGED, _UNCALCULATED] * blanks)
+    marks = _DITTO | set([MERGED] * label + ["", MERGED, UNCALCULATED] * blanks)
     if marks.isdisjoint(cells.values):
         return cells
     above = np.maximum.accumulate(np.where(cells.where(marks.__contains__), 0, np.arange(len(cells.codes))))
     return cells.take(above)
 
 # %% ../../../nbs/field/reader/rows.ipynb #21aac129
-def _skipped(rows: Any, source: Source, file: str) -> _Mask:
+def skipped_rows(rows: Any, source: Source, file: str) -> _Mask:
     """Which of the rows of a file, or of a "file [sheet]", are among `skip_rows`."""
     names = {column_name(name) for name in ("", file, *file.removesuffix("]").split(" [", 1))}
-    ranges = [one for one in map(_row_range, source.skip_rows) if one and column_name(one[0]) in names]
+    ranges = [one for one in map(row_range, source.skip_rows) if one and column_name(one[0]) in names]
     skipped = np.zeros(len(rows), dtype=np.bool_)
     for _, first, last in ranges:
         skipped[np.searchsorted(rows, first) : np.searchsorted(rows, last, "right")] = True
     return skipped
 
-
+# %% ../../../nbs/field/reader/rows.ipynb #f61ec2f0
 def data_rows(spec: TableSpec, records: Records, source: Source, problems: Problems) -> Records:
     """`records` without the rows that are not data, and with ditto marks filled in."""
 
@@ -223,7 +223,7 @@ def data_rows(spec: TableSpec, records: Records, source: Source, problems: Probl
                 )
     if not records.columns:
         return records
-    skipped = _skipped(records.rows, source, problems.files.get(spec.name, ""))
+    skipped = skipped_rows(records.rows, source, problems.files.get(spec.name, ""))
     headings = _headings(spec, records, problems)
     titles = _titles(spec, records, headings, skipped, problems)
     leave(titles & ~skipped, "of notes", "A note; the row is left out.")

@@ -20,20 +20,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import Problems, _Answer, as_text
-from ..questions.vocabulary import _NOT_SEEN, _says
+from ..problems import Line, Problems, as_text
+from ..questions.vocabulary import NOT_SEEN, says
 from salmon_core.field.reader.cells import (
-    _MERGED,
-    _UNCALCULATED,
+    MERGED,
+    UNCALCULATED,
     UNKNOWN,
     YES_NO,
     Cells,
     Fault,
-    _read_time,
     folded,
     is_blank,
     read_sex,
     read_tag,
+    read_time,
     read_yes_no,
 )
 from .dates import Calendar, read_dates, read_strata
@@ -91,7 +91,7 @@ def translated(values: Sequence[Any], column: Column, source: Source) -> Sequenc
     values = [codes.get(folded(value), value) for value in values] if codes else values
     return _european(values) if column.name == "age" else values
 
-
+# %% ../../../nbs/field/reader/table.ipynb #87ea4bd0
 def _european(ages: Sequence[Any]) -> Sequence[Any]:
     """Ages with the ".0" put back that a spreadsheet took from 1.0 and 2.0, where the others are like 1.2."""
     texts = list(map(as_text, ages))
@@ -101,7 +101,7 @@ def _european(ages: Sequence[Any]) -> Sequence[Any]:
     return ages
 
 
-def _in_millimetres(numbers: list[Any], column: Column, source: Source) -> list[Any]:
+def in_millimetres(numbers: list[Any], column: Column, source: Source) -> list[Any]:
     if "cm" not in column.units or not (cut := source.centimetres_below):
         return numbers
     return [round(10 * one, 6) if isinstance(one, float) and one < cut else one for one in numbers]
@@ -132,7 +132,7 @@ def _read(
                 for v in values
             ]
         case "time":
-            return list(map(_read_time, values))
+            return list(map(read_time, values))
         case "whole" | "amount" | "number":
             numbers = read_numbers(values, column.kind, marks, delimiter, fish=column.name in _FISH)
             if not column.part_of:
@@ -165,7 +165,7 @@ _ABOUT = r"\W|about|around|over|under|at least|ca?|(approx|est|env|min|max)[a-z]
 _COUNTED = re.compile(rf"({_ABOUT})*[oil]?\d.*|zero|nil|no (live )?fish.*")
 
 
-_BROKEN = re.compile(rf"#N/A|#[A-Z/0]+[!?]|{_UNCALCULATED}", re.IGNORECASE)
+_BROKEN = re.compile(rf"#N/A|#[A-Z/0]+[!?]|{UNCALCULATED}", re.IGNORECASE)
 _NONE_SEEN = re.compile(
     r"(none|nothing|no|nada|aucune?|rien|kein\w*|ning\w+|ingen|empty|absent|[oø])( (seen|found|observed|fish|vus?))?\W*"
 )
@@ -213,10 +213,10 @@ def _ask_of_blanks(
     ):
         return
 
-    def ask(values: list[Any], message: str, *answers: _Answer) -> None:
+    def ask(values: list[Any], message: str, *answers: Line) -> None:
         if values:
             at = records.shown(name, cells.where(values.__contains__))
-            problems.ask(table, message, at, *answers, _Answer("If that is right", table, "missing", values))
+            problems.ask(table, message, at, *answers, Line("If that is right", table, "missing", values))
 
     done = "as not observed" if column.gaps else "as blank, so the fish has no mark"
     broken = [
@@ -241,14 +241,14 @@ def _ask_of_blanks(
                 column.required
                 and value in ends
                 and (word.isalpha() or _DENIAL.fullmatch(word))
-                and not (is_blank(word) or word in UNKNOWN or _says(word, _NOT_SEEN))
+                and not (is_blank(word) or word in UNKNOWN or says(word, NOT_SEEN))
             )
         ]
-        answer = _Answer("If someone looked and saw no fish", table, "codes", {name: dict.fromkeys(zeros, 0)})
+        answer = Line("If someone looked and saw no fish", table, "codes", {name: dict.fromkeys(zeros, 0)})
         ask(zeros, "Read as a count not made.", answer)
-        answer = _Answer("If the merged number covers this cell too", table, "codes", {name: {_MERGED: 0}})
+        answer = Line("If the merged number covers this cell too", table, "codes", {name: {MERGED: 0}})
         ask(
-            [_MERGED] * (_MERGED in blank),
+            [MERGED] * (MERGED in blank),
             "The cell is merged with the one above or beside it; read as a count not made.",
             answer,
         )
@@ -274,10 +274,10 @@ def _report_gaps(table: str, column: Column, records: Records, read: list[Any], 
         problems.error(table, f"No value. Fill in every row; {cure}.", gaps)
 
 # %% ../../../nbs/field/reader/table.ipynb #06105aa7
-def _label(text: str) -> str:
+def label_key(text: str) -> str:
     return column_name(unicodedata.normalize("NFKC", text)).removesuffix(".0").removesuffix(".")
 
-
+# %% ../../../nbs/field/reader/table.ipynb #9e0e602a
 def typed_table(
     spec: TableSpec,
     records: Records,
@@ -312,12 +312,12 @@ def typed_table(
             strict=True,
         ):
             read[i] = None if column.gaps and value is NOT_A_NUMBER and _is_remark(values[i]) else value
-        read = _in_millimetres(read, column, source)
+        read = in_millimetres(read, column, source)
         if column.kind == "tag" and records.aliases:
             read = [records.aliases.get(tag, tag) for tag in read]
         if spellings is not None and column.kind in ("text", "stratum"):
             known = spellings[name]
-            read = [known.setdefault(_label(v), v) if isinstance(v, str) else v for v in read]
+            read = [known.setdefault(label_key(v), v) if isinstance(v, str) else v for v in read]
         _report_faults(spec.name, column, records, read, problems)
         _ask_of_blanks(spec.name, column, records, source, read, problems)
         _report_gaps(spec.name, column, records, read, problems)

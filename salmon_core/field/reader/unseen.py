@@ -14,11 +14,11 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
 from . import limits
-from .cells import _UNCALCULATED, is_blank
+from .cells import UNCALCULATED, is_blank
 
 # %% ../../../nbs/field/reader/unseen.ipynb #d7466679
 @dataclass
-class _Unseen:
+class Unseen:
     hidden: list[int] = field(default_factory=list)  # Rows counted from 1; the rest are counted from 0.
     faults: defaultdict[int, dict[int, str]] = field(default_factory=lambda: defaultdict(dict))
     merged: dict[tuple[int, int], int] = field(default_factory=dict)  # The last row, by first row and column.
@@ -36,7 +36,7 @@ def _fault(text: str) -> str:
     return text if text.startswith("#") and is_blank(text) else "#ERROR!"
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     """Where a column stands, counted from 1: A is 1 and AA is 27."""
     return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1][:4]))
 
@@ -57,9 +57,9 @@ def _struck_styles(archive: zipfile.ZipFile) -> set[bytes]:
     }
 
 
-def _in_xlsx(archive: zipfile.ZipFile, sheet: str) -> _Unseen:
+def _in_xlsx(archive: zipfile.ZipFile, sheet: str) -> Unseen:
     book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    unseen = _Unseen(from_1904=any(element.get("date1904") in ("1", "true") for element in book.iter()))
+    unseen = Unseen(from_1904=any(element.get("date1904") in ("1", "true") for element in book.iter()))
     entry = next(element for element in book.iterfind(".//{*}sheet") if element.get("name") == sheet)
     link = next(value for key, value in entry.items() if key.endswith("}id"))
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
@@ -80,36 +80,38 @@ def _in_xlsx(archive: zipfile.ZipFile, sheet: str) -> _Unseen:
         for letters, row, attributes, formula, value in (found.groups() for found in _SUSPECT.finditer(xml)):
             error = value and re.search(rb"""\bt=["']e["']""", attributes)
             if error or (formula and not value and not re.search(rb"[sS]tr[\"']", attributes)):
-                unseen.faults[int(row) - 1][_column_number(letters) - 1] = (
-                    _fault(value.decode()) if error else _UNCALCULATED
+                unseen.faults[int(row) - 1][column_number(letters) - 1] = (
+                    _fault(value.decode()) if error else UNCALCULATED
                 )
     return unseen
 
 # %% ../../../nbs/field/reader/unseen.ipynb #faebfc02
-_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+ODS_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
 
 
-def _in_ods(archive: zipfile.ZipFile, sheet: str) -> _Unseen:
+def _in_ods(archive: zipfile.ZipFile, sheet: str) -> Unseen:
     content = ElementTree.fromstring(archive.read("content.xml"))
-    start = content.find(f".//{_TABLE}null-date")
-    unseen = _Unseen(from_1904=start is not None and start.get(f"{_TABLE}date-value", "").startswith("1904"))
-    table = next(one for one in content.iter(f"{_TABLE}table") if one.get(f"{_TABLE}name") == sheet)
+    start = content.find(f".//{ODS_TABLE}null-date")
+    unseen = Unseen(
+        from_1904=start is not None and start.get(f"{ODS_TABLE}date-value", "").startswith("1904")
+    )
+    table = next(one for one in content.iter(f"{ODS_TABLE}table") if one.get(f"{ODS_TABLE}name") == sheet)
     number = 0
-    for row in table.iter(f"{_TABLE}table-row"):
-        rows, column = int(row.get(f"{_TABLE}number-rows-repeated", 1)), 0
-        if row.get(f"{_TABLE}visibility") in ("collapse", "filter") and any(map(len, row)):
+    for row in table.iter(f"{ODS_TABLE}table-row"):
+        rows, column = int(row.get(f"{ODS_TABLE}number-rows-repeated", 1)), 0
+        if row.get(f"{ODS_TABLE}visibility") in ("collapse", "filter") and any(map(len, row)):
             unseen.hidden += range(number + 1, number + 1 + min(rows, limits.ROWS.most))
         for cell in row:
-            if (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+            if (span := int(cell.get(f"{ODS_TABLE}number-rows-spanned", 1))) > 1:
                 unseen.merged[number, column] = number + span - 1
-            if cell.get(f"{_TABLE}formula") and "error" in cell.attrib.values():
+            if cell.get(f"{ODS_TABLE}formula") and "error" in cell.attrib.values():
                 unseen.faults[number][column] = _fault("".join(cell.itertext()))
-            column += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+            column += int(cell.get(f"{ODS_TABLE}number-columns-repeated", 1))
         number += rows
     return unseen
 
 # %% ../../../nbs/field/reader/unseen.ipynb #0891f841
-def _in_xls(data: bytes, sheet: str) -> _Unseen:
+def _in_xls(data: bytes, sheet: str) -> Unseen:
     import xlrd
 
     try:
@@ -118,8 +120,8 @@ def _in_xls(data: bytes, sheet: str) -> _Unseen:
         )
         cells = book.sheet_by_name(sheet)
     except Exception:  # It fails in many ways on odd files, which calamine has already read.
-        return _Unseen()
-    unseen = _Unseen(from_1904=book.datemode == 1)
+        return Unseen()
+    unseen = Unseen(from_1904=book.datemode == 1)
     struck = {i for i, style in enumerate(book.xf_list) if book.font_list[style.font_index].struck_out}
     for row in range(cells.nrows):
         filled = {column: cell for column, cell in enumerate(cells.row(row)) if cell.value != ""}
@@ -132,7 +134,7 @@ def _in_xls(data: bytes, sheet: str) -> _Unseen:
     return unseen
 
 
-def _unseen(data: bytes, sheet: str) -> _Unseen:
+def read_unseen(data: bytes, sheet: str) -> Unseen:
     """What one sheet of a workbook holds besides its values."""
     if not data.startswith(b"PK"):
         return _in_xls(data, sheet)
@@ -140,4 +142,4 @@ def _unseen(data: bytes, sheet: str) -> _Unseen:
         try:
             return (_in_ods if "content.xml" in archive.namelist() else _in_xlsx)(archive, sheet)
         except (KeyError, StopIteration):  # Packed in a way of its own, which calamine has already read.
-            return _Unseen()
+            return Unseen()

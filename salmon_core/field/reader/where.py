@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problems import Problems, _Answer, _toml, as_text, quoted, suggestion
+from ..problems import Line, Problems, as_text, suggestion
 from salmon_core.field.reader.cells import (
     Cells,
-    _key,
-    _plain,
+    bare_heading,
     folded,
+    heading_key,
     is_blank,
     read_sex,
     read_tag,
@@ -28,12 +28,13 @@ from salmon_core.field.reader.cells import (
 )
 from .dates import Calendar, possible_orders, read_dates, season_opening
 from .numbers import decimal_marks, read_numbers
-from .table import Records, _in_millimetres, translated
-from ..schema import Column, Source, TableSpec, _is_condition, _listed
+from .table import Records, in_millimetres, translated
+from ..schema import Column, Source, TableSpec, as_tuple, is_condition
 from ...methods.inputs import InputError
+from ...methods.words import quoted, toml_value
 
 # %% ../../../nbs/field/reader/where.ipynb #264751ca
-def _days(values: Sequence[Any], source: Source, year: int | None) -> list[date | None]:
+def as_days(values: Sequence[Any], source: Source, year: int | None) -> list[date | None]:
     """The values of a column as days, where they are days."""
     calendar = Calendar(year, (source.date_order,) if source.date_order else possible_orders(values, year))
     calendar = replace(calendar, opening=season_opening([(values, calendar)]))
@@ -46,22 +47,24 @@ def _as_kind_of(
     """The values of a column in the form of `wanted`, with None where they have no such form."""
     values = translated(values, column, source)
     if isinstance(wanted, date):
-        return _days(values, source, year)
+        return as_days(values, source, year)
     if isinstance(wanted, bool):
         return list(map(read_yes_no, values))
     marks = {str(source.decimal)} if source.decimal else decimal_marks(values)
-    numbers = _in_millimetres(read_numbers(values, "number", marks), column, source)
+    numbers = in_millimetres(read_numbers(values, "number", marks), column, source)
     return [one if isinstance(one, float) else None for one in numbers]
 
 
-def _meets(
+def meets_condition(
     condition: Any, values: Sequence[Any], column: Column, source: Source, year: int | None
 ) -> NDArray[np.bool_]:
     """Which of a column's different values meet a condition."""
     if isinstance(condition, list | tuple):
-        return np.asarray(np.any([_meets(one, values, column, source, year) for one in condition], axis=0))
+        return np.asarray(
+            np.any([meets_condition(one, values, column, source, year) for one in condition], axis=0)
+        )
     if isinstance(condition, Mapping) and "not" in condition:
-        return ~_meets(condition["not"], values, column, source, year)
+        return ~meets_condition(condition["not"], values, column, source, year)
     if isinstance(condition, Mapping):
         read = _as_kind_of(next(iter(condition.values())), values, column, source, year)
         found = [
@@ -86,7 +89,7 @@ def _doubts(
     condition: Any, values: Sequence[Any], column: Column, source: Source, year: int | None
 ) -> Iterator[Any]:
     """The values that a condition cannot judge, or that are nearly one that it names."""
-    for one in _listed(condition):
+    for one in as_tuple(condition):
         if isinstance(one, Mapping) and "not" in one:
             continue
         yield from filter(is_blank, values)
@@ -97,8 +100,8 @@ def _doubts(
             yield from (
                 value
                 for value in words
-                if get_close_matches(_key(value), [_key(one)], cutoff=0.85)
-                and _key(value)[:2] == _key(one)[:2]
+                if get_close_matches(heading_key(value), [heading_key(one)], cutoff=0.85)
+                and heading_key(value)[:2] == heading_key(one)[:2]
                 and [w for w in folded(value).split() if len(w) < 3]
                 == [w for w in folded(one).split() if len(w) < 3]
             )
@@ -114,16 +117,16 @@ def _column(
     key: str, spec: TableSpec, records: Records, source: Source, year: int | None, problems: Problems
 ) -> tuple[Column, Cells]:
     headings = {name: problems.headings.get((spec.name, name), name) for name in records.columns}
-    names = [name for name in headings if _key(name) == _key(key)]
-    names += [name for name, heading in headings.items() if _plain(heading) == _plain(key)]
+    names = [name for name in headings if heading_key(name) == heading_key(key)]
+    names += [name for name, heading in headings.items() if bare_heading(heading) == bare_heading(key)]
     if names:
         column = next((one for one in spec.columns if one.name == names[0]), Column(names[0], "text", ""))
         problems.settled.add((spec.name, column.name))
         return column, records.columns[column.name]
-    if _key(key) == "year" and (dates := records.columns.get("date")):
+    if heading_key(key) == "year" and (dates := records.columns.get("date")):
         years = [
             day.year if day else value
-            for day, value in zip(_days(dates.values, source, year), dates.values, strict=True)
+            for day, value in zip(as_days(dates.values, source, year), dates.values, strict=True)
         ]
         return Column("date", "text", ""), Cells(dates.codes, years)
     raise InputError(
@@ -144,11 +147,11 @@ def _elsewhere(table: str, key: str, condition: Any, problems: Problems) -> list
         one
         for where in wheres
         for name, one in where.items()
-        if _key(name) == _key(key) and one != condition and _is_condition(one)
+        if heading_key(name) == heading_key(key) and one != condition and is_condition(one)
     ]
 
 
-def _chosen(
+def chosen_rows(
     spec: TableSpec, records: Records, source: Source, year: int | None, problems: Problems
 ) -> Records:
     """The rows that meet `where`."""
@@ -156,7 +159,7 @@ def _chosen(
     for key, condition in source.where.items():
         column, cells = _column(key, spec, records, source, year, problems)
         met[key], names[key] = (
-            _meets(condition, cells.values, column, source, year).take(cells.codes),
+            meets_condition(condition, cells.values, column, source, year).take(cells.codes),
             column.name,
         )
         doubted[key] = ~met[key] & cells.where(
@@ -164,12 +167,12 @@ def _chosen(
         )
         if others := _elsewhere(spec.name, key, condition, problems):
             doubted[key] = (
-                ~_meets([condition, *others], cells.values, column, source, year).take(cells.codes)
+                ~meets_condition([condition, *others], cells.values, column, source, year).take(cells.codes)
                 | doubted[key]
             )
-            doubted[key] &= ~_meets(others, cells.values, column, source, year).take(cells.codes)
-        for one in _listed(condition) if len(records.rows) else ():
-            if not _meets(one, cells.values, column, source, year).any():
+            doubted[key] &= ~meets_condition(others, cells.values, column, source, year).take(cells.codes)
+        for one in as_tuple(condition) if len(records.rows) else ():
+            if not meets_condition(one, cells.values, column, source, year).any():
                 hint = suggestion(str(one), map(as_text, cells.values), "values")
                 hint += " If they are dates, set `date_order` or `year`." * (column.name == "date")
                 report = (
@@ -177,13 +180,11 @@ def _chosen(
                     if met[key].any() or spec.name in ("recaptures", "sightings", "removals")
                     else problems.error
                 )
-                report(spec.name, f"No row has {key} = {_toml(one)}, which `where` asks for. {hint}")
+                report(spec.name, f"No row has {key} = {toml_value(one)}, which `where` asks for. {hint}")
     possible = np.all([met[key] | doubted[key] for key in met], axis=0)
     for key, condition in source.where.items():
         at = records.shown(names[key], possible & doubted[key])
-        answer = _Answer(
-            "If they belong", spec.name, "where", {key: [*_listed(condition), *at.unique()[:20]]}
-        )
+        answer = Line("If they belong", spec.name, "where", {key: [*as_tuple(condition), *at.unique()[:20]]})
         problems.ask(
             spec.name,
             "Left out by `where`, but the cell is blank, unclear, nearly a match, or one that no table takes.",

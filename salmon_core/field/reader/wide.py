@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import as_text, quoted, suggestion
+from ..problems import as_text, suggestion
 from . import limits
-from .cells import Cells, _key, folded
+from .cells import Cells, folded, heading_key
 from ..schema import Source, TableSpec
 from ...methods.inputs import InputError
+from ...methods.words import quoted
 
 # %% ../../../nbs/field/reader/wide.ipynb #4c28fd7a
 _Labels = tuple[tuple[str, Any], ...]
@@ -26,16 +27,16 @@ def _is_run(entry: Any) -> bool:
     return isinstance(entry, Mapping) and "from" in entry and set(entry) <= {"from", "to"}
 
 
-def _wide_names(entry: Any) -> list[Any]:
+def wide_names(entry: Any) -> list[Any]:
     """The headings that one entry of `wide` names."""
     return list(entry.values()) if _is_run(entry) else [] if isinstance(entry, Mapping) else list(entry)
 
 
-def _place(wanted: Any, headings: Sequence[str], table: str) -> int:
+def heading_position(wanted: Any, headings: Sequence[str], table: str) -> int:
     """Where a heading is; a number that heads no column is a position."""
-    keys = list(map(_key, headings))
-    if _key(wanted) in keys:
-        return keys.index(_key(wanted))
+    keys = list(map(heading_key, headings))
+    if heading_key(wanted) in keys:
+        return keys.index(heading_key(wanted))
     if isinstance(wanted, int) and 1 <= wanted <= len(headings):
         return wanted - 1
     hint = suggestion(str(wanted), headings, "headings")
@@ -57,23 +58,23 @@ def _meanings(spec: TableSpec, source: Source, headings: Sequence[str]) -> dict[
         for column in sorted(numeric, key=lambda c: (c.name not in ("live", "count"), not c.required))
     ]
     names = [str(source.columns.get(name, name)) for name in names or ["count"]]
-    keys, found = list(map(_key, headings)), dict[int, tuple[_Labels, str]]()
+    keys, found = list(map(heading_key, headings)), dict[int, tuple[_Labels, str]]()
     for key, entry in source.wide.items():
         if not isinstance(entry, Mapping):
             for label in sorted(
                 entry, key=lambda label: len(str(label))
             ):  # The longest label has the last word.
                 rests = {i: rest for i, heading in enumerate(headings) if (rest := _beside(label, heading))}
-                if _key(label) in keys or not rests:
-                    place = _place(label, headings, spec.name)
+                if heading_key(label) in keys or not rests:
+                    place = heading_position(label, headings, spec.name)
                     label, rests = (
                         headings[place],
                         {place: names[0]} | {i: r for i, r in rests.items() if r in names},
                     )
                 found |= {i: (((key, label),), rest) for i, rest in rests.items()}
         elif _is_run(entry):
-            first = _place(entry["from"], headings, spec.name)
-            last = _place(entry["to"], headings, spec.name) if "to" in entry else len(headings) - 1
+            first = heading_position(entry["from"], headings, spec.name)
+            last = heading_position(entry["to"], headings, spec.name) if "to" in entry else len(headings) - 1
             for i in (
                 i
                 for i in range(min(first, last), max(first, last) + 1)
@@ -89,11 +90,11 @@ def _meanings(spec: TableSpec, source: Source, headings: Sequence[str]) -> dict[
                     found[i] = ((key, label),), name or names[0]
         else:
             labels = tuple(sorted((name, value) for name, value in entry.items() if name != "column"))
-            found[_place(key, headings, spec.name)] = labels, str(entry.get("column", names[0]))
+            found[heading_position(key, headings, spec.name)] = labels, str(entry.get("column", names[0]))
     return dict(sorted(found.items()))
 
 # %% ../../../nbs/field/reader/wide.ipynb #7bf6c5b8
-def _lengthened(
+def lengthened(
     spec: TableSpec, source: Source, headings: Sequence[str], columns: Sequence[Cells]
 ) -> Iterator[tuple[list[str], list[Cells], dict[str, str]]]:
     """Each part's headings and columns, and the file's own heading for those that were renamed."""

@@ -26,14 +26,15 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from ..problems import quoted, suggestion
+from ..problems import suggestion
 from . import limits
-from .cells import _MERGED
+from .cells import MERGED
 from .grid import Grid
 from .text import Recogniser
-from .unseen import _TABLE, _column_number, _Unseen, _unseen
+from .unseen import ODS_TABLE, Unseen, column_number, read_unseen
 from ..schema import column_name
 from ...methods.inputs import InputError
+from ...methods.words import quoted
 
 # %% ../../../nbs/field/reader/workbooks.ipynb #9e7e1912
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>(?!</)""")
@@ -45,7 +46,7 @@ def _check_xlsx(part: IO[bytes]) -> None:
         if found := _FILLED.findall(carried + chunk):
             letters, numbers = zip(*found, strict=True)
             last = max(set(letters), key=lambda name: (len(name), name))
-            columns = max(columns, _column_number(last))
+            columns = max(columns, column_number(last))
             rows = max(rows, *(int(number[:12]) for number in set(numbers)))
             limits.SHEET_CELLS.check(rows * columns)
         carried = chunk[-200:]
@@ -54,13 +55,13 @@ def _check_xlsx(part: IO[bytes]) -> None:
 def _check_ods(part: IO[bytes]) -> None:
     rows = columns = 0
     for _, element in ElementTree.iterparse(part):
-        if element.tag == f"{_TABLE}table":
+        if element.tag == f"{ODS_TABLE}table":
             rows = columns = 0
-        elif element.tag == f"{_TABLE}table-row":
-            rows += int(element.get(f"{_TABLE}number-rows-repeated", 1))
+        elif element.tag == f"{ODS_TABLE}table-row":
+            rows += int(element.get(f"{ODS_TABLE}number-rows-repeated", 1))
             width = 0
             for cell in element:
-                width += int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+                width += int(cell.get(f"{ODS_TABLE}number-columns-repeated", 1))
                 if len(cell) or any(name.endswith("value-type") for name in cell.attrib):
                     columns = max(columns, width)
                     limits.SHEET_CELLS.check(rows * columns)
@@ -103,7 +104,7 @@ def _sheet(
     return book.get_sheet_by_name(filled[0])
 
 
-def _rows(sheet: CalamineSheet, unseen: _Unseen) -> Iterator[list[Any]]:
+def _rows(sheet: CalamineSheet, unseen: Unseen) -> Iterator[list[Any]]:
     if sheet.start is None:
         return
     merged = {
@@ -119,12 +120,12 @@ def _rows(sheet: CalamineSheet, unseen: _Unseen) -> Iterator[list[Any]]:
         filled = (merged or number in unseen.faults) and row.count("") < len(row)
         for column, cell in enumerate(row if merged else ()):
             if (number, column) in merged:
-                spans[column] = merged[number, column], _MERGED if isinstance(cell, int | float) else cell
-            elif column in spans and number <= spans[column][0] and (filled or spans[column][1] != _MERGED):
+                spans[column] = merged[number, column], MERGED if isinstance(cell, int | float) else cell
+            elif column in spans and number <= spans[column][0] and (filled or spans[column][1] != MERGED):
                 row[column] = spans[column][1]
         for left, right in across.get(number, ()):
             if left < len(row) and isinstance(row[left], int | float):
-                row[left + 1 : right + 1] = [_MERGED] * len(row[left + 1 : right + 1])
+                row[left + 1 : right + 1] = [MERGED] * len(row[left + 1 : right + 1])
         for column, fault in unseen.faults.get(number, {}).items() if filled else ():
             row += [""] * (column + 1 - len(row))
             row[column] = row[column] or fault
@@ -168,7 +169,7 @@ def workbook_grid(
     """The cells of one sheet, and its name."""
     with _opened(data) as book:
         chosen = _sheet(book, sheet, table, recognise)
-        unseen = _unseen(data, chosen.name)
+        unseen = read_unseen(data, chosen.name)
         grid = Grid.of(_rows(chosen, unseen))
         shown = any(
             one.name == chosen.name and one.visible == SheetVisibleEnum.Visible
@@ -177,8 +178,8 @@ def workbook_grid(
         hidden = unseen.hidden if shown else grid.rows.tolist()
         return replace(grid, hidden=tuple(hidden), from_1904=unseen.from_1904), chosen.name
 
-
-def _sheet_tops(data: bytes, read: Collection[str] = ()) -> dict[str, Grid]:
+# %% ../../../nbs/field/reader/workbooks.ipynb #9720038f
+def sheet_tops(data: bytes, read: Collection[str] = ()) -> dict[str, Grid]:
     """The first rows of each sheet that is not among those `read`."""
     with _opened(data) as book:
         names = [
@@ -186,4 +187,4 @@ def _sheet_tops(data: bytes, read: Collection[str] = ()) -> dict[str, Grid]:
             for one in book.sheets_metadata
             if one.typ == SheetTypeEnum.WorkSheet and one.name not in read
         ]
-        return {name: Grid.of(islice(_rows(book.get_sheet_by_name(name), _Unseen()), 100)) for name in names}
+        return {name: Grid.of(islice(_rows(book.get_sheet_by_name(name), Unseen()), 100)) for name in names}

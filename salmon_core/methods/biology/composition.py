@@ -19,7 +19,7 @@ from scipy.special import betaincinv
 from ..carry import add_parts, as_estimate, derived, draws_of, generator_for, product_se
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level, labels_of
 from ..replicates import DEFAULT_REPLICATES, Seed
-from ..results import Estimate, _Drawable, define_flag, fish
+from ..results import Drawable, Estimate, define_flag, fish
 
 # %% ../../../nbs/methods/biology/composition.ipynb #27eea4ea
 Tally = Mapping[Any, float] | ArrayLike
@@ -35,7 +35,7 @@ class Share(Estimate):
         return "n/a" if math.isnan(number) else f"{number:.1%}"
 
 
-class Parts(dict[str, Estimate], _Drawable):
+class Parts(dict[str, Estimate], Drawable):
     """An estimate for each class, by its label."""
 
     def to_frame(self) -> pd.DataFrame:

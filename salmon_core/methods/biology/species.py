@@ -15,7 +15,7 @@ import pandas as pd
 
 from .composition import Parts, sample_flags
 from ..carry import derived
-from ..counts.fence import COMPLETE_COUNT, FenceEstimate, _table
+from ..counts.fence import COMPLETE_COUNT, FenceEstimate, passage_table
 from ..inputs import Floats, InputError, as_counts, as_number
 from ..replicates import DEFAULT_REPLICATES, Seed, as_replicates, shares_of, stream
 from ..results import ASSUMED_EXACT, define_flag, fish
@@ -54,7 +54,7 @@ def _sets(catch: pd.DataFrame, season: pd.DataFrame) -> tuple[Floats, Floats]:
     """The day in the season, and the fish by species, of each set that caught any."""
     if not isinstance(catch, pd.DataFrame) or catch.columns.has_duplicates:
         raise InputError("`catch` must be a DataFrame by date, with one column for each species.")
-    table = _table(catch, "catch").fillna(0).sort_index(kind="stable")
+    table = passage_table(catch, "catch").fillna(0).sort_index(kind="stable")
     numbers = as_counts(table, "catch", ndim=2)
     days = season.index.get_indexer(
         table.index.normalize() if isinstance(table.index, pd.DatetimeIndex) else table.index

@@ -45,7 +45,7 @@ class _Arrivals(NamedTuple):
 _SHARPEST = 0.25  # Days. Surveys cannot tell a narrower arrival from this one.
 
 
-def _fit_arrivals(days: Floats, counts: Floats, residence: float, widest: float) -> _Arrivals | None:
+def fit_arrivals(days: Floats, counts: Floats, residence: float, widest: float) -> _Arrivals | None:
     """The run of least Poisson deviance, or `None` if the counts do not hold its SD below `widest`."""
 
     def fitted(x: Floats) -> tuple[float, Floats]:

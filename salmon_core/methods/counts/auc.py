@@ -16,8 +16,8 @@ from scipy.optimize import brentq
 from scipy.special import ndtr
 
 from . import borrowed
-from .arrival import _fit_arrivals
-from .borrowed import _count_floor, _Factor, _factor
+from .arrival import fit_arrivals
+from .borrowed import ExpansionFactor, count_floor, expansion_factor
 from .residence import Residence, as_error
 from .scatter import Scatter, count_scatter
 from .surveys import Days, Season, as_days, as_season, trapezoid_weights
@@ -167,7 +167,7 @@ def _gaussian(season: Season, residence: float, count_cv: float | None, count_se
 def _arrival(season: Season, residence: float, count_cv: float | None, count_se: Floats) -> _Area:
     days, counts = season.days, season.counts
     enough = len(np.unique(days)) >= 4 and len(np.unique(days[counts > 0])) >= 3
-    run = _fit_arrivals(days, counts, residence, _WIDEST_BELL * np.ptp(days)) if enough else None
+    run = fit_arrivals(days, counts, residence, _WIDEST_BELL * np.ptp(days)) if enough else None
     if run is None:
         return _NO_CURVE
     x = np.linspace(run.mean - 3.5 * run.sd, run.mean + residence + 3.5 * run.sd, 101)
@@ -302,11 +302,11 @@ def auc(
     else:
         area = (_gaussian if method == "gaussian" else _arrival)(season, stay.value, count_cv, extra)
     top = season.counts.argmax()
-    cv = float(np.fmax(area.count_cv, borrowed._COUNT_CV)) if count_cv is None else count_cv
-    floor = _count_floor(float(season.counts[top]), cv, float(extra[top]), level)
+    cv = float(np.fmax(area.count_cv, borrowed.USUAL_COUNT_CV)) if count_cv is None else count_cv
+    floor = count_floor(float(season.counts[top]), cv, float(extra[top]), level)
     result = _escapement(f"auc_{method}", season, area, stay, seen, floor / max(seen.value, 1), level)
-    missed = observer_efficiency is None and borrowed._BORROWED_ERROR in stay.faults
-    stretch = 1 / borrowed._USUALLY_SEEN if missed else 1.0
+    missed = observer_efficiency is None and borrowed.BORROWED_ERROR in stay.faults
+    stretch = 1 / borrowed.USUALLY_SEEN if missed else 1.0
     if replicates and result.estimate > 0:
         random = np.random.default_rng(stream(seed, "auc"))
         sds = np.sqrt(sum(_log_variances(area, stay, seen).values()))
@@ -323,23 +323,23 @@ def _divisors(
     efficiency: float | None,
     efficiency_se: float | None,
     level: float,
-) -> tuple[_Factor, _Factor]:
+) -> tuple[ExpansionFactor, ExpansionFactor]:
     """The residence time and the observer efficiency."""
     flags: tuple[str, ...] = ()
     if isinstance(residence, Residence):
         if residence_se is None and math.isfinite(residence.se):
-            residence_se = residence.se * borrowed._widening(residence.df, level)
+            residence_se = residence.se * borrowed.widening_factor(residence.df, level)
         flags, residence = residence.flags, residence.estimate
-    spread = borrowed._DAYS_COUNTED if efficiency is None else borrowed._STREAM_LIFE
+    spread = borrowed.DAYS_COUNTED if efficiency is None else borrowed.STREAM_LIFE
     days = as_number(residence, "residence", above=0, at_most=366)
-    stay = _factor(days, residence_se, "residence", level, at_most=366, spread=spread)
-    poor = efficiency is not None and as_number(efficiency, "observer_efficiency") < borrowed._POOR_VIEW
-    spread = borrowed._SEEN_FROM_AIR if poor else borrowed._SEEN_ON_FOOT
-    seen = _factor(efficiency, efficiency_se, "observer_efficiency", level, at_most=2, spread=spread)
+    stay = expansion_factor(days, residence_se, "residence", level, at_most=366, spread=spread)
+    poor = efficiency is not None and as_number(efficiency, "observer_efficiency") < borrowed.POOR_VIEW
+    spread = borrowed.SEEN_FROM_AIR if poor else borrowed.SEEN_ON_FOOT
+    seen = expansion_factor(efficiency, efficiency_se, "observer_efficiency", level, at_most=2, spread=spread)
     return stay._replace(faults=dict.fromkeys(flags, "") | stay.faults), seen
 
 
-def _log_variances(area: _Area, stay: _Factor, seen: _Factor) -> dict[str, Floats]:
+def _log_variances(area: _Area, stay: ExpansionFactor, seen: ExpansionFactor) -> dict[str, Floats]:
     """Each source's part of the variance of log N, under each explanation of the scatter."""
     ones = np.ones(len(area.weights))
     return {source: variance / area.fish_days**2 for source, variance in area.variances} | {
@@ -349,7 +349,13 @@ def _log_variances(area: _Area, stay: _Factor, seen: _Factor) -> dict[str, Float
 
 # %% ../../../nbs/methods/counts/auc.ipynb #e87ffa28
 def _escapement(
-    method: str, season: Season, area: _Area, stay: _Factor, seen: _Factor, floor: float, level: float
+    method: str,
+    season: Season,
+    area: _Area,
+    stay: ExpansionFactor,
+    seen: ExpansionFactor,
+    floor: float,
+    level: float,
 ) -> AucEstimate:
     divisor, highest = stay.value * seen.value, float(season.counts.max()) / max(seen.value, 1)
     estimate, faults = area.fish_days / divisor, _schedule_faults(season, stay.value)

@@ -17,14 +17,14 @@ from ..intervals import z_of
 from ..results import ASSUMED_EXACT, define_flag
 
 # %% ../../../nbs/methods/counts/borrowed.ipynb #26a2a3fd
-_BORROWED_ERROR = define_flag(
+BORROWED_ERROR = define_flag(
     "borrowed_error",
     "A factor has no error of its own, so the interval uses the spread of such factors among other streams.",
     "Measure the factor or calibrate it on this stream, and give its standard error. An error of 0 declares it exact.",
 )
 
 
-class _Spread(NamedTuple):
+class BorrowedSpread(NamedTuple):
     """How much the logarithm of one kind of factor differs among published series."""
 
     sd: float
@@ -42,17 +42,17 @@ class _Spread(NamedTuple):
         )
 
 
-_PEAK_FACTOR = _Spread(0.36, 36, "peak factors")
-_FRACTION_SEEN = _Spread(0.49, 11, "the share seen from the air")
-_STREAM_LIFE = _Spread(0.27, 11, "stream life")
-_DAYS_COUNTED = _Spread(0.37, 36, "fish-days counted for each spawner")
-_SEEN_ON_FOOT = _Spread(0.24, 11, "efficiency on foot")
-_SEEN_FROM_AIR = _Spread(0.50, 11, "efficiency from the air")
-_USUALLY_SEEN = 0.76  # On foot.
-_POOR_VIEW = 0.55  # Half way, on the log scale, between the usual efficiencies of those two.
+PEAK_FACTOR = BorrowedSpread(0.36, 36, "peak factors")
+FRACTION_SEEN = BorrowedSpread(0.49, 11, "the share seen from the air")
+STREAM_LIFE = BorrowedSpread(0.27, 11, "stream life")
+DAYS_COUNTED = BorrowedSpread(0.37, 36, "fish-days counted for each spawner")
+SEEN_ON_FOOT = BorrowedSpread(0.24, 11, "efficiency on foot")
+SEEN_FROM_AIR = BorrowedSpread(0.50, 11, "efficiency from the air")
+USUALLY_SEEN = 0.76  # On foot.
+POOR_VIEW = 0.55  # Half way, on the log scale, between the usual efficiencies of those two.
 
 # %% ../../../nbs/methods/counts/borrowed.ipynb #27064afe
-class _Factor(NamedTuple):
+class ExpansionFactor(NamedTuple):
     """A multiplier or divisor, its relative error, and each flag that it earns with its note."""
 
     value: float
@@ -60,33 +60,39 @@ class _Factor(NamedTuple):
     faults: dict[str, str]
 
 
-def _widening(df: float, level: float) -> float:
+def widening_factor(df: float, level: float) -> float:
     """How much an error that is itself uncertain must grow to serve as a normal one."""
     return float(stdtrit(df, (1 + level) / 2)) / z_of(level)
 
 
-def _factor(
-    value: Any, se: float | None, name: str, level: float, *, at_most: float, spread: _Spread | None = None
-) -> _Factor:
+def expansion_factor(
+    value: Any,
+    se: float | None,
+    name: str,
+    level: float,
+    *,
+    at_most: float,
+    spread: BorrowedSpread | None = None,
+) -> ExpansionFactor:
     """The factor called `name`. One that is not given is 1."""
     se = as_error(se, f"{name}_se")
     if value is None:
         if se is not None:
             raise InputError(f"`{name}_se` needs `{name}`; add it.")
-        return _Factor(1.0, 0.0, {})
+        return ExpansionFactor(1.0, 0.0, {})
     number = as_number(value, name, above=0, at_most=at_most)
     if se is not None:
-        return _Factor(number, se / number, {})
+        return ExpansionFactor(number, se / number, {})
     if spread is None:
-        return _Factor(number, 0.0, {ASSUMED_EXACT: f"`{name}_se` is not given."})
-    cv = spread.log_se * _widening(spread.series - 1, level)
-    return _Factor(number, cv, {_BORROWED_ERROR: spread.note(name)})
+        return ExpansionFactor(number, 0.0, {ASSUMED_EXACT: f"`{name}_se` is not given."})
+    cv = spread.log_se * widening_factor(spread.series - 1, level)
+    return ExpansionFactor(number, cv, {BORROWED_ERROR: spread.note(name)})
 
 # %% ../../../nbs/methods/counts/borrowed.ipynb #ae667003
-_COUNT_CV = 0.2
+USUAL_COUNT_CV = 0.2
 
 
-def _count_floor(count: float, cv: float | None = None, se: float = 0.0, level: float = 0.95) -> float:
+def count_floor(count: float, cv: float | None = None, se: float = 0.0, level: float = 0.95) -> float:
     """The fewest fish that can have given a visual `count`, whose observers differed by `se`."""
-    relative = max(_COUNT_CV if cv is None else cv, se / count if count else 0.0)
+    relative = max(USUAL_COUNT_CV if cv is None else cv, se / count if count else 0.0)
     return count * math.exp(-z_of(level) * relative)

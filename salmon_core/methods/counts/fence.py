@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from .gaps import _SIMULATIONS, _added, _fill, _ladder_fills
-from .tails import _TAILS, _other_years, _tails, _Year
-from .towers import _expand, _Hours, _part_day_errors, _sampling_errors
+from .gaps import SIMULATIONS, fill_gaps, fish_to_add, ladder_fills
+from .tails import TAILS, OtherYear, estimate_tails, read_other_years
+from .towers import HourlyCounts, expand_hours, part_day_errors, sampling_errors
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level, one_of
 from ..replicates import Seed, as_replicates, percentiles, shares_of, stream
 from ..results import Estimate, define_flag, fish
@@ -79,7 +79,7 @@ def _numbers(values: Any, name: str) -> Floats:
     return numbers.reshape(len(numbers), -1)
 
 
-def _table(values: Any, name: str) -> pd.DataFrame:
+def passage_table(values: Any, name: str) -> pd.DataFrame:
     """`values` as a frame, indexed by their own labels or from 1."""
     numbers = _numbers(values, name)
     index = (
@@ -97,7 +97,7 @@ def _beside(values: Any, name: str, counts: pd.DataFrame, blank: float, most: fl
     if values is None:
         return np.full(counts.shape, blank, dtype=np.float64)
     if isinstance(values, pd.Series | pd.DataFrame):
-        values = _table(values, name)
+        values = passage_table(values, name)
         if set(values.columns) == set(counts.columns):
             values = values[counts.columns]
         dated = isinstance(values.index, pd.DatetimeIndex) and isinstance(counts.index, pd.DatetimeIndex)
@@ -130,7 +130,7 @@ class _Watched:
     counted: pd.DataFrame  # Days by ladders: the fish seen, net.
     passed: Floats  # The fish in the part of the day that was watched.
     share: Floats  # That part; 0 if `passed` is only a floor.
-    hours: _Hours | None = None
+    hours: HourlyCounts | None = None
 
 
 def _from_days(counts: pd.DataFrame, down: Any, share: Any, at_least: Any) -> _Watched:
@@ -149,7 +149,7 @@ def _from_days(counts: pd.DataFrame, down: Any, share: Any, at_least: Any) -> _W
         if isinstance(getattr(values, "index", None), pd.DatetimeIndex):
             values = values.set_axis(values.index.normalize())
         elif season is not given and np.shape(values)[:1] == (len(given),):
-            values = _table(values, name).set_axis(given.index)
+            values = passage_table(values, name).set_axis(given.index)
         return _beside(values, name, season, blank, most)
 
     net = season.to_numpy() - by_day(down, "down", 0)
@@ -195,7 +195,7 @@ def _from_hours(counts: pd.DataFrame, down: Any, minutes: Any) -> _Watched:
     seen, watched = sums.reshape(2, len(days), 24, -1)
     if watched.max() > 60:
         raise InputError("The counts of one hour add up to more than 60 `minutes`. Look for a repeated time.")
-    hours = _expand(seen, watched)
+    hours = expand_hours(seen, watched)
     counted = pd.DataFrame(np.where(watched.any(axis=1), seen.sum(axis=1), np.nan), days, banks)
     return _Watched(counted, hours.passed, hours.share, hours)
 
@@ -222,7 +222,7 @@ class FenceEstimate(Estimate):
         return super().to_dict() | {"counted": self.counted}
 
 # %% ../../../nbs/methods/counts/fence.ipynb #0a930d10
-_MINUTES, _HOURS = "minutes not counted", "hours not counted"
+_MINUTES, HOURS = "minutes not counted", "hours not counted"
 
 
 @dataclass
@@ -253,18 +253,16 @@ def _scale_up(watched: _Watched, usable: Any, rng: np.random.Generator) -> _Pass
     share, hours = np.where(usable, watched.share, 1), watched.hours
     season = _Passage(watched.passed / share, (watched.share < 1).any(axis=1))
     if hours and hours.contrasts.any():
-        season.errors[_MINUTES], season.v5 = _sampling_errors(
-            hours, 1 / share, season.scaled.sum(axis=1), rng
-        )
+        season.errors[_MINUTES], season.v5 = sampling_errors(hours, 1 / share, season.scaled.sum(axis=1), rng)
         season.estimated |= hours.contrasts.any(axis=(1, 2))
     if parts := int((share < 1).any(axis=1).sum()):
-        season.errors[_HOURS] = _part_day_errors(season.scaled * usable, share, hours, rng)
+        season.errors[HOURS] = part_day_errors(season.scaled * usable, share, hours, rng)
         season.notes.append(f"{parts} day(s) with hours not counted were scaled up.")
     season.flags += [_EXPANDED] * bool(season.errors) + [_HOURS_UNSEEN] * bool(hours and hours.unseen.any())
     return season
 
 
-def _passage(watched: _Watched, tails: str, years: list[_Year]) -> _Passage:
+def _passage(watched: _Watched, tails: str, years: list[OtherYear]) -> _Passage:
     """Scale up the counts, fill the ladders and then the days, and add the tails."""
     if not watched.share.any():
         raise InputError("`daily` has no day with a full count. Supply at least one.")
@@ -272,7 +270,7 @@ def _passage(watched: _Watched, tails: str, years: list[_Year]) -> _Passage:
     usable: Any = watched.share >= np.median(watched.share[watched.share > 0]) / 4
     season, made = _scale_up(watched, usable, rng), usable.any(axis=1)
     span = slice(int(made.argmax()), len(made) - int(made[::-1].argmax()))
-    if ladders := _ladder_fills(np.where(usable, season.scaled, np.nan), watched.passed, watched.share, rng):
+    if ladders := ladder_fills(np.where(usable, season.scaled, np.nan), watched.passed, watched.share, rng):
         season.fills["ladders filled"] = np.sum(list(ladders.values()), axis=0)
         for ladder, fills in ladders.items():
             season.by_ladder[ladder] = float(np.median(fills.sum(axis=1)))
@@ -280,9 +278,9 @@ def _passage(watched: _Watched, tails: str, years: list[_Year]) -> _Passage:
             season.notes.append(f"{out} day(s) at {name} were filled from the other ladders.")
     gaps = span.start + np.flatnonzero(~made[span])
     if gaps.size:
-        fills = _fill(np.where(made, season.by_day(), np.nan)[span], rng)
-        season.fills["days filled"] = np.zeros((_SIMULATIONS, len(made)))
-        season.fills["days filled"][:, gaps] = _added(
+        fills = fill_gaps(np.where(made, season.by_day(), np.nan)[span], rng)
+        season.fills["days filled"] = np.zeros((SIMULATIONS, len(made)))
+        season.fills["days filled"][:, gaps] = fish_to_add(
             fills, watched.passed[gaps].sum(axis=1), watched.share[gaps].mean(axis=1)
         )
         season.notes.append(f"{len(gaps)} day(s) were filled from the days around them.")
@@ -290,7 +288,7 @@ def _passage(watched: _Watched, tails: str, years: list[_Year]) -> _Passage:
     season.estimated[: span.start] = season.estimated[span.stop :] = False
     guessed = 0.0 if not gaps.size else float(np.median(season.fills["days filled"].sum(axis=1)))
     days = season.by_day()
-    for end, (beyond, helped) in _tails(days, span, tails, years, rng).items():
+    for end, (beyond, helped) in estimate_tails(days, span, tails, years, rng).items():
         season.flags.append(TAIL_MISSED)
         side = "before the first" if end == "start" else "after the last"
         if beyond is None:
@@ -348,7 +346,7 @@ def _textbook(total: float, variance: float, level: float) -> Estimate:
 def _result(watched: _Watched, season: _Passage, level: float, replicates: int, seed: Seed) -> FenceEstimate:
     counted, scaled = float(np.nansum(watched.counted.to_numpy())), season.scaled.sum(axis=1)
     parts, chances = season.errors | season.fills, [(1 - level) / 2, (1 + level) / 2]
-    simulated = sum(parts.values(), np.tile(scaled, (_SIMULATIONS if parts or season.tails else 1, 1)))
+    simulated = sum(parts.values(), np.tile(scaled, (SIMULATIONS if parts or season.tails else 1, 1)))
     days = _days(watched, season, simulated, chances)
     sources = {name: part.sum(axis=1) for name, part in parts.items()}
     simulated = np.pad(simulated, ((0, 0), (1, 1)))
@@ -406,7 +404,7 @@ def fence_count(
     date. `tails` names the ends that were cut: "auto", "none", "start", "end" or "both".
     """
     level, replicates = as_level(level), as_replicates(replicates, optional=True)
-    counts = _table(daily, "daily")
+    counts = passage_table(daily, "daily")
     if minutes is None:
         watched = _from_days(counts, down, share, at_least)
     elif share is None and at_least is None:
@@ -415,6 +413,6 @@ def fence_count(
         raise InputError(
             "`share` and `at_least` are for daily counts. With `minutes`, leave a missed hour blank."
         )
-    years = [] if timing is None else _other_years(_table(timing, "timing"), watched.counted.index)
-    season = _passage(watched, one_of(tails, "tails", _TAILS), years)
+    years = [] if timing is None else read_other_years(passage_table(timing, "timing"), watched.counted.index)
+    season = _passage(watched, one_of(tails, "tails", TAILS), years)
     return _result(watched, season, level, replicates, seed)

@@ -17,7 +17,7 @@ from scipy.ndimage import uniform_filter1d
 from ..inputs import Floats, InputError
 
 # %% ../../../nbs/methods/counts/gaps.ipynb #b5fbda01
-_SIMULATIONS = 4000
+SIMULATIONS = 4000
 _PULSES = np.geomspace(0.07, 2, 9)
 _PERSISTENCE = (0.0, 0.5, 0.8)
 _SCHOOLS = (1, 12)
@@ -55,7 +55,7 @@ def _conditional(
     weights = np.exp(fits - fits.max())
     weights /= weights.sum()
     blocks = []
-    for index, size in enumerate(rng.multinomial(_SIMULATIONS, weights)):
+    for index, size in enumerate(rng.multinomial(SIMULATIONS, weights)):
         if size:
             root, scores = factor(index, None)
             noise = rng.standard_normal((size, len(root) - known)) @ root[known:, known:].T
@@ -66,7 +66,7 @@ def _conditional(
 _SURGE_CHANCE, _SURGE_SIZE = 0.1, 3.0
 
 
-def _fill(counts: Floats, rng: np.random.Generator, beside: Floats | None = None) -> Floats:
+def fill_gaps(counts: Floats, rng: np.random.Generator, beside: Floats | None = None) -> Floats:
     """Plausible fish on the blank days of `counts`, a row for each simulation.
 
     With `beside`, the fish at the other ladders, only the days that have it are used and filled.
@@ -82,7 +82,7 @@ def _fill(counts: Floats, rng: np.random.Generator, beside: Floats | None = None
         typical = np.median(fills, axis=0) + 0.1
         mean = _SURGE_SIZE * pulses * math.sqrt(typical.sum() * counts[known].max())
         surges = mean * np.maximum(
-            np.log(_SURGE_CHANCE * _SIMULATIONS / (rng.permutation(_SIMULATIONS) + 0.5)), 0
+            np.log(_SURGE_CHANCE * SIMULATIONS / (rng.permutation(SIMULATIONS) + 0.5)), 0
         )
         fills += np.outer(surges, typical / typical.sum())
         return fills
@@ -98,14 +98,12 @@ def _fill(counts: Floats, rng: np.random.Generator, beside: Floats | None = None
     return np.asarray(np.expm1(np.clip(drawn + guide[len(known) :], 0, guide.max() + 5)))
 
 # %% ../../../nbs/methods/counts/gaps.ipynb #89493327
-def _added(fills: Floats, passed: Floats, share: Floats) -> Floats:
+def fish_to_add(fills: Floats, passed: Floats, share: Floats) -> Floats:
     """The fish to add to those seen to pass, on days that `fills` would give if nothing had been."""
     return np.where(share > 0, (1 - share) * fills, np.maximum(fills - passed, 0))
 
 
-def _ladder_fills(
-    level: Floats, passed: Floats, share: Floats, rng: np.random.Generator
-) -> dict[int, Floats]:
+def ladder_fills(level: Floats, passed: Floats, share: Floats, rng: np.random.Generator) -> dict[int, Floats]:
     """The fish to add on each day at each ladder that was out while another was counting.
 
     All are days by ladders. `level` is blank where the ladder was out.
@@ -126,8 +124,8 @@ def _ladder_fills(
         counting = ~np.isnan(others) @ weights / weights.sum()
         beside = np.nansum(others, axis=1) / np.where(counting > 0, counting, np.nan)
         out = ~usable[:, ladder] & (counting > 0)
-        fills[int(ladder)] = np.zeros((_SIMULATIONS, len(level)))
-        fills[int(ladder)][:, out] = _added(
-            _fill(level[:, ladder], rng, beside), passed[out, ladder], share[out, ladder]
+        fills[int(ladder)] = np.zeros((SIMULATIONS, len(level)))
+        fills[int(ladder)][:, out] = fish_to_add(
+            fill_gaps(level[:, ladder], rng, beside), passed[out, ladder], share[out, ladder]
         )
     return fills

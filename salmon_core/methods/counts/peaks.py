@@ -15,11 +15,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from salmon_core.methods.counts.borrowed import (
-    _BORROWED_ERROR,
-    _FRACTION_SEEN,
-    _PEAK_FACTOR,
-    _count_floor,
-    _Spread,
+    BORROWED_ERROR,
+    FRACTION_SEEN,
+    PEAK_FACTOR,
+    BorrowedSpread,
+    count_floor,
 )
 from .residence import as_error
 from salmon_core.methods.inputs import (
@@ -117,7 +117,7 @@ class PeakEstimate(Estimate):
         return super().to_dict() | {"count": self.count, "survey": self.survey, "factor": self.factor}
 
 # %% ../../../nbs/methods/counts/peaks.ipynb #8b5e1f0c
-def _per_survey(values: ArrayLike | None, name: str, surveys: int | None = None) -> Floats:
+def per_survey(values: ArrayLike | None, name: str, surveys: int | None = None) -> Floats:
     if values is None and surveys:
         return np.zeros(surveys)
     given: Any = values
@@ -130,8 +130,8 @@ def _per_survey(values: ArrayLike | None, name: str, surveys: int | None = None)
 def _find_peak(live: ArrayLike, dead: ArrayLike | None, carcasses: str) -> tuple[PeakEstimate, int, int]:
     """The peak as an unexpanded count, its position, and the number of surveys."""
     one_of(carcasses, "carcasses", ("cumulative", "same_survey"))
-    alive = _per_survey(live, "live")
-    found = _per_survey(dead, "dead", len(alive))
+    alive = per_survey(live, "live")
+    found = per_survey(dead, "dead", len(alive))
     made = np.flatnonzero(~np.isnan(alive))
     if not made.size:
         raise InputError("`live` holds no count. Supply at least one survey.")
@@ -178,7 +178,7 @@ def _expand(
     level, replicates = as_level(level), as_replicates(replicates, optional=True)
     count, factor, (extra, extra_se) = peak.count, expansion.factor, added
     count_cv = as_error(count_cv, "count_cv", at_most=2)
-    total, floor = count * factor + extra, _count_floor(count, count_cv, count_se, level)
+    total, floor = count * factor + extra, count_floor(count, count_cv, count_se, level)
     peak = replace(peak, estimate=total, lower=floor, factor=factor, level=level)
     if count == 0 or (factor == 1 and not expansion.log_se):
         return replace(peak, flags=(MINIMUM_COUNT, *peak.flags) if count else (NO_FISH_SEEN,))
@@ -221,13 +221,13 @@ def _error_of(value: object, error: float | None, name: str) -> float | None:
 
 
 def _with_error(
-    peak: PeakEstimate, expansion: Expansion | None, se: float | None, name: str, spread: _Spread
+    peak: PeakEstimate, expansion: Expansion | None, se: float | None, name: str, spread: BorrowedSpread
 ) -> tuple[PeakEstimate, Expansion]:
     """An expansion that has no error, and is not declared exact, borrows `spread`; the peak then says so."""
     expansion = expansion or Expansion(factor=1)
     if expansion.log_se or se is not None or expansion.factor == 1 or not peak.count:
         return peak, expansion
-    noted = replace(peak, flags=(_BORROWED_ERROR, *peak.flags), notes=(*peak.notes, spread.note(name)))
+    noted = replace(peak, flags=(BORROWED_ERROR, *peak.flags), notes=(*peak.notes, spread.note(name)))
     return noted, replace(expansion, log_se=spread.log_se, df=spread.series - 1)
 
 # %% ../../../nbs/methods/counts/peaks.ipynb #50eaf6e3
@@ -254,8 +254,8 @@ def peak_count(
     if factor is not None and not isinstance(factor, Expansion):
         factor = as_number(factor, "factor", above=0)
         factor = Expansion(factor=factor, log_se=(factor_se or 0) / factor)
-    peak, factor = _with_error(peak, factor, factor_se, "factor", _PEAK_FACTOR)
-    error = float(np.nan_to_num(_per_survey(count_se, "count_se", surveys))[at])
+    peak, factor = _with_error(peak, factor, factor_se, "factor", PEAK_FACTOR)
+    error = float(np.nan_to_num(per_survey(count_se, "count_se", surveys))[at])
     return _expand(
         peak, factor, count_se=error, count_cv=count_cv, level=level, replicates=replicates, seed=seed
     )
@@ -287,9 +287,9 @@ def aerial_count(
     if fraction_seen is not None and not isinstance(fraction_seen, Expansion):
         fraction = as_number(fraction_seen, "fraction_seen", above=0, at_most=1)
         fraction_seen = Expansion(factor=1 / fraction, log_se=(fraction_seen_se or 0) / fraction)
-    peak, fraction_seen = _with_error(peak, fraction_seen, fraction_seen_se, "fraction_seen", _FRACTION_SEEN)
+    peak, fraction_seen = _with_error(peak, fraction_seen, fraction_seen_se, "fraction_seen", FRACTION_SEEN)
     redds, error = (
-        float(np.nan_to_num(_per_survey(values, name, flights))[at])
+        float(np.nan_to_num(per_survey(values, name, flights))[at])
         for name, values in (("vacated_redds", vacated_redds), ("count_se", count_se))
     )
     each_se = _error_of(spawners_per_redd, spawners_per_redd_se, "spawners_per_redd")

@@ -13,8 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .borrowed import _BORROWED_ERROR, _Factor, _factor, _widening
-from .peaks import NO_FISH_SEEN, _per_survey
+from salmon_core.methods.counts.borrowed import (
+    BORROWED_ERROR,
+    ExpansionFactor,
+    expansion_factor,
+    widening_factor,
+)
+from .peaks import NO_FISH_SEEN, per_survey
 from .surveys import Days, Season, as_season
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level
 from ..intervals import wilson_limits, z_of
@@ -57,22 +62,24 @@ _DETECTION_CV = 0.19
 
 def _assumed(
     value: float | None, se: float | None, name: str, usual: float, most: float, level: float
-) -> _Factor:
+) -> ExpansionFactor:
     if value is None and se is None:
-        return _Factor(usual, 0.0, {ASSUMED_EXACT: f"`{name}` is not given, and is taken as {usual:g}."})
-    return _factor(value, se, name, level, at_most=most)
+        return ExpansionFactor(
+            usual, 0.0, {ASSUMED_EXACT: f"`{name}` is not given, and is taken as {usual:g}."}
+        )
+    return expansion_factor(value, se, name, level, at_most=most)
 
 
-def _stated(detection: float | None, se: float | None, needed: bool, level: float) -> _Factor:
+def _stated(detection: float | None, se: float | None, needed: bool, level: float) -> ExpansionFactor:
     """A given chance of finding a redd. Fish per redd can allow for misses, so it is not always `needed`."""
     if detection is None and needed:
         return _assumed(None, se, "detection", 1, 1, level)
-    seen = _factor(detection, se, "detection", level, at_most=1)
+    seen = expansion_factor(detection, se, "detection", level, at_most=1)
     note = f"`detection_se` is not given, so the interval uses a CV of {_DETECTION_CV} (Gallagher and Gallagher 2005)."
-    return _Factor(seen.value, _DETECTION_CV, {_BORROWED_ERROR: note}) if seen.faults else seen
+    return ExpansionFactor(seen.value, _DETECTION_CV, {BORROWED_ERROR: note}) if seen.faults else seen
 
 
-def _detection(season: Season, flagged: Floats, refound: Floats, level: float) -> _Factor:
+def _detection(season: Season, flagged: Floats, refound: Floats, level: float) -> ExpansionFactor:
     """The chance of finding a redd on one walk, from the flagged redds."""
     tried = np.isfinite(flagged + refound)
     if (refound > flagged).any() or not refound[tried].any():
@@ -91,8 +98,8 @@ def _detection(season: Season, flagged: Floats, refound: Floats, level: float) -
         between = max(excess, 0) / (total - known @ known / total)
     apart = new / max(new.sum(), 1) - known / total
     sampling = math.log(p / wilson_limits(seen.sum(), total, level)[0]) / z_of(level)
-    water = math.sqrt(between * (apart @ apart)) * _widening(max(walks - 1, 1), level) / p
-    return _Factor(float(p), math.hypot(sampling, water), {})
+    water = math.sqrt(between * (apart @ apart)) * widening_factor(max(walks - 1, 1), level) / p
+    return ExpansionFactor(float(p), math.hypot(sampling, water), {})
 
 # %% ../../../nbs/methods/counts/redds.ipynb #fcd26c36
 def _chances(days: Floats, reaches: Any, p: float, life: float | None) -> Floats:
@@ -112,7 +119,7 @@ def _chances(days: Floats, reaches: Any, p: float, life: float | None) -> Floats
 
 
 def _dug(
-    season: Season, reaches: Any, seen: _Factor, life: _Factor | None, ground: _Factor
+    season: Season, reaches: Any, seen: ExpansionFactor, life: ExpansionFactor | None, ground: ExpansionFactor
 ) -> tuple[Floats, dict[str, float]]:
     """Each row's chance of being found, and the relative errors of the redds dug."""
     weights = season.counts if season.counts.any() else np.ones(len(season.counts))
@@ -144,12 +151,12 @@ def _still_to_come(season: Season, reaches: Any) -> float:
     return float(last**2 / (before - last) / season.counts.sum()) if before > last else math.inf
 
 # %% ../../../nbs/methods/counts/redds.ipynb #e3a77848
-def _fish_per_redd(value: ArrayLike | None, se: float | None, level: float) -> _Factor:
+def _fish_per_redd(value: ArrayLike | None, se: float | None, level: float) -> ExpansionFactor:
     """One figure with its error, or the figures of past years."""
     if value is None and se is None:
-        return _Factor(1.0, 0.0, {_REDDS_ONLY: ""})
+        return ExpansionFactor(1.0, 0.0, {_REDDS_ONLY: ""})
     if value is None or np.ndim(value) == 0:
-        return _factor(value, se, "fish_per_redd", level, at_most=100)
+        return expansion_factor(value, se, "fish_per_redd", level, at_most=100)
     past = as_counts(value, "fish_per_redd")
     if se is not None or np.ptp(past) == 0 or not past.all():
         raise InputError(
@@ -157,11 +164,11 @@ def _fish_per_redd(value: ArrayLike | None, se: float | None, level: float) -> _
             "Their spread is the error, so leave out `fish_per_redd_se`."
         )
     logs, years = np.log(past), len(past)
-    cv = float(logs.std(ddof=1)) * math.sqrt(1 + 1 / years) * _widening(years - 1, level)
-    return _Factor(math.exp(logs.mean()), cv, {})
+    cv = float(logs.std(ddof=1)) * math.sqrt(1 + 1 / years) * widening_factor(years - 1, level)
+    return ExpansionFactor(math.exp(logs.mean()), cv, {})
 
 
-def _by_sex(nests: _Factor, share: _Factor) -> dict[str, tuple[float, dict[str, float]]]:
+def _by_sex(nests: ExpansionFactor, share: ExpansionFactor) -> dict[str, tuple[float, dict[str, float]]]:
     """Each group's fish for one redd, and their relative errors."""
     females, shared = 1 / nests.value, {"redds per female": nests.cv}
     return {
@@ -241,7 +248,7 @@ def redd_count(
     tests = None
     if measured:
         tests = [
-            _per_survey(one, name, rows)[season.rows]
+            per_survey(one, name, rows)[season.rows]
             for name, one in (("flagged", flagged), ("refound", refound))
         ]
     seen = (
@@ -249,8 +256,8 @@ def redd_count(
         if tests
         else _stated(detection, detection_se, by_sex, level)
     )
-    life = _factor(redd_life, redd_life_se, "redd_life", level, at_most=366)
-    ground = _factor(share_surveyed, share_surveyed_se, "share_surveyed", level, at_most=1)
+    life = expansion_factor(redd_life, redd_life_se, "redd_life", level, at_most=366)
+    ground = expansion_factor(share_surveyed, share_surveyed_se, "share_surveyed", level, at_most=1)
     each, cvs = _dug(season, places, seen, life if redd_life else None, ground)
     found, redds = float(season.counts.sum()), float(season.counts @ (1 / each)) / ground.value
     if by_sex:

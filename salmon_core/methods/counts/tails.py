@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .gaps import _SIMULATIONS
+from .gaps import SIMULATIONS
 from ..inputs import Floats, InputError
 
 # %% ../../../nbs/methods/counts/tails.ipynb #7fbe17fe
@@ -52,12 +52,12 @@ def _is_rising(days: Floats) -> bool:
     return bool(sums[-1] == sums.max())
 
 # %% ../../../nbs/methods/counts/tails.ipynb #ec92b717
-class _Year(NamedTuple):
+class OtherYear(NamedTuple):
     days: Floats
     counts: Floats
 
 
-def _other_years(timing: pd.DataFrame, season: "pd.Index[Any]") -> list[_Year]:
+def read_other_years(timing: pd.DataFrame, season: "pd.Index[Any]") -> list[OtherYear]:
     """The years in `timing`, on the days of `season`."""
     years: list[tuple[Any, Floats]] = []
     if isinstance(season, pd.DatetimeIndex) and isinstance(timing.index, pd.DatetimeIndex):
@@ -79,11 +79,11 @@ def _other_years(timing: pd.DataFrame, season: "pd.Index[Any]") -> list[_Year]:
         sums = np.maximum(np.bincount(row, counts), 0)
         if (made := ~np.isnan(sums)).sum() > 1:
             days = np.arange(listed[made][0], listed[made][-1] + 1.0)
-            laid.append(_Year(days, np.interp(days, listed[made], sums[made])))
+            laid.append(OtherYear(days, np.interp(days, listed[made], sums[made])))
     return laid
 
 
-def _past_odds(years: list[_Year], first: int, last: int, start: bool) -> Floats:
+def _past_odds(years: list[OtherYear], first: int, last: int, start: bool) -> Floats:
     """Each whole year's fish beyond one end of the days `first` to `last`, for each fish within them."""
     odds = []
     for days, counts in years:
@@ -121,16 +121,16 @@ def _tail(days: Floats, start: bool, past: Floats, rng: np.random.Generator) -> 
             (_GRID - logs.mean()) ** 2 / variance / df
         )
     below = np.cumsum(np.exp(density - density.max()))
-    ranks = (rng.permutation(_SIMULATIONS) + 0.5) / _SIMULATIONS
+    ranks = (rng.permutation(SIMULATIONS) + 0.5) / SIMULATIONS
     fish: Floats = within * np.exp(np.interp(ranks, below / below[-1], _GRID))
     return fish
 
 # %% ../../../nbs/methods/counts/tails.ipynb #211fb548
-_TAILS = ("auto", "none", "start", "end", "both")
+TAILS = ("auto", "none", "start", "end", "both")
 
 
-def _tails(
-    days: Floats, span: slice, tails: str, years: list[_Year], rng: np.random.Generator
+def estimate_tails(
+    days: Floats, span: slice, tails: str, years: list[OtherYear], rng: np.random.Generator
 ) -> dict[str, tuple[Floats | None, int]]:
     """For each cut end, the fish to add (`None` if there is no telling) and how many other years helped."""
     found: dict[str, tuple[Floats | None, int]] = {}

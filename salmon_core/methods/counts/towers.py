@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from .gaps import _SIMULATIONS
+from .gaps import SIMULATIONS
 from ..inputs import Floats
 
 # %% ../../../nbs/methods/counts/towers.ipynb #15792326
@@ -57,7 +57,7 @@ def _patchiness(hourly: Floats, pattern: Floats, sampling: Floats) -> float:
     return float((worth * measured + 2 * 0.1) / (worth + 2))
 
 # %% ../../../nbs/methods/counts/towers.ipynb #9bf1a54c
-class _Hours(NamedTuple):
+class HourlyCounts(NamedTuple):
     """What hourly counts say about each day."""
 
     passed: Floats  # Days by banks: the fish in the hours counted.
@@ -69,7 +69,7 @@ class _Hours(NamedTuple):
     fewest: float  # The number of days on which the pattern rests, in its least counted hour.
 
 
-def _expand(counts: Floats, minutes: Floats) -> _Hours:
+def expand_hours(counts: Floats, minutes: Floats) -> HourlyCounts:
     """Counts made in so many `minutes`, both as days by hours by banks, scaled up to their hours."""
     fraction = np.where(np.isnan(counts) | ~(minutes > 0), np.nan, minutes / 60)
     hourly = counts / fraction
@@ -81,7 +81,7 @@ def _expand(counts: Floats, minutes: Floats) -> _Hours:
     main = int(np.abs(passed).sum(axis=0).argmax())
     opens = np.all([np.roll(~ever, -step, axis=0) for step in range(4)], axis=0)
     weights = made[:, ever[:, main], main] * (np.abs(passed[:, [main]]) + 1)
-    return _Hours(
+    return HourlyCounts(
         passed=passed,
         share=np.where(made.all(axis=1), 1.0, (made * pattern).sum(axis=1)),
         contrasts=contrasts,
@@ -102,30 +102,32 @@ def _skewed(scores: Floats, sd: Floats, mean: Floats) -> Floats:
     return errors
 
 
-def _sampling_errors(
-    hours: _Hours, scale: Floats, level: Floats, rng: np.random.Generator
+def sampling_errors(
+    hours: HourlyCounts, scale: Floats, level: Floats, rng: np.random.Generator
 ) -> tuple[Floats, float]:
     """The errors of counting part of each hour, and their V5 variance. `scale` takes hours to whole days."""
     squares = (hours.contrasts * scale[:, None]).sum(axis=2) ** 2
     # Satterthwaite's degrees of freedom, with 1.4 for the overlap of neighbouring contrasts.
     df = max(1.4 * squares.sum() ** 2 / ((squares**2).sum() + 1e-12), 4)
-    scores = rng.standard_normal((_SIMULATIONS, len(level)))
+    scores = rng.standard_normal((SIMULATIONS, len(level)))
     errors = _skewed(scores, np.sqrt(squares.sum(axis=1)), level)
-    return errors * np.sqrt(df / rng.chisquare(df, (_SIMULATIONS, 1))), float(squares.sum())
+    return errors * np.sqrt(df / rng.chisquare(df, (SIMULATIONS, 1))), float(squares.sum())
 
 
-def _part_day_errors(level: Floats, share: Floats, hours: _Hours | None, rng: np.random.Generator) -> Floats:
+def part_day_errors(
+    level: Floats, share: Floats, hours: HourlyCounts | None, rng: np.random.Generator
+) -> Floats:
     """The errors of scaling up days of about `level` fish from a `share` of each, both as days by ladders."""
-    errors, part = np.zeros((_SIMULATIONS, len(level))), (share < 1).any(axis=1)
+    errors, part = np.zeros((SIMULATIONS, len(level))), (share < 1).any(axis=1)
     patchiness, common = (
         (hours.patchiness * (1 + 1 / hours.fewest), 1 / (1 + hours.fewest)) if hours else (_PATCHINESS, 0.5)
     )
     if hours:
-        errors += np.outer(rng.uniform(-1, 1, _SIMULATIONS), level @ hours.unseen)
+        errors += np.outer(rng.uniform(-1, 1, SIMULATIONS), level @ hours.unseen)
         share = np.minimum(share / (1 - hours.unseen), 1)
     size = (np.abs(level) + uniform_filter1d(np.abs(level), 3, axis=0)) / 2
     sd = np.sqrt((1 - share) / share * (patchiness * size**2 + size + 0.1)).sum(axis=1)
-    scores = math.sqrt(1 - common) * rng.standard_normal((_SIMULATIONS, part.sum()))
-    scores += math.sqrt(common) * rng.standard_normal((_SIMULATIONS, 1))
+    scores = math.sqrt(1 - common) * rng.standard_normal((SIMULATIONS, part.sum()))
+    scores += math.sqrt(common) * rng.standard_normal((SIMULATIONS, 1))
     errors[:, part] += _skewed(scores, sd[part], (size * (1 - share)).sum(axis=1)[part])
     return errors

@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..counts.borrowed import _count_floor
+from ..counts.borrowed import count_floor
 from .regression import Regression, as_columns, regress, t_multiplier
 from ..inputs import ArrayLike, Floats, InputError, as_count, as_counts, as_number, one_of
 from ..replicates import Seed, as_replicates, shares_of, stream
-from ..results import Estimate, _Drawable, define_flag
+from ..results import Drawable, Estimate, define_flag
 
 # %% ../../../nbs/methods/indices/calibration.ipynb #73626659
 MODELS = {
@@ -28,7 +28,11 @@ MODELS = {
     "linear": "linear",
     "covariates": "with covariates",
 }
-_KINDS = {"peak": "peak count", "sum": "sum of the surveys", "fish_days": "area under the curve"}
+
+# %% ../../../nbs/methods/indices/calibration.ipynb #f43c1a19
+INDEX_KINDS = {"peak": "peak count", "sum": "sum of the surveys", "fish_days": "area under the curve"}
+
+# %% ../../../nbs/methods/indices/calibration.ipynb #bf5aee50
 Covariates = pd.DataFrame | Mapping[str, ArrayLike] | None
 _FEWEST_DF = 3
 _TOO_EXACT = 0.003  # No weir or count is this good: an error so small is the rounding of a calculation.
@@ -71,7 +75,7 @@ CIRCULAR = define_flag(
 
 # %% ../../../nbs/methods/indices/calibration.ipynb #e717cf7c
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Calibration(_Drawable):
+class Calibration(Drawable):
     """A relation between an index and the escapement. `fit` is by least squares in fish, as reports give it."""
 
     model: str
@@ -121,7 +125,7 @@ class Calibration(_Drawable):
         spreads = {scatter: self._variances(scatter, x, centre) for scatter in self.scatters}
         scatter = max(spreads, key=lambda name: sum(spreads[name].values()))
         variances = spreads[scatter] | {"filled surveys": (fit.slope * as_count(index_se, "index_se")) ** 2}
-        floor = _count_floor(self._seen(index) if seen is None else as_count(seen, "seen"), level=level)
+        floor = count_floor(self._seen(index) if seen is None else as_count(seen, "seen"), level=level)
         estimate, se = max(centre, floor), math.sqrt(sum(variances.values())) if known else math.nan
 
         def away(errors: Floats) -> Floats:
@@ -293,7 +297,7 @@ def calibrate(
     """
     implied = "fixed" if factor is not None else "origin" if covariates is None else "covariates"
     model = one_of(implied if model is None else model, "model", MODELS)
-    one_of(kind, "kind", _KINDS)
+    one_of(kind, "kind", INDEX_KINDS)
     one_of(scatter, "scatter", ("log", "either", "constant", "proportional"))
     others = {} if covariates is None else {str(name): column for name, column in covariates.items()}
     if (model == "fixed") != (factor is not None) or (model == "covariates") != bool(others):

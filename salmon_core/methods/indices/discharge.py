@@ -15,7 +15,7 @@ import pandas as pd
 from .calibration import EXTRAPOLATED
 from .regression import Regression, as_columns, as_numbers, regress, t_multiplier
 from ..inputs import ArrayLike, Floats, InputError, as_number, one_of
-from ..results import Estimate, _Drawable, define_flag
+from ..results import Drawable, Estimate, define_flag
 
 # %% ../../../nbs/methods/indices/discharge.ipynb #bd9d4216
 def subsection_widths(stations: ArrayLike) -> Floats:
@@ -96,7 +96,7 @@ def _stage(height: Floats, form: str, zero_flow: float) -> Floats:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class RatingCurve(_Drawable):
+class RatingCurve(Drawable):
     """Discharge as a function of gauge height. `fit` is on the scale in which the curve is straight."""
 
     form: str

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ..inputs import ArrayLike, Floats, InputError, as_level, as_number, labels_of, one_of
-from ..results import _Drawable
+from ..results import Drawable
 
 # %% ../../../nbs/methods/indices/regression.ipynb #7340c993
 Predictors = ArrayLike | pd.DataFrame | Mapping[str, ArrayLike]
@@ -70,7 +70,7 @@ def t_multiplier(df: float, level: float) -> float:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class Regression(_Drawable):
+class Regression(Drawable):
     """A least-squares fit. The intercept, if there is one, is the first of the `terms`."""
 
     response: str

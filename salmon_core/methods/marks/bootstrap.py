@@ -36,7 +36,7 @@ def _damping(chain: Chain) -> Floats:
 _MOST_DRAWS = 10_000_000
 
 
-def _replicates(chain: Chain, sources: int, replicates: int, seed: Seed, threads: int | None) -> Floats:
+def draw_replicates(chain: Chain, sources: int, replicates: int, seed: Seed, threads: int | None) -> Floats:
     """Replicate x (marked, examined, recaptured, escapement, part of the total) x group, with the jacks last."""
     groups = len(chain.samples)
     if replicates * groups > _MOST_DRAWS:
@@ -153,10 +153,10 @@ def bootstrap(
         )
 
     sources, replicates, seed = _sources(chain), as_replicates(replicates), stream(seed, "chain")
-    draws = _escapements(_replicates(chain, sum(sources.values()), replicates, seed, threads))
+    draws = _escapements(draw_replicates(chain, sum(sources.values()), replicates, seed, threads))
     fewer = min(replicates, _SHARE_REPLICATES)
     alone = {
-        name: _escapements(_replicates(chain, source, fewer, stream(seed, name), 1))
+        name: _escapements(draw_replicates(chain, source, fewer, stream(seed, name), 1))
         for name, source in sources.items()
     }
     *full_parts, full = (
@@ -185,7 +185,7 @@ def draw_corrections(
     done = steps(chain)
     recorded, corrected = np.array(done[0][1:]), np.array(done[-1][1:])
     sources = sum(_sources(chain).values()) - Source.RECAPTURES
-    out = _replicates(chain, sources, as_replicates(replicates), stream(seed, "corrections"), threads)
+    out = draw_replicates(chain, sources, as_replicates(replicates), stream(seed, "corrections"), threads)
     counts = np.concatenate([corrected[np.newaxis], out[:, :3, :-1]])
     factors = np.divide(counts, recorded, out=np.ones_like(counts), where=recorded > 0)
     return {

@@ -17,21 +17,21 @@ import pandas as pd
 from scipy import special
 
 from salmon_core.methods.fitting import (
-    _NOT_ESTIMABLE,
-    _as_histories,
-    _averaged,
-    _coefficients,
-    _covariance,
-    _Fitted,
-    _information,
-    _log_normal,
-    _maximise,
-    _refuse,
-    _scarce,
-    _sloped,
-    _with_flags,
+    NOT_ESTIMABLE,
+    Fitted,
+    as_histories,
+    coefficient_table,
+    covariance_from,
+    log_normal_estimate,
+    maximise,
+    model_average,
+    observed_information,
+    refuse_fit,
+    scarcity_flags,
+    sloped,
+    with_flags,
 )
-from ..formulas import _as_formulas, _design
+from ..formulas import as_formulas, design_matrix
 from ..inputs import ArrayLike, Floats, InputError, as_level, one_of
 from ..intervals import z_of
 from ..results import define_flag
@@ -53,7 +53,7 @@ _CELLS = ("1010", "0101", "1111", "1110", "1101", "111X", "0010")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class DoubleTag(_Fitted):
+class DoubleTag(Fitted):
     """An estimate corrected for lost tags.
 
     `retention` is the chance that tag "A" or "B" is kept, and `recognised` that a tagged fish keeps any.
@@ -112,8 +112,10 @@ def _one_model(
     losable: str,
     level: float,
 ) -> DoubleTag:
-    capture = _design(formulas[0], fish)
-    retention = _design(formulas[1], pd.concat([fish.assign(tag=tag) for tag in losable], ignore_index=True))
+    capture = design_matrix(formulas[0], fish)
+    retention = design_matrix(
+        formulas[1], pd.concat([fish.assign(tag=tag) for tag in losable], ignore_index=True)
+    )
     matrices = [capture.to_numpy(), retention.to_numpy()]
     scale = np.concatenate([abs(matrix).max(axis=0) for matrix in matrices])
     first, second = (matrix / abs(matrix).max(axis=0) for matrix in matrices)
@@ -130,15 +132,15 @@ def _one_model(
     start = [
         np.linalg.lstsq(one, np.full(len(one), logit))[0] for one, logit in ((first, pooled), (second, 1.5))
     ]
-    loglik = _sloped(tags.loglik)
-    x, reached = _maximise(loglik, np.concatenate(start), recaptured, bounds=[(-25, 25)] * len(scale))
-    covariance = _covariance(_information(loglik, x))
-    (size, slope), (recognised, tilt) = _sloped(tags.size)(x), _sloped(tags.recognised)(x)
+    loglik = sloped(tags.loglik)
+    x, reached = maximise(loglik, np.concatenate(start), recaptured, bounds=[(-25, 25)] * len(scale))
+    covariance = covariance_from(observed_information(loglik, x))
+    (size, slope), (recognised, tilt) = sloped(tags.size)(x), sloped(tags.recognised)(x)
     p, *kept = tags.chances(x)
     tagging, fitting = float(tags.tagged @ ((1 - p) / p**2)), float(slope @ covariance @ slope)
     seen = max(examined, float(tags.tagged.sum()))  # A fish that shed its tags is in both counts.
     usual, corrected = (
-        _log_normal("double_tag", size, math.sqrt(max(fitting + sign * tagging, 0)), seen, level)
+        log_normal_estimate("double_tag", size, math.sqrt(max(fitting + sign * tagging, 0)), seen, level)
         for sign in (1, -1)
     )
     terms = [*(f"tagged: {term}" for term in capture), *(f"kept: {term}" for term in retention)]
@@ -148,14 +150,14 @@ def _one_model(
         loglik=loglik(x)[0],
         k=len(x),
         nobs=examined,
-        coefficients=_coefficients(terms, x / scale, covariance.diagonal() / scale**2),
+        coefficients=coefficient_table(terms, x / scale, covariance.diagonal() / scale**2),
         retention={
             tag: float(np.average(one, weights=tags.tagged)) for tag, one in zip("AB", kept, strict=True)
         },
         recognised=recognised,
         recognised_se=math.sqrt(abs(tilt @ covariance @ tilt)),
     )
-    return _with_flags(result, {_NOT_ESTIMABLE: not reached or recognised < 0.01})
+    return with_flags(result, {NOT_ESTIMABLE: not reached or recognised < 0.01})
 
 # %% ../../../nbs/methods/marks/double_tag.ipynb #e1006518
 def _allow_for_loss(result: DoubleTag, tally: "pd.Series[float]", losable: str) -> DoubleTag:
@@ -166,7 +168,7 @@ def _allow_for_loss(result: DoubleTag, tally: "pd.Series[float]", losable: str) 
     unseen = -math.log(np.average(chances, weights=releases))
     lower = result.estimate * math.exp(-math.hypot(math.log(result.lower / result.estimate), unseen))
     wider = replace(result, lower=max(lower, result.nobs), recognised_se=unseen / z_of(result.level))
-    return _with_flags(wider, {_NO_LOSS_SEEN: True})
+    return with_flags(wider, {_NO_LOSS_SEEN: True})
 
 
 def double_tag(
@@ -186,8 +188,8 @@ def double_tag(
     `retention` is "1". Lists of formulas give an average by AICc.
     """
     allowed = _HISTORIES[one_of(tags, "tags", _HISTORIES)]
-    given, fish = _as_histories(histories, counts, width=4)
-    _refuse(given, ~np.isin(given, allowed), f'With tags = "{tags}", write one of {", ".join(allowed)}.')
+    given, fish = as_histories(histories, counts, width=4)
+    refuse_fit(given, ~np.isin(given, allowed), f'With tags = "{tags}", write one of {", ".join(allowed)}.')
     if covariates is not None and (not isinstance(covariates, pd.DataFrame) or len(covariates) != len(given)):
         raise InputError("`covariates` must be a DataFrame with one row for each history.")
     alike = {"1110": "111X", "1101": "111X"} if tags == "alike" else {}
@@ -204,13 +206,13 @@ def double_tag(
     kinds = pd.DataFrame(index=range(len(read))) if covariates is None else covariates.reset_index(drop=True)
     losable = "A" if tags == "permanent" else "AB"
     retention = retention or ("-1+tag" if tags == "distinct" else "1")
-    pairs = product(_as_formulas(capture, "capture"), _as_formulas(retention, "retention"))
+    pairs = product(as_formulas(capture, "capture"), as_formulas(retention, "retention"))
     fits = [_one_model(read, fish, kinds, pair, losable, as_level(level)) for pair in pairs]
-    result = _averaged(fits, fits[0].nobs)
+    result = model_average(fits, fits[0].nobs)
     if losable == "AB" and not tally["1111"]:
-        result = _with_flags(
-            result, {_NOT_ESTIMABLE: "No fish kept both tags, so any number may have lost both."}
+        result = with_flags(
+            result, {NOT_ESTIMABLE: "No fish kept both tags, so any number may have lost both."}
         )
     if result.supported and not shed:
         result = _allow_for_loss(result, tally, losable)
-    return _with_flags(result, _scarce(tally[list(_CELLS[:-1])].sum()))
+    return with_flags(result, scarcity_flags(tally[list(_CELLS[:-1])].sum()))

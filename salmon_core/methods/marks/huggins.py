@@ -16,18 +16,18 @@ import pandas as pd
 from scipy import special
 
 from salmon_core.methods.fitting import (
-    _NOT_ESTIMABLE,
-    _as_histories,
-    _averaged,
-    _coefficients,
-    _covariance,
-    _Fitted,
-    _log_normal,
-    _refuse,
-    _weights,
-    _with_flags,
+    NOT_ESTIMABLE,
+    Fitted,
+    aicc_weights,
+    as_histories,
+    coefficient_table,
+    covariance_from,
+    log_normal_estimate,
+    model_average,
+    refuse_fit,
+    with_flags,
 )
-from ..formulas import _as_formulas, _design, _names_in
+from ..formulas import as_formulas, design_matrix, names_in
 from ..inputs import Floats, InputError, as_level
 from ..intervals import z_of
 from .petersen import ALL_RECAPTURED, chapman
@@ -44,7 +44,7 @@ _SAMPLES = ("marking", "recovery")
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Huggins(_Fitted):
+class Huggins(Fitted):
     """A conditional-likelihood estimate. `parts` has each sex, and `largest_weight` is the greatest 1/K."""
 
     largest_weight: float
@@ -95,11 +95,11 @@ def _climb(matrix: Floats, tallies: Floats) -> tuple[Floats, Floats, float]:
     start = columns.T @ np.repeat(np.log(totals[2] / totals[[1, 0]]), len(fish))
     found = minimize(cost, start, jac=True, hess=curvature, method="trust-exact", options={"gtol": 1e-7})
     back = np.linalg.inv(turn)
-    return back @ found.x, back @ _covariance(curvature(found.x)) @ back.T, -float(found.fun)
+    return back @ found.x, back @ covariance_from(curvature(found.x)) @ back.T, -float(found.fun)
 
 # %% ../../../nbs/methods/marks/huggins.ipynb #41cb8f2e
 def _one_model(formula: str, fish: pd.DataFrame, tallies: Floats, level: float) -> Huggins:
-    design = _design(formula, _by_sample(fish))
+    design = design_matrix(formula, _by_sample(fish))
     matrix, counts = design.to_numpy(), tallies.sum(axis=0)
     values, covariance, loglik = _climb(matrix, tallies)
     logits = (matrix @ values).reshape(2, -1)
@@ -110,7 +110,7 @@ def _one_model(formula: str, fish: pd.DataFrame, tallies: Floats, level: float) 
         slope = (weights * unseen * (chances[:2] + chances[2])).ravel() @ matrix
         variance = weights @ (unseen * (1 + unseen)) + slope @ covariance @ slope
         size, seen = float(weights @ (1 + unseen)), float(weights.sum())
-        return _log_normal("huggins", size, math.sqrt(abs(variance)), seen, level, group)
+        return log_normal_estimate("huggins", size, math.sqrt(abs(variance)), seen, level, group)
 
     sexes = sorted(set(fish["sex"].dropna())) if "sex" in fish else []
     result = Huggins(
@@ -120,18 +120,18 @@ def _one_model(formula: str, fish: pd.DataFrame, tallies: Floats, level: float) 
         loglik=loglik,
         k=len(values),
         nobs=float(counts.sum()),
-        coefficients=_coefficients(list(design.columns), values, covariance.diagonal()),
+        coefficients=coefficient_table(list(design.columns), values, covariance.diagonal()),
         largest_weight=float(1 + unseen.max()),
         _fish=fish,
         _logits=logits,
         _errors=np.sqrt(abs((matrix @ covariance * matrix).sum(axis=1))).reshape(2, -1),
     )
-    return _with_flags(result, {_NOT_ESTIMABLE: not all(part.supported for part in result.parts)})
+    return with_flags(result, {NOT_ESTIMABLE: not all(part.supported for part in result.parts)})
 
 # %% ../../../nbs/methods/marks/huggins.ipynb #cf9a9a2a
-def _conditional(fish: pd.DataFrame, formulas: Sequence[str], level: float) -> Huggins:
+def conditional_fit(fish: pd.DataFrame, formulas: Sequence[str], level: float) -> Huggins:
     """The average of `formulas` for a checked frame with `history` and `count`."""
-    used = dict.fromkeys(name for formula in formulas for name in _names_in(formula))
+    used = dict.fromkeys(name for formula in formulas for name in names_in(formula))
     if "z" in used and "z" not in fish and "length" in fish:
         length = pd.to_numeric(fish["length"], errors="coerce").astype(float)
         length = length.where(length.abs() < 1e15)
@@ -155,11 +155,11 @@ def _conditional(fish: pd.DataFrame, formulas: Sequence[str], level: float) -> H
         raise InputError("An estimate needs some fish marked (10 or 11) and some examined (01 or 11).")
 
     fits = [_one_model(formula, kinds, counts, level) for formula in formulas]
-    weights, curves = _weights(fits), np.array([fit._logits for fit in fits])
+    weights, curves = aicc_weights(fits), np.array([fit._logits for fit in fits])
     logits = np.tensordot(weights, curves, 1)
     spread = np.array([fit._errors for fit in fits]) ** 2 + (curves - logits) ** 2
     largest = float(weights @ [fit.largest_weight for fit in fits])
-    result = _averaged(fits, float(counts.sum()))
+    result = model_average(fits, float(counts.sum()))
     result = replace(
         result, largest_weight=largest, _logits=logits, _errors=np.sqrt(np.tensordot(weights, spread, 1))
     )
@@ -168,9 +168,9 @@ def _conditional(fish: pd.DataFrame, formulas: Sequence[str], level: float) -> H
     pooled = chapman(counts[::2].sum(), counts[1:].sum(), counts[2].sum(), level=level)
     if ALL_RECAPTURED in pooled.flags:  # The fit is then certain that it saw every fish.
         result = replace(result, upper=max(result.upper, pooled.upper))
-    return _with_flags(result, dict.fromkeys(pooled.flags, True) | {_FEW_FISH_DOMINATE: note})
+    return with_flags(result, dict.fromkeys(pooled.flags, True) | {_FEW_FISH_DOMINATE: note})
 
-
+# %% ../../../nbs/methods/marks/huggins.ipynb #4a7f9f28
 def huggins(fish: pd.DataFrame, model: str | Sequence[str] = "time", *, level: float = 0.95) -> Huggins:
     """The conditional-likelihood estimate. A list of formulas gives their average by AICc.
 
@@ -179,7 +179,7 @@ def huggins(fish: pd.DataFrame, model: str | Sequence[str] = "time", *, level: f
     """
     if not isinstance(fish, pd.DataFrame) or "history" not in fish:
         raise InputError("`fish` must be a DataFrame with the columns `history`, `count` and the covariates.")
-    histories, counts = _as_histories(fish["history"], fish.get("count"), width=2)
-    _refuse(histories, ~np.isin(histories, ["10", "01", "11"]), "Write 10, 01 or 11.")
+    histories, counts = as_histories(fish["history"], fish.get("count"), width=2)
+    refuse_fit(histories, ~np.isin(histories, ["10", "01", "11"]), "Write 10, 01 or 11.")
     checked = fish.assign(history=histories, count=counts).reset_index(drop=True)
-    return _conditional(checked, _as_formulas(model, "model"), as_level(level))
+    return conditional_fit(checked, as_formulas(model, "model"), as_level(level))

@@ -38,7 +38,9 @@ def _delta(marked: float, examined: float, recaptured: float, size: float) -> fl
     return size**2 * (examined - recaptured) / (examined * recaptured) if recaptured else math.inf
 
 # %% ../../../nbs/methods/marks/petersen.ipynb #90dbef29
-_FEW = 20
+FEW_RECAPTURES_BELOW = 20
+
+# %% ../../../nbs/methods/marks/petersen.ipynb #2611342c
 REPEAT_SIGHTINGS = (
     "This interval takes every sighting as independent. If one fish was seen on several surveys it is too "
     "narrow: use `resighting`, or analyse the study folder."
@@ -72,7 +74,7 @@ def recapture_flags(
         )
     raised = {
         NO_RECAPTURES: recaptured == 0,
-        FEW_RECAPTURES: recaptured < _FEW,
+        FEW_RECAPTURES: recaptured < FEW_RECAPTURES_BELOW,
         ALL_RECAPTURED: recaptured == examined or (recaptured == marked and not resightings),
     }
     return tuple(flag for flag, applies in raised.items() if applies)

@@ -16,30 +16,36 @@ import numpy as np
 import pandas as pd
 
 from salmon_core.methods.fitting import (
-    _coefficients,
-    _covariance,
-    _Fitted,
-    _left_out,
-    _log_normal,
-    _mean_table,
-    _Result,
-    _scarce,
-    _weights,
-    _with_flags,
+    AnyEstimate,
+    Fitted,
+    aicc_weights,
+    coefficient_table,
+    covariance_from,
+    log_normal_estimate,
+    mean_table,
+    models_left_out,
+    scarcity_flags,
+    with_flags,
 )
-from ..formulas import _as_formulas
+from ..formulas import as_formulas
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level
 from ..intervals import z_of
-from .carcass_fit import _carcass_design, _CarcassFit, _fit_carcasses, _refits
-from .jolly_seber import _one_model as _popan
-from .surveys import _PART_OF_SEASON, _doubts, _Surveys, _surveys, _tests
+from .carcass_fit import CarcassFit, carcass_design, fit_carcasses, refits
+from .jolly_seber import jolly_seber_model
+from salmon_core.methods.open.surveys import (
+    PART_OF_SEASON,
+    SurveyHistories,
+    as_surveys,
+    survey_doubts,
+    survey_tests,
+)
 from ..replicates import Seed, as_replicates, as_seed, percentiles, stream
 from ..results import Estimate, Significance, fish
 from ..stratified.resampling import stretched
 
 # %% ../../../nbs/methods/open/carcass_cjs.ipynb #b56188a7
 @dataclass(frozen=True, kw_only=True, repr=False)
-class CarcassCjs(_Fitted):
+class CarcassCjs(Fitted):
     """A carcass survey's escapement. `whole_season` adds the ends that the published sum leaves out.
 
     `by_survey` has the carcasses present at each survey, and those that arrived since the one before.
@@ -48,10 +54,10 @@ class CarcassCjs(_Fitted):
     whole_season: Estimate
     by_survey: pd.DataFrame = field(compare=False)
     tests: tuple[Significance, ...] = field(default=(), compare=False)
-    _fit: _CarcassFit = field(compare=False)
+    _fit: CarcassFit = field(compare=False)
 
 
-def _with_chops(surveys: _Surveys, chops: ArrayLike | None) -> _Surveys:
+def _with_chops(surveys: SurveyHistories, chops: ArrayLike | None) -> SurveyHistories:
     """`surveys` with a history for the carcasses chopped untagged at each survey."""
     if chops is None:
         return surveys
@@ -59,22 +65,22 @@ def _with_chops(surveys: _Surveys, chops: ArrayLike | None) -> _Surveys:
     if len(counts) != width:
         raise InputError(f"`chops` must have a count for each of the {width} surveys; it has {len(counts)}.")
     digits = np.vstack([surveys.digits, 2 * np.eye(width, dtype=np.uint8)])
-    return _Surveys(digits, np.append(surveys.counts, counts), surveys.intervals)
+    return SurveyHistories(digits, np.append(surveys.counts, counts), surveys.intervals)
 
 # %% ../../../nbs/methods/open/carcass_cjs.ipynb #54111565
 _MOST_UNSEEN = 1000
 
 
 def _one_model(
-    surveys: _Surveys, capture: pd.DataFrame, survival: pd.DataFrame, name: str, level: float
+    surveys: SurveyHistories, capture: pd.DataFrame, survival: pd.DataFrame, name: str, level: float
 ) -> CarcassCjs:
     """One model's estimates, as yet with no error."""
-    fit, seen = _fit_carcasses(surveys, capture.to_numpy(), survival.to_numpy()), float(surveys.counts.sum())
+    fit, seen = fit_carcasses(surveys, capture.to_numpy(), survival.to_numpy()), float(surveys.counts.sum())
     kernel = fit.kernel()
     sizes = kernel.totals(fit.peak, fit.counts)
     usable = fit.reached and surveys.sums["marked"].any() and max(kernel.present) < _MOST_UNSEEN * seen
     published, whole = (
-        _log_normal("carcass_cjs", size, 0 if usable else math.nan, 0 if usable else seen, level)
+        log_normal_estimate("carcass_cjs", size, 0 if usable else math.nan, 0 if usable else seen, level)
         for size in sizes
     )
     columns = {"caught": surveys.sums["caught"], "present": np.array(kernel.present)}
@@ -86,7 +92,7 @@ def _one_model(
         loglik=fit.loglik,
         k=len(terms),
         nobs=seen,
-        coefficients=_coefficients(terms, fit.peak, _covariance(fit.information).diagonal()),
+        coefficients=coefficient_table(terms, fit.peak, covariance_from(fit.information).diagonal()),
         whole_season=whole,
         by_survey=pd.DataFrame(columns, pd.RangeIndex(1, len(surveys.intervals) + 2, name="survey")),
         _fit=fit,
@@ -96,7 +102,7 @@ def _one_model(
 _FEWEST_REFITS = 100
 
 
-def _from_draws(result: _Result, draws: Floats, seen: float) -> _Result:
+def _from_draws(result: AnyEstimate, draws: Floats, seen: float) -> AnyEstimate:
     """`result` with the limits of `draws`, and the standard error that their middle 95% implies."""
     (lower, upper), (low, high) = percentiles(draws, result.level), percentiles(draws)
     lower, upper = min(max(lower, seen), result.estimate), max(upper, result.estimate)
@@ -112,7 +118,9 @@ def _from_draws(result: _Result, draws: Floats, seen: float) -> _Result:
 
 def _with_draws(result: CarcassCjs, draws: Floats) -> CarcassCjs:
     """`draws` has the published sum of each replicate, and the whole season."""
-    usual = _from_draws(_log_normal(result.method, result.estimate, 0, 0, result.level), draws[:, 0], 0)
+    usual = _from_draws(
+        log_normal_estimate(result.method, result.estimate, 0, 0, result.level), draws[:, 0], 0
+    )
     whole = _from_draws(result.whole_season, draws[:, 1], result.nobs)
     full = _from_draws(replace(result, textbook=usual, whole_season=whole), draws[:, 1], result.nobs)
     return replace(full, se=max(full.se, usual.se), upper=max(full.upper, usual.upper))
@@ -120,12 +128,12 @@ def _with_draws(result: CarcassCjs, draws: Floats) -> CarcassCjs:
 
 def _bootstrapped(fits: list[CarcassCjs], replicates: int, seed: Seed, threads: int | None) -> CarcassCjs:
     """The average of `fits`, with its interval."""
-    weights, seen, mixed = _weights(fits), fits[0].nobs, []
+    weights, seen, mixed = aicc_weights(fits), fits[0].nobs, []
     shares = np.diff(np.rint(np.append(0, weights.cumsum()) * replicates)).astype(int).tolist()
     rng = np.random.default_rng(stream(seed, "found"))
     for place, (fit, share) in enumerate(zip(fits, shares, strict=True)):
         if fit.supported:
-            draws = _refits(fit._fit, max(share, _FEWEST_REFITS), stream(seed, fit.model), threads)
+            draws = refits(fit._fit, max(share, _FEWEST_REFITS), stream(seed, fit.model), threads)
             size = math.ceil(max(fit.whole_season.estimate, seen))
             draws[:, 1] = np.maximum(
                 draws[:, 1] * rng.binomial(size, seen / size, len(draws)).clip(1) / seen, seen
@@ -140,15 +148,15 @@ def _bootstrapped(fits: list[CarcassCjs], replicates: int, seed: Seed, threads: 
         result,
         estimate=float(sizes[0]),
         whole_season=replace(result.whole_season, estimate=max(float(sizes[1]), seen), flags=()),
-        by_survey=_mean_table([fit.by_survey for fit in fits], weights),
+        by_survey=mean_table([fit.by_survey for fit in fits], weights),
         fits=tuple(fits),
-        notes=(_left_out(fits),) * bool(_left_out(fits)),
+        notes=(models_left_out(fits),) * bool(models_left_out(fits)),
     )
     return _with_draws(result, rng.permutation(np.vstack(mixed)))
 
 # %% ../../../nbs/methods/open/carcass_cjs.ipynb #3e10069b
-def _with_ageing(result: CarcassCjs, surveys: _Surveys) -> CarcassCjs:
-    constant, aged = (_popan(surveys, "1", survival, result.level) for survival in ("1", "age"))
+def _with_ageing(result: CarcassCjs, surveys: SurveyHistories) -> CarcassCjs:
+    constant, aged = (jolly_seber_model(surveys, "1", survival, result.level) for survival in ("1", "age"))
     if not (constant.supported and aged.supported and aged.lower < constant.lower):
         return result
     assert result.draws is not None
@@ -161,22 +169,22 @@ def _with_ageing(result: CarcassCjs, surveys: _Surveys) -> CarcassCjs:
 _ENDS_MATTER = 0.05
 
 
-def _falls_short(result: CarcassCjs) -> bool:
+def falls_short(result: CarcassCjs) -> bool:
     """Whether the published sum drops much of the season, or is below the carcasses handled."""
     return result.estimate < max((1 - _ENDS_MATTER) * result.whole_season.estimate, result.nobs)
 
-
-def _flagged(result: CarcassCjs, surveys: _Surveys) -> CarcassCjs:
-    whole, tests = result.whole_season, _tests(surveys)
-    raised = _scarce(surveys.sums["marked"].sum()) | _doubts(tests, constant_capture=True)
+# %% ../../../nbs/methods/open/carcass_cjs.ipynb #7de0fe79
+def _flagged(result: CarcassCjs, surveys: SurveyHistories) -> CarcassCjs:
+    whole, tests = result.whole_season, survey_tests(surveys)
+    raised = scarcity_flags(surveys.sums["marked"].sum()) | survey_doubts(tests, constant_capture=True)
     if not result.supported:
-        return _with_flags(result, raised)
+        return with_flags(result, raised)
     first, last = result.by_survey["arrivals"].iloc[[0, -1]] / whole.estimate
     note = f"The published sum leaves out the ends. With them, `whole_season` is {fish(whole.estimate)}."
-    short = _falls_short(result)
-    raised |= {_PART_OF_SEASON: short or first > 0.15 or last > 0.1}
-    whole = _with_flags(replace(whole, label="whole season"), raised)
-    return _with_flags(replace(result, whole_season=whole, tests=tests), raised, note * bool(short))
+    short = falls_short(result)
+    raised |= {PART_OF_SEASON: short or first > 0.15 or last > 0.1}
+    whole = with_flags(replace(whole, label="whole season"), raised)
+    return with_flags(replace(result, whole_season=whole, tests=tests), raised, note * bool(short))
 
 
 def carcass_cjs(
@@ -201,7 +209,7 @@ def carcass_cjs(
     are formulas in the `covariates`, which have a row for each history; lists give an average by AICc.
     With `ageing`, the lower limit allows for old carcasses vanishing sooner than fresh ones.
     """
-    given = _surveys(histories, counts, intervals, fewest=4)
+    given = as_surveys(histories, counts, intervals, fewest=4)
     if covariates is not None and (
         not isinstance(covariates, pd.DataFrame) or len(covariates) != len(given.counts)
     ):
@@ -213,8 +221,8 @@ def carcass_cjs(
         raise InputError("No carcass was tagged. Write 1 for a carcass that was tagged and left.")
     known = pd.DataFrame() if covariates is None else covariates.reset_index(drop=True)
     known = known.astype(dict.fromkeys(known.select_dtypes(bool), float)).reindex(range(len(tagged)))
-    formulas = _as_formulas(capture, "capture"), _as_formulas(survival, "survival")
-    designs = {one: _carcass_design(one, known, tagged) for one in {*formulas[0], *formulas[1]}}
+    formulas = as_formulas(capture, "capture"), as_formulas(survival, "survival")
+    designs = {one: carcass_design(one, known, tagged) for one in {*formulas[0], *formulas[1]}}
     fits = [
         _one_model(surveys, designs[p], designs[phi], f"capture {p}, survival {phi}", level)
         for p, phi in product(*formulas)

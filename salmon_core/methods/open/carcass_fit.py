@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from ..._kernels.carcass import Carcasses
-from ..fitting import _covariance, _information, _maximise
-from ..formulas import _design, _names_in
+from ..fitting import covariance_from, maximise, observed_information
+from ..formulas import design_matrix, names_in
 from ..inputs import Floats, InputError
-from .surveys import _Surveys
+from .surveys import SurveyHistories
 from ..replicates import Seed, run_blocks
 
 # %% ../../../nbs/methods/open/carcass_fit.ipynb #78e0f54f
@@ -38,23 +38,23 @@ def _standardised(name: str, values: "pd.Series[Any]", tagged: Floats) -> "pd.Se
     return pd.Series(filled if np.isin(numbers[known], (0, 1)).all() else (filled - mean) / (sd or 1))
 
 
-def _carcass_design(formula: str, covariates: pd.DataFrame, tagged: Floats) -> pd.DataFrame:
+def carcass_design(formula: str, covariates: pd.DataFrame, tagged: Floats) -> pd.DataFrame:
     """The matrix of `formula`, with the mean row of the `tagged` carcasses wherever a value is missing."""
-    used = [name for name in _names_in(formula) if name in covariates]
+    used = [name for name in names_in(formula) if name in covariates]
     fish = covariates.assign(**{name: _standardised(name, covariates[name], tagged) for name in used})
     known = fish[used].notna().all(axis=1).to_numpy()
     if not tagged[known].any():
         raise InputError(
             f"No tagged carcass has all of {', '.join(used)}. Fill them in, or change the model."
         )
-    matrix = _design(formula, fish[known])
+    matrix = design_matrix(formula, fish[known])
     rows = np.tile(np.average(matrix, axis=0, weights=tagged[known]), (len(fish), 1))
     rows[known] = matrix
     return pd.DataFrame(rows, columns=matrix.columns)
 
 # %% ../../../nbs/methods/open/carcass_fit.ipynb #835c449a
 @dataclass(frozen=True)
-class _CarcassFit:
+class CarcassFit:
     arrays: tuple[Any, ...]  # The arguments of the kernel.
     counts: Floats
     peak: Floats
@@ -75,7 +75,7 @@ def _distinct(rows: Any) -> tuple[Any, Any]:
     return np.unique(packed, return_index=True, return_inverse=True)[1:]
 
 
-def _fit_carcasses(surveys: _Surveys, capture: Floats, survival: Floats) -> _CarcassFit:
+def fit_carcasses(surveys: SurveyHistories, capture: Floats, survival: Floats) -> CarcassFit:
     kinds, kind = _distinct(np.hstack([capture, survival]))
     rows, row = _distinct(np.hstack([kind.astype(">u4")[:, np.newaxis].view(np.uint8), surveys.digits]))
     counts, digits = np.bincount(row, surveys.counts).astype(float), surveys.digits[rows]
@@ -94,18 +94,16 @@ def _fit_carcasses(surveys: _Surveys, capture: Floats, survival: Floats) -> _Car
     )
     kernel, size = Carcasses(*arrays), capture.shape[1] + survival.shape[1]
     kernel.take(counts)
-    peak, reached = _maximise(
-        kernel.loglik, np.zeros(size), counts @ resighted + 1, bounds=[(-20, 20)] * size
-    )
-    return _CarcassFit(
-        arrays, counts, peak, _information(kernel.loglik, peak), kernel.loglik(peak)[0], reached
+    peak, reached = maximise(kernel.loglik, np.zeros(size), counts @ resighted + 1, bounds=[(-20, 20)] * size)
+    return CarcassFit(
+        arrays, counts, peak, observed_information(kernel.loglik, peak), kernel.loglik(peak)[0], reached
     )
 
 # %% ../../../nbs/methods/open/carcass_fit.ipynb #ce89ef1f
-def _refits(fit: _CarcassFit, replicates: int, seed: Seed, threads: int | None) -> Floats:
+def refits(fit: CarcassFit, replicates: int, seed: Seed, threads: int | None) -> Floats:
     """The published and the whole-season escapement of each replicate."""
     out, found = np.empty((replicates, 2)), round(float(fit.counts.sum()))
-    start, metric = np.clip(fit.peak, -5, 5), _covariance(fit.information + 0.1 * np.eye(len(fit.peak)))
+    start, metric = np.clip(fit.peak, -5, 5), covariance_from(fit.information + 0.1 * np.eye(len(fit.peak)))
     rows = len(fit.counts)
     # Where most rows are one carcass, picking carcasses is quicker than a binomial draw for each row.
     singly = found < 5 * rows and not (fit.counts % 1).any()

@@ -17,18 +17,18 @@ from scipy.special import chdtrc
 from ..inputs import ArrayLike, as_count, as_level
 from ..intervals import z_of
 from salmon_core.methods.open.trap_counts import (
-    _CATCH_FILLED,
-    _FEW,
-    _catch_doubts,
-    _marks_added,
-    _trap_counts,
-    _TrapCounts,
+    CATCH_FILLED,
+    FEW_TRAP_RECAPTURES,
+    TrapCounts,
+    as_trap_counts,
+    catch_doubts,
+    marks_added,
 )
 from ..replicates import Seed, as_replicates, shares_of, stream
 from ..results import FEW_RECAPTURES, NO_RECAPTURES, Estimate, Significance, define_flag
 
 # %% ../../../nbs/methods/open/carlson.ipynb #a78a43e4
-def _groups(counts: _TrapCounts, pool_below: float) -> npt.NDArray[np.int64]:
+def _groups(counts: TrapCounts, pool_below: float) -> npt.NDArray[np.int64]:
     """The group of each stratum, such that each group has a trial and enough recaptures."""
     groups, whole, released, recaptured = [], 0, 0.0, 0.0
     for marks, found in zip(counts.released, counts.recaptured[:, 0], strict=True):
@@ -39,26 +39,24 @@ def _groups(counts: _TrapCounts, pool_below: float) -> npt.NDArray[np.int64]:
     return np.array(groups).clip(max=max(whole - 1, 0))
 
 # %% ../../../nbs/methods/open/carlson.ipynb #d2f228f0
-_LEAST_SPREAD, _UNFISHED_CV = 0.1, 0.5
+LEAST_SPREAD, _UNFISHED_CV = 0.1, 0.5
 
 
-def _equal_efficiency(counts: _TrapCounts) -> tuple[Significance, float]:
+def equal_efficiency(counts: TrapCounts) -> tuple[Significance, float]:
     """Pearson's test that every trial recaptures the same share of its marks, and the squared CV of that share."""
     released, recaptured = counts.released[counts.released > 0], counts.recaptured[counts.released > 0, 0]
     if len(released) < 2 or not 0 < recaptured.sum() < released.sum():
-        return Significance(
-            name="equal_efficiency", note="There are no two trials to compare."
-        ), _LEAST_SPREAD
+        return Significance(name="equal_efficiency", note="There are no two trials to compare."), LEAST_SPREAD
     rate, df = recaptured.sum() / released.sum(), len(released) - 1
     statistic = float(((recaptured - rate * released) ** 2 / (released * rate * (1 - rate))).sum())
     spread = (statistic - df) * (1 - rate) / rate / (released.sum() - released @ released / released.sum())
     test = Significance(
         name="equal_efficiency", statistic=statistic, df=df, p=float(chdtrc(df, statistic)), method="pearson"
     )
-    return test, max(float(spread), _LEAST_SPREAD)
+    return test, max(float(spread), LEAST_SPREAD)
 
 
-def _expanded(counts: _TrapCounts, pool_below: float) -> pd.DataFrame:
+def _expanded(counts: TrapCounts, pool_below: float) -> pd.DataFrame:
     """Each group's counts and run, with the variance from each source."""
     table, groups = counts.to_frame().drop(columns="fished").reset_index(), _groups(counts, pool_below)
     table["raised"] = table["unmarked"] / counts.fished
@@ -76,7 +74,7 @@ def _expanded(counts: _TrapCounts, pool_below: float) -> pd.DataFrame:
         efficiency=1 / factor,
         run=raised * factor,
         recaptures=variance * (raised / np.maximum(caught, 1e-9)) ** 2,
-        joining=(raised * factor) ** 2 * mismatch * _equal_efficiency(counts)[1],
+        joining=(raised * factor) ** 2 * mismatch * equal_efficiency(counts)[1],
         outages=(_UNFISHED_CV * factor) ** 2 * unfished,
     )
 
@@ -100,23 +98,23 @@ class CarlsonEstimate(Estimate):
 
     strata: pd.DataFrame = field(compare=False)
 
-
-def _carlson(
-    counts: _TrapCounts, marks: str, pool_below: float, level: float, replicates: int, seed: Seed
+# %% ../../../nbs/methods/open/carlson.ipynb #d3bc1acf
+def carlson_from_counts(
+    counts: TrapCounts, marks: str, pool_below: float, level: float, replicates: int, seed: Seed
 ) -> CarlsonEstimate:
-    table, (added, said), z = _expanded(counts, pool_below), _marks_added(counts, marks), z_of(level)
+    table, (added, said), z = _expanded(counts, pool_below), marks_added(counts, marks), z_of(level)
     variances = table[["recaptures", "joining", "outages"]]
     seen, total = (float(table[name].sum() + added) for name in ("unmarked", "run"))
     se, usual = math.sqrt(variances.to_numpy().sum()), math.sqrt(table["recaptures"].sum())
     spread = math.sqrt(math.log1p((se / (total - seen)) ** 2)) if total > seen else 0.0
     filled = 1 - table["unmarked"].div(table["efficiency"]).sum() / max(table["run"].sum(), 1)
-    doubts, found = dict(_catch_doubts(counts, max(filled, 0))), table["recaptured"]
+    doubts, found = dict(catch_doubts(counts, max(filled, 0))), table["recaptured"]
     if (missing := np.isnan(counts.unmarked)).any():
         doubts[_CATCH_MISSING] = f"There is no catch for {counts.named(missing)}."
-        doubts.pop(_CATCH_FILLED, None)
+        doubts.pop(CATCH_FILLED, None)
     if len(table) < len(counts.labels):
         doubts[_STRATA_JOINED] = f"The {len(counts.labels)} strata were joined into {len(table)}."
-    scarce = [FEW_RECAPTURES] * int(found.min() < _FEW) if found.any() else [NO_RECAPTURES]
+    scarce = [FEW_RECAPTURES] * int(found.min() < FEW_TRAP_RECAPTURES) if found.any() else [NO_RECAPTURES]
     noise = np.random.default_rng(stream(seed, "carlson")).normal(size=replicates)
     lower, upper = max(total - z * usual, seen), total + z * usual
     unseen = (total - seen) * math.exp(z * spread)
@@ -158,5 +156,10 @@ def carlson(
 
     `marks` and `fished` are as in `smoothed_petersen`. A stratum with under `pool_below` recaptures joins the next.
     """
-    counts, fewest = _trap_counts(released, recaptured, unmarked, fished), as_count(pool_below, "pool_below")
-    return _carlson(counts, marks, fewest, as_level(level), as_replicates(replicates, optional=True), seed)
+    counts, fewest = (
+        as_trap_counts(released, recaptured, unmarked, fished),
+        as_count(pool_below, "pool_below"),
+    )
+    return carlson_from_counts(
+        counts, marks, fewest, as_level(level), as_replicates(replicates, optional=True), seed
+    )

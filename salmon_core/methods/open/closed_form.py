@@ -9,10 +9,10 @@ __all__ = []
 import numpy as np
 import pandas as pd
 
-from .surveys import _gross_factor, _Surveys
+from .surveys import SurveyHistories, gross_factor
 
 # %% ../../../nbs/methods/open/closed_form.ipynb #59ea7a39
-def _closed_form(surveys: _Surveys) -> pd.DataFrame:
+def closed_form_table(surveys: SurveyHistories) -> pd.DataFrame:
     """The sums and the estimates of each survey; blank where the ends of the series leave one unknown."""
     table = surveys.table()
     caught, marked, released, again, missed = table.to_numpy().T
@@ -23,7 +23,7 @@ def _closed_form(surveys: _Surveys) -> pd.DataFrame:
     at_large = alive - marked + released
     survival = np.append(alive[1:], np.nan) / np.where(at_large > 0, at_large, np.nan)
     newcomers = np.append(present[1:], np.nan) - survival * (present - caught + released)
-    arrivals = newcomers * _gross_factor(np.where(survival > 0, survival, np.nan))
+    arrivals = newcomers * gross_factor(np.where(survival > 0, survival, np.nan))
     return table.assign(
         marks_alive=alive, present=present, survival=survival, newcomers=newcomers, arrivals=arrivals
     )

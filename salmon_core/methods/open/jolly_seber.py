@@ -16,35 +16,35 @@ import numpy as np
 import pandas as pd
 
 from salmon_core.methods.fitting import (
-    _NOT_ESTIMABLE,
-    _averaged,
-    _coefficients,
-    _Fitted,
-    _log_normal,
-    _mean,
-    _mean_table,
-    _scarce,
-    _sloped,
-    _weights,
-    _with_flags,
+    NOT_ESTIMABLE,
+    Fitted,
+    aicc_weights,
+    coefficient_table,
+    log_normal_estimate,
+    mean_table,
+    model_average,
+    scarcity_flags,
+    sloped,
+    weighted_mean,
+    with_flags,
 )
 from ..inputs import ArrayLike, Floats, InputError, as_level, one_of
 from ..intervals import z_of
-from ..marks.petersen import _FEW
-from .closed_form import _closed_form
-from .popan import _Ageing, _peak, _Popan
+from ..marks.petersen import FEW_RECAPTURES_BELOW
+from .closed_form import closed_form_table
+from .popan import Ageing, Popan, fit_popan
 from salmon_core.methods.open.surveys import (
-    _PART_OF_SEASON,
-    _doubts,
-    _Surveys,
-    _surveys,
-    _tests,
+    PART_OF_SEASON,
+    SurveyHistories,
+    as_surveys,
+    survey_doubts,
+    survey_tests,
 )
 from ..results import Estimate, Significance
 
 # %% ../../../nbs/methods/open/jolly_seber.ipynb #8b9f9b1b
 @dataclass(frozen=True, kw_only=True, repr=False)
-class JollySeber(_Fitted):
+class JollySeber(Fitted):
     """The gross total of an open population. `net` is the fish alive at one survey or more.
 
     `by_survey` has the fitted chances and arrivals, and `closed_form` Jolly and Seber's own estimates.
@@ -53,12 +53,12 @@ class JollySeber(_Fitted):
     net: Estimate
     by_survey: pd.DataFrame = field(compare=False)
     tests: tuple[Significance, ...] = field(default=(), compare=False)
-    _surveys: _Surveys = field(compare=False)
+    _surveys: SurveyHistories = field(compare=False)
 
     @property
     def closed_form(self) -> pd.DataFrame:
         """The sums of each survey, and the estimates that need no fitting."""
-        return _closed_form(self._surveys)
+        return closed_form_table(self._surveys)
 
 # %% ../../../nbs/methods/open/jolly_seber.ipynb #c76b131f
 def _with_interval(result: JollySeber) -> JollySeber:
@@ -66,19 +66,19 @@ def _with_interval(result: JollySeber) -> JollySeber:
     passing = max(result.estimate / result.net.estimate - 1, 0) * result.estimate
     unseen = max(result.estimate - result.nobs, 1)
     factor = math.exp(z_of(result.level) * math.sqrt(math.log1p((result.se**2 + passing) / unseen**2)))
-    usual = _log_normal(result.method, result.estimate, result.se, result.nobs, result.level)
+    usual = log_normal_estimate(result.method, result.estimate, result.se, result.nobs, result.level)
     lower, upper = min(result.nobs + unseen / factor, result.estimate), result.nobs + unseen * factor
     return replace(result, lower=lower, upper=upper, interval="lognormal in the unseen", textbook=usual)
 
 
-def _one_model(surveys: _Surveys, capture: str, survival: str, level: float) -> JollySeber:
-    model = _Ageing(surveys, capture) if survival == "age" else _Popan(surveys, capture, survival)
-    x, (covariance, loose), reached = _peak(model)
+def jolly_seber_model(surveys: SurveyHistories, capture: str, survival: str, level: float) -> JollySeber:
+    model = Ageing(surveys, capture) if survival == "age" else Popan(surveys, capture, survival)
+    x, (covariance, loose), reached = fit_popan(model)
 
     def total(fish: Callable[[Any], Any], covariance: Floats) -> Estimate:
-        size, slope = _sloped(lambda x: fish(x).sum(axis=0))(x)
+        size, slope = sloped(lambda x: fish(x).sum(axis=0))(x)
         se = math.sqrt(abs(slope @ covariance @ slope)) if reached else math.nan
-        return _log_normal("jolly_seber", size, se, model.seen, level)
+        return log_normal_estimate("jolly_seber", size, se, model.seen, level)
 
     peak, chances = x[:, np.newaxis], len(model.terms)
     columns = {
@@ -93,7 +93,7 @@ def _one_model(surveys: _Surveys, capture: str, survival: str, level: float) -> 
         loglik=float(model.loglik(peak)[0]),
         k=len(x),
         nobs=model.seen,
-        coefficients=_coefficients(model.terms, x[:chances], covariance.diagonal()[:chances]),
+        coefficients=coefficient_table(model.terms, x[:chances], covariance.diagonal()[:chances]),
         net=replace(total(model.newcomers, covariance), label="net"),
         by_survey=pd.DataFrame(columns, pd.RangeIndex(1, len(model.capture) + 1, name="survey")),
         _surveys=surveys,
@@ -125,39 +125,39 @@ def jolly_seber(
     `survival` are "1" for constant or "time" for one a survey, and `survival` may be "age", for fish that die
     sooner the longer they have been there. Lists give an average by AICc.
     """
-    surveys = _surveys(histories, counts, intervals, fewest=3)
+    surveys = as_surveys(histories, counts, intervals, fewest=3)
     captures, seen = _choices(capture, "capture"), float(surveys.counts.sum())
     if not surveys.sums["released"][:-1].any():
         raise InputError(
             "No fish was released before the last survey. Write 1 for a fish that was tagged and left."
         )
     pairs = product(captures, _choices(survival, "survival", "age"))
-    fits = [_one_model(surveys, *pair, as_level(level)) for pair in pairs]
-    tests, weights = _tests(surveys), _weights(fits)
-    result = replace(_averaged(fits, seen), tests=tests)
+    fits = [jolly_seber_model(surveys, *pair, as_level(level)) for pair in pairs]
+    tests, weights = survey_tests(surveys), aicc_weights(fits)
+    result = replace(model_average(fits, seen), tests=tests)
     if not result.supported:
-        return _with_flags(result, {_NOT_ESTIMABLE: True} | _scarce(surveys.sums["marked"].sum()))
-    if not surveys.sums["missed"].any() and surveys.sums["between"].sum() < _FEW:
+        return with_flags(result, {NOT_ESTIMABLE: True} | scarcity_flags(surveys.sums["marked"].sum()))
+    if not surveys.sums["missed"].any() and surveys.sums["between"].sum() < FEW_RECAPTURES_BELOW:
         note = (
             "No tagged fish was missed and then seen again, so a low chance of capture cannot be told from a short "
             "life. The number shown takes every fish present as caught, and is a minimum."
         )
-        raised = {_NOT_ESTIMABLE: note} | _scarce(surveys.sums["marked"].sum())
-        return _with_flags(replace(result, upper=math.inf), raised)
-    table = _mean_table([fit.by_survey for fit in fits], weights)
-    net = replace(_mean([fit.net for fit in fits], weights, seen), label="net")
+        raised = {NOT_ESTIMABLE: note} | scarcity_flags(surveys.sums["marked"].sum())
+        return with_flags(replace(result, upper=math.inf), raised)
+    table = mean_table([fit.by_survey for fit in fits], weights)
+    net = replace(weighted_mean([fit.net for fit in fits], weights, seen), label="net")
     ageing = float(weights @ [fit.model.endswith("age") for fit in fits])
     first, last = table["arrivals"].iloc[[0, -1]] / result.estimate
     ends = (
         first > 0.25 or last > 0.15
     ) and f"{first:.0%} were there at the first survey, and {last:.0%} came just before the last."
     raised = (
-        _scarce(surveys.sums["marked"].sum())
-        | _doubts(tests, captures == ["1"], ageing > 0.5)
-        | {_PART_OF_SEASON: ends}
+        scarcity_flags(surveys.sums["marked"].sum())
+        | survey_doubts(tests, captures == ["1"], ageing > 0.5)
+        | {PART_OF_SEASON: ends}
     )
     if len(fits) > 1:
         result = _with_interval(replace(result, net=net, by_survey=table))
     if aged := [fit for fit in fits if fit.model.endswith("age") and fit.supported]:
         result = replace(result, lower=min(result.lower, min(aged, key=lambda fit: fit.aicc).lower))
-    return _with_flags(result, raised)
+    return with_flags(result, raised)

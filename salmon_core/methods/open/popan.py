@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from ..fitting import _covariance, _information, _maximise, _sloped
+from ..fitting import covariance_from, maximise, observed_information, sloped
 from ..inputs import Floats, InputError
-from .surveys import _gross_factor, _Surveys
+from .surveys import SurveyHistories, gross_factor
 
 # %% ../../../nbs/methods/open/popan.ipynb #58115d6a
 _EDGE = 1e-7
@@ -30,10 +30,10 @@ def _tied(name: str, own: Any) -> tuple[Any, list[str]]:
     ]
 
 
-class _Popan:
+class Popan:
     """Survival that is constant, or differs by interval."""
 
-    def __init__(self, surveys: _Surveys, capture: str, survival: str) -> None:
+    def __init__(self, surveys: SurveyHistories, capture: str, survival: str) -> None:
         self.sums, self.seen = surveys.sums, float(surveys.counts.sum())
         self.gaps = (surveys.intervals / surveys.intervals.mean())[:, np.newaxis]
         known = self.sums["between"] + self.sums["missed"] >= _FEWEST_KNOWN
@@ -56,7 +56,7 @@ class _Popan:
     def arrivals(self, x: Any) -> Any:
         """The newcomers, with those that came and went."""
         newcomers = self.newcomers(x)
-        return np.vstack([newcomers[:1], newcomers[1:] * _gross_factor(self.lasting(x))])
+        return np.vstack([newcomers[:1], newcomers[1:] * gross_factor(self.lasting(x))])
 
     def histories(self, x: Any, p: Any, entry: Any) -> tuple[Any, Any]:
         """The log chance of the histories apart from their captures and misses, and the chance of being seen."""
@@ -84,10 +84,10 @@ _MOST_AGED = 60  # Surveys. The work grows as their fifth power.
 _NUDGE, _NUDGES = 1e-4, np.array([[0, 1, -1, 0, 0], [0, 0, 0, 1, -1]])
 
 
-class _Ageing(_Popan):
+class Ageing(Popan):
     """Survival that falls with the time since a fish arrived."""
 
-    def __init__(self, surveys: _Surveys, capture: str) -> None:
+    def __init__(self, surveys: SurveyHistories, capture: str) -> None:
         if len(surveys.intervals) >= _MOST_AGED:
             raise InputError(
                 f'Ageing can be fitted to at most {_MOST_AGED} surveys. Join neighbours, as with surveys = "week"; '
@@ -143,7 +143,7 @@ class _Ageing(_Popan):
         return np.log(chances) @ self.spans[self.spans > 0], (removed.diagonal(0, 1, 2) * p.T).sum(axis=1)
 
 # %% ../../../nbs/methods/open/popan.ipynb #77605e78
-def _peak(model: _Popan) -> tuple[Floats, Floats, bool]:
+def fit_popan(model: Popan) -> tuple[Floats, Floats, bool]:
     """The parameters, their two covariances, and whether the climb arrived."""
     sums, chances = model.sums, len(model.terms)
     p = np.clip((sums["between"].sum() + 1) / (sums["between"].sum() + sums["missed"].sum() + 2), 0.05, 0.9)
@@ -157,15 +157,15 @@ def _peak(model: _Popan) -> tuple[Floats, Floats, bool]:
     scale = np.append(0.4 / np.sqrt(np.where(behind > 0, behind, 1)), np.sqrt(2 * start[chances:]))
     all_seen = {"type": "ineq", "fun": lambda y: entries * scale @ y - 1, "jac": lambda y: entries * scale}
     bounds = np.column_stack([least / scale, most / scale])
-    scaled = _sloped(lambda y: model.loglik(y * scale[:, np.newaxis]))
-    y, reached = _maximise(scaled, start / scale, model.seen, bounds=bounds, constraints=all_seen)
-    x, loglik = y * scale, _sloped(model.loglik)
+    scaled = sloped(lambda y: model.loglik(y * scale[:, np.newaxis]))
+    y, reached = maximise(scaled, start / scale, model.seen, bounds=bounds, constraints=all_seen)
+    x, loglik = y * scale, sloped(model.loglik)
     free = (x > least + 100 * _EDGE) & (x < most - 100 * _EDGE)
     loose = free.copy()
-    loose[chances - 1] |= isinstance(model, _Ageing) and x[chances - 1] > 0.5
+    loose[chances - 1] |= isinstance(model, Ageing) and x[chances - 1] > 0.5
     information, covariances = np.zeros((len(x), len(x))), np.zeros((2, len(x), len(x)))
     with np.errstate(all="ignore"):
-        information[np.ix_(loose, loose)] = _information(loglik, x, loose)
+        information[np.ix_(loose, loose)] = observed_information(loglik, x, loose)
     for covariance, which in zip(covariances, (np.ix_(free, free), np.ix_(loose, loose)), strict=True):
-        covariance[which] = _covariance(information[which])
+        covariance[which] = covariance_from(information[which])
     return x, covariances, reached and bool(sums["marked"].any())

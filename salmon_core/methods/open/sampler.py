@@ -16,8 +16,8 @@ from tqdm import tqdm
 
 from ..._kernels.trap_sampler import Chain
 from ..inputs import Floats
-from .spline import _Model
-from ..replicates import _PROGRESS_AFTER_SECONDS, Seed, as_seed, run_blocks, stream
+from .spline import SplineModel
+from ..replicates import PROGRESS_AFTER_SECONDS, Seed, as_seed, run_blocks, stream
 
 # %% ../../../nbs/methods/open/sampler.ipynb #1fc011e8
 def _halves(draws: Floats) -> Floats:
@@ -31,7 +31,7 @@ def _normal_scores(draws: Floats) -> Floats:
     return np.asarray(ndtri((ranks - 3 / 8) / (draws.size + 1 / 4))[at].reshape(draws.shape))
 
 
-def _rhat(draws: Floats) -> float:
+def split_rhat(draws: Floats) -> float:
     """The larger of the split R-hats of the draws and of their distances from the median."""
     halves = _halves(draws)
     scores = np.array([_normal_scores(halves), _normal_scores(np.abs(halves - np.median(halves)))])
@@ -39,7 +39,7 @@ def _rhat(draws: Floats) -> float:
     return math.sqrt(1 - 1 / halves.shape[1] + (between / np.maximum(within, 1e-300)).max())
 
 # %% ../../../nbs/methods/open/sampler.ipynb #128ebfc9
-def _ess(draws: Floats) -> float:
+def effective_size(draws: Floats) -> float:
     """The bulk effective size."""
     scores = _normal_scores(_halves(draws))
     length, means = scores.shape[1], scores.mean(axis=1)
@@ -54,23 +54,23 @@ def _ess(draws: Floats) -> float:
     return float(scores.size / max(time, 1 / math.log10(scores.size)))
 
 # %% ../../../nbs/methods/open/sampler.ipynb #ceb20847
-_CHAINS, _WARM_UP = 4, (50, 100, 100)
+CHAINS, _WARM_UP = 4, (50, 100, 100)
 _ROUND = 2_000_000  # Sweeps times entries of the factor: about a tenth of a second.
 
 
-class _Sampler:
+class Sampler:
     """Warmed-up chains. A draw holds the log runs, the logits of efficiency, their slopes, and the precisions."""
 
-    def __init__(self, model: _Model, seed: Seed, threads: int | None) -> None:
+    def __init__(self, model: SplineModel, seed: Seed, threads: int | None) -> None:
         self.seed, self.threads, self.rounds = as_seed(seed), threads, 0
         self.kept = np.concatenate([model.log_run_at, model.logit_at, model.slope_at])
         self.width = len(self.kept) + len(model.groups)
         self.sweeps = min(max(_ROUND // model.pattern.entries, 10), 1000)
         rng = np.random.default_rng(stream(self.seed, "starts"))
-        taus = np.exp(rng.uniform(0, 2.3, (_CHAINS, len(model.groups))))
+        taus = np.exp(rng.uniform(0, 2.3, (CHAINS, len(model.groups))))
         self.chains = [Chain(model, tau) for tau in taus]
         for stage, sweeps in enumerate(_WARM_UP):
-            draws = np.empty((_CHAINS, sweeps, self.width))
+            draws = np.empty((CHAINS, sweeps, self.width))
             self._round(partial(self._warm_up, draws, taus, stage == 0))
             taus = np.exp(np.log(draws[:, sweeps // 5 :, len(self.kept) :]).mean(axis=1))
 
@@ -79,7 +79,7 @@ class _Sampler:
         seed = stream(self.seed, f"round {self.rounds}")
         run_blocks(
             lambda bits, chain, _: work(bits, chain),
-            _CHAINS,
+            CHAINS,
             seed,
             threads=self.threads,
             block=1,
@@ -97,7 +97,7 @@ class _Sampler:
 
     def draw(self, each: int, thin: int) -> Floats:
         """`each` more draws from every chain, `thin` sweeps apart."""
-        draws, step = np.empty((_CHAINS, each, self.width)), self.sweeps // thin
-        for start in tqdm(range(0, each, step), "sampling", delay=_PROGRESS_AFTER_SECONDS, leave=False):
+        draws, step = np.empty((CHAINS, each, self.width)), self.sweeps // thin
+        for start in tqdm(range(0, each, step), "sampling", delay=PROGRESS_AFTER_SECONDS, leave=False):
             self._round(partial(self._advance, draws[:, start : start + step], thin))
         return draws

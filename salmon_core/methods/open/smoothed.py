@@ -18,15 +18,15 @@ import pandas as pd
 from scipy.special import expit
 
 from ..inputs import ArrayLike, Floats, InputError, as_level, one_of
-from .sampler import _CHAINS, _ess, _rhat, _Sampler
-from .spline import _Model, _model
+from .sampler import CHAINS, Sampler, effective_size, split_rhat
+from .spline import SplineModel, spline_model
 from salmon_core.methods.open.trap_counts import (
-    _FEW,
-    _RUN_UNMEASURED,
-    _catch_doubts,
-    _marks_added,
-    _trap_counts,
-    _TrapCounts,
+    FEW_TRAP_RECAPTURES,
+    RUN_UNMEASURED,
+    TrapCounts,
+    as_trap_counts,
+    catch_doubts,
+    marks_added,
 )
 from salmon_core.methods.replicates import (
     DEFAULT_REPLICATES,
@@ -53,7 +53,7 @@ def _jumps(jump_after: Iterable[int] | None, strata: int) -> list[int]:
     return sorted(set(map(int, jumps)))
 
 
-def _too_few(counts: _TrapCounts) -> str:
+def why_too_few(counts: TrapCounts) -> str:
     """Why these counts cannot anchor a curve and an efficiency, if they cannot."""
     catches, trials = (counts.unmarked > 0).sum(), np.count_nonzero(counts.released)
     if not counts.recaptured.any():
@@ -64,8 +64,8 @@ def _too_few(counts: _TrapCounts) -> str:
     ) * int(catches < _FEWEST_STRATA or trials < _FEWEST_TRIALS)
 
 
-def _check_support(counts: _TrapCounts, jumps: list[int]) -> None:
-    if reason := _too_few(counts):
+def _check_support(counts: TrapCounts, jumps: list[int]) -> None:
+    if reason := why_too_few(counts):
         cure = (
             "Use the plain stratified estimate, `carlson`."
             if counts.recaptured.any()
@@ -85,7 +85,7 @@ def _check_support(counts: _TrapCounts, jumps: list[int]) -> None:
         )
 
 # %% ../../../nbs/methods/open/smoothed.ipynb #3e2adfad
-def _standardised(covariates: ArrayLike | None, counts: _TrapCounts) -> pd.DataFrame:
+def _standardised(covariates: ArrayLike | None, counts: TrapCounts) -> pd.DataFrame:
     strata = len(counts.labels)
     if covariates is None:
         return pd.DataFrame(index=range(strata))
@@ -122,7 +122,7 @@ _NOT_CONVERGED = define_flag(
 _FEWEST_EACH, _MOST_EACH = 250, 10_000
 
 
-def _runs(draws: Floats, counts: _TrapCounts, model: _Model, expand: bool, seed: Seed) -> Floats:
+def _runs(draws: Floats, counts: TrapCounts, model: SplineModel, expand: bool, seed: Seed) -> Floats:
     """The unmarked fish in each stratum. With `expand`, they include the time for which the trap did not fish."""
     runs = np.fmax(np.exp(draws[..., : len(counts.labels)]), counts.unmarked)
     if expand and (partial := counts.fished < 1).any():
@@ -133,7 +133,7 @@ def _runs(draws: Floats, counts: _TrapCounts, model: _Model, expand: bool, seed:
 
 
 def _parameters(
-    total: Floats, draws: Floats, model: _Model, covariates: Iterable[object], level: float
+    total: Floats, draws: Floats, model: SplineModel, covariates: Iterable[object], level: float
 ) -> pd.DataFrame:
     slopes, precisions = np.split(
         np.moveaxis(draws[..., 2 * len(model.unmarked) :], 2, 0), [len(model.slope_at)]
@@ -142,7 +142,8 @@ def _parameters(
     named |= {f"slope of {name}": slope for name, slope in zip(covariates, slopes[1:], strict=True)}
     named |= {f"{name} sd": tau**-0.5 for name, tau in zip(model.groups, precisions, strict=True)}
     rows = [
-        (np.median(one), *percentiles(one.ravel(), level), _rhat(one), _ess(one)) for one in named.values()
+        (np.median(one), *percentiles(one.ravel(), level), split_rhat(one), effective_size(one))
+        for one in named.values()
     ]
     return pd.DataFrame(
         rows, pd.Index(named, name="parameter"), ["estimate", "lower", "upper", "rhat", "ess"]
@@ -168,7 +169,7 @@ def _timing(runs: Floats, level: float) -> pd.DataFrame:
     return table.assign(mean=times.mean(axis=0), sd=times.std(axis=0))
 
 
-def _strata(counts: _TrapCounts, runs: Floats, efficiency: Floats, level: float) -> pd.DataFrame:
+def _strata(counts: TrapCounts, runs: Floats, efficiency: Floats, level: float) -> pd.DataFrame:
     table = counts.to_frame()
     table[["efficiency", "efficiency_lower", "efficiency_upper"]] = _bands(efficiency, level)
     table[["run", "lower", "upper"]] = _bands(runs, level).round()
@@ -184,14 +185,14 @@ _OUTAGE_UNMARKED = define_flag(
 )
 
 
-def _doubts(counts: _TrapCounts, runs: Floats, parameters: pd.DataFrame) -> Iterator[tuple[str, str]]:
+def _doubts(counts: TrapCounts, runs: Floats, parameters: pd.DataFrame) -> Iterator[tuple[str, str]]:
     """Flags, each with its note."""
     worst, (_, lower, upper, rhat, ess) = parameters["rhat"].max(), parameters.to_numpy()[0]
     if not (rhat < 1.05 and worst < 1.1 and ess > 100):
         yield _NOT_CONVERGED, f"The largest R-hat is {worst:.2f}, and the total's effective size {ess:.0f}."
     if upper > _WIDEST * lower:
-        yield _RUN_UNMEASURED, f"The upper limit is {upper / lower:,.0f} times the lower."
-    yield from _catch_doubts(
+        yield RUN_UNMEASURED, f"The upper limit is {upper / lower:,.0f} times the lower."
+    yield from catch_doubts(
         counts, float(np.median(runs @ (1 - counts.to_frame()["fished"].to_numpy()) / runs.sum(axis=1)))
     )
 
@@ -212,8 +213,8 @@ class SmoothedEstimate(Estimate):
         return super().to_dict() | {"rhat": finite(self.rhat), "ess": finite(self.ess)}
 
 # %% ../../../nbs/methods/open/smoothed.ipynb #00817da9
-def _smoothed(
-    counts: _TrapCounts,
+def smoothed_from_counts(
+    counts: TrapCounts,
     travel: str | None,
     jump_after: Iterable[int],
     covariates: ArrayLike | None,
@@ -223,14 +224,14 @@ def _smoothed(
     seed: Seed,
     threads: int | None,
 ) -> SmoothedEstimate:
-    strata, seed, (added, said) = len(counts.labels), as_seed(seed), _marks_added(counts, marks)
+    strata, seed, (added, said) = len(counts.labels), as_seed(seed), marks_added(counts, marks)
     jumps = _jumps(jump_after, strata)
     _check_support(counts, jumps)
     design = _standardised(covariates, counts)
-    model = _model(counts, travel, jumps, design.to_numpy())
+    model = spline_model(counts, travel, jumps, design.to_numpy())
     sampler, each = (
-        _Sampler(model, seed, threads),
-        min(max(math.ceil(replicates / _CHAINS), _FEWEST_EACH), _MOST_EACH),
+        Sampler(model, seed, threads),
+        min(max(math.ceil(replicates / CHAINS), _FEWEST_EACH), _MOST_EACH),
     )
     for thin in (1, 5):
         draws = sampler.draw(each, thin)
@@ -252,7 +253,7 @@ def _smoothed(
         upper=upper,
         level=level,
         interval="posterior",
-        flags=(*doubts, *[FEW_RECAPTURES] * int(counts.recaptured.sum() < _FEW)),
+        flags=(*doubts, *[FEW_RECAPTURES] * int(counts.recaptured.sum() < FEW_TRAP_RECAPTURES)),
         notes=(*doubts.values(), *said),
         draws=np.resize(totals, replicates),
         unmarked_draws=runs.sum(axis=1),
@@ -288,8 +289,8 @@ def smoothed_petersen(
     """
     if travel is not None:
         one_of(travel, "travel", ("nonparametric", "lognormal"))
-    counts = _trap_counts(released, recaptured, unmarked, fished, lagged=travel is not None)
-    return _smoothed(
+    counts = as_trap_counts(released, recaptured, unmarked, fished, lagged=travel is not None)
+    return smoothed_from_counts(
         counts,
         travel,
         jump_after,

@@ -18,12 +18,12 @@ from scipy.special import logit
 
 from ..._kernels.sparse_cholesky import Pattern
 from ..inputs import Floats
-from .trap_counts import _TrapCounts
+from .trap_counts import TrapCounts
 
 _Ints = npt.NDArray[np.intc]
 
 # %% ../../../nbs/methods/open/spline.ipynb #1aa328fa
-def _basis(strata: int) -> Floats:
+def spline_basis(strata: int) -> Floats:
     """The B-splines of one curve, a row for each stratum."""
     from scipy.interpolate import BSpline
 
@@ -53,7 +53,7 @@ def _fixed(at: int, mean: float, sd: float) -> _Residual:
     return _Residual(None, {at: 1 / sd}, mean / sd)
 
 # %% ../../../nbs/methods/open/spline.ipynb #8b7f1338
-def _efficiency_prior(released: Floats, recaptured: Floats, diagonal: bool) -> tuple[float, float]:
+def efficiency_prior(released: Floats, recaptured: Floats, diagonal: bool) -> tuple[float, float]:
     mean = logit(np.clip(recaptured.sum(), 0.5, released.sum() - 0.5) / released.sum())
     spread = logit((recaptured + 0.5) / (released + 1)).std(ddof=1)
     return float(mean), max(float(spread), _DIAGONAL_CAP**-0.5) if diagonal else 2.0
@@ -86,7 +86,7 @@ def _travel_priors(terms: _Ints, means: _Ints, lognormal: bool) -> Iterator[_Res
 
 # %% ../../../nbs/methods/open/spline.ipynb #83a11582
 @dataclass(frozen=True, kw_only=True, eq=False)
-class _Model:
+class SplineModel:
     """What the kernels read."""
 
     unmarked: Floats
@@ -127,13 +127,15 @@ def _compressed(
     )
 
 # %% ../../../nbs/methods/open/spline.ipynb #0b86dffa
-def _model(counts: _TrapCounts, travel: str | None, jumps: Sequence[int], covariates: Floats) -> _Model:
+def spline_model(
+    counts: TrapCounts, travel: str | None, jumps: Sequence[int], covariates: Floats
+) -> SplineModel:
     strata, lags = counts.recaptured.shape
     first = np.flatnonzero(counts.released).astype(np.intc)
     lognormal = travel == "lognormal"
     width = 2 if lognormal else lags - 1
     pieces = [slice(*ends) for ends in itertools.pairwise([0, *jumps, strata])]
-    bases = [_basis(piece.stop - piece.start) for piece in pieces]
+    bases = [spline_basis(piece.stop - piece.start) for piece in pieces]
     last_uses = [
         piece.stop - (basis > 0)[::-1].argmax(axis=0) for piece, basis in zip(pieces, bases, strict=True)
     ]
@@ -145,7 +147,7 @@ def _model(counts: _TrapCounts, travel: str | None, jumps: Sequence[int], covari
     terms = terms.reshape(len(first), width)
     logits, *curves = np.split(band[in_time], np.cumsum([strata, *map(len, last_uses)])[:-1])
 
-    prior = _efficiency_prior(counts.released, counts.recaptured.sum(axis=1), travel is None)
+    prior = efficiency_prior(counts.released, counts.recaptured.sum(axis=1), travel is None)
     offsets = np.log(counts.fished)
     design = np.column_stack([np.ones(strata), covariates])
     rows = [
@@ -171,7 +173,7 @@ def _model(counts: _TrapCounts, travel: str | None, jumps: Sequence[int], covari
     groups = tuple(name for name in _GAMMAS if any(row.group == name for row in rows))
     residuals = _compressed(rows, groups)
     shape, rate = np.array([_GAMMAS[name] for name in groups]).T.copy()
-    return _Model(
+    return SplineModel(
         unmarked=counts.unmarked,
         fishing=counts.fishing.astype(np.float64),
         first=first,

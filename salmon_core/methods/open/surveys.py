@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import special
 
-from ..fitting import _as_histories, _refuse
+from ..fitting import as_histories, refuse_fit
 from ..inputs import ArrayLike, Floats, InputError, as_counts
 from ..marks.contingency import rate_test
 from ..results import Significance, define_flag
@@ -25,7 +25,7 @@ _MOST_SURVEYS = 200
 
 
 @dataclass(frozen=True)
-class _Surveys:
+class SurveyHistories:
     """Checked histories as a row of digits each, with their counts and the time between surveys."""
 
     digits: NDArray[np.uint8]
@@ -58,23 +58,25 @@ class _Surveys:
         return pd.DataFrame(dict(list(self.sums.items())[:5]), index)
 
 
-def _surveys(histories: Any, counts: ArrayLike | None, intervals: ArrayLike | None, fewest: int) -> _Surveys:
-    texts, fish = _as_histories(histories, counts)
+def as_surveys(
+    histories: Any, counts: ArrayLike | None, intervals: ArrayLike | None, fewest: int
+) -> SurveyHistories:
+    texts, fish = as_histories(histories, counts)
     width = len(texts[0])
-    _refuse(texts, [len(one) != width for one in texts], f"Give {width} digits, as in the first history.")
+    refuse_fit(texts, [len(one) != width for one in texts], f"Give {width} digits, as in the first history.")
     cure = (
         "Write 0 for not seen, 1 for seen and left, and 2 for seen and removed. Leave out a survey that was "
         "not made, and give `intervals`."
     )
-    _refuse(texts, [bool(one.strip("012")) for one in texts], cure)
+    refuse_fit(texts, [bool(one.strip("012")) for one in texts], cure)
     if not fewest <= width <= _MOST_SURVEYS:
         raise InputError(
             f"This model needs from {fewest} to {_MOST_SURVEYS} surveys, and there are {width}. With two, use "
             "Chapman's estimate; with very many, join neighbours."
         )
     digits = np.frombuffer("".join(texts).encode(), np.uint8).reshape(-1, width) - np.uint8(ord("0"))
-    _refuse(texts, ~digits.any(axis=1), "A fish that was never seen has no history: remove it.")
-    _refuse(
+    refuse_fit(texts, ~digits.any(axis=1), "A fish that was never seen has no history: remove it.")
+    refuse_fit(
         texts,
         ["2" in one.rstrip("0")[:-1] for one in texts],
         "A fish that was removed (2) cannot be seen again.",
@@ -84,10 +86,10 @@ def _surveys(histories: Any, counts: ArrayLike | None, intervals: ArrayLike | No
         raise InputError(
             f"`intervals` must be {width - 1} numbers above zero: the time from each survey to the next."
         )
-    return _Surveys(digits, fish, gaps)
+    return SurveyHistories(digits, fish, gaps)
 
 # %% ../../../nbs/methods/open/surveys.ipynb #61fa8807
-_PART_OF_SEASON = define_flag(
+PART_OF_SEASON = define_flag(
     "ends_missed",
     "Many fish were present at the first survey or still arriving at the last, so the surveys did not span the "
     "run. Fish that were gone before them, or came after, are not counted.",
@@ -95,19 +97,19 @@ _PART_OF_SEASON = define_flag(
 )
 
 
-def _gross_factor(survival: Any) -> Any:
+def gross_factor(survival: Any) -> Any:
     """G, which is 1 where every fish survives."""
     near = abs(survival - 1) < 1e-6
     return np.where(near, 1 + (1 - survival) / 2, np.log(survival) / np.where(near, 1, survival - 1))
 
 # %% ../../../nbs/methods/open/surveys.ipynb #240ceb01
-_CAPTURE_VARIES = define_flag(
+CAPTURE_VARIES = define_flag(
     "capture_varies",
     "The surveys found clearly different shares of the tagged fish, but the model gives them all one chance. "
     "The estimate may be biased either way, and the interval is too narrow.",
     'Fit the Jolly-Seber model with "time" among the models of `capture`.',
 )
-_UNEQUAL_FATES = define_flag(
+UNEQUAL_FATES = define_flag(
     "unequal_fates",
     "Newly tagged fish were seen again at a different rate from those tagged earlier, which the model does "
     "not allow. If fish go sooner the longer they have been there, the estimate is too high, perhaps by far.",
@@ -117,7 +119,7 @@ _UNEQUAL_FATES = define_flag(
 _CLEARLY = 0.01
 
 
-def _tests(surveys: _Surveys) -> tuple[Significance, Significance]:
+def survey_tests(surveys: SurveyHistories) -> tuple[Significance, Significance]:
     sums = surveys.sums
     capture = rate_test(sums["between"], sums["between"] + sums["missed"], exact=False, name="equal_capture")
     fish, again, new, new_again = (
@@ -133,8 +135,8 @@ def _tests(surveys: _Surveys) -> tuple[Significance, Significance]:
     )
 
 
-def _doubts(
+def survey_doubts(
     tests: tuple[Significance, Significance], constant_capture: bool, ageing: bool = False
 ) -> dict[str, Any]:
     capture, fates = (test.p < _CLEARLY for test in tests)
-    return {_CAPTURE_VARIES: capture and constant_capture, _UNEQUAL_FATES: fates and not ageing}
+    return {CAPTURE_VARIES: capture and constant_capture, UNEQUAL_FATES: fates and not ageing}

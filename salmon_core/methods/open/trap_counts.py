@@ -17,11 +17,11 @@ from ..inputs import ArrayLike, Floats, InputError, as_counts, labels_of, one_of
 from ..results import define_flag, fish
 
 # %% ../../../nbs/methods/open/trap_counts.ipynb #6981d44d
-_MOST_STRATA = 400
+MOST_STRATA = 400
 
 
 @dataclass(frozen=True, eq=False)
-class _TrapCounts:
+class TrapCounts:
     labels: tuple[str, ...]
     marked: Floats  # Every mark released.
     released: Floats  # The marks of the trials that are used.
@@ -97,19 +97,19 @@ def _shares_fished(fished: ArrayLike | None, caught: Floats) -> Floats:
     return np.nan_to_num(shares, nan=1)
 
 # %% ../../../nbs/methods/open/trap_counts.ipynb #883898e8
-def _trap_counts(
+def as_trap_counts(
     released: ArrayLike,
     recaptured: ArrayLike,
     unmarked: ArrayLike,
     fished: ArrayLike | None = None,
     *,
     lagged: bool = False,
-) -> _TrapCounts:
+) -> TrapCounts:
     caught = as_counts(unmarked, "unmarked", missing=True)
     strata, labels = len(caught), labels_of(unmarked, len(caught))
-    if strata > _MOST_STRATA:
+    if strata > MOST_STRATA:
         raise InputError(
-            f"`unmarked` has {strata:,} strata; the most is {_MOST_STRATA}. Add them up by day or week."
+            f"`unmarked` has {strata:,} strata; the most is {MOST_STRATA}. Add them up by day or week."
         )
     indexes = [
         one.index for one in (unmarked, released, recaptured) if isinstance(one, pd.Series | pd.DataFrame)
@@ -137,7 +137,7 @@ def _trap_counts(
     could = np.pad(fishing, (0, found.shape[1]))[np.indices(found.shape).sum(axis=0)]
     used = could.any(axis=1) & ~(np.isnan(found) & could).any(axis=1)
     found = np.nan_to_num(found) * used[:, None]
-    return _TrapCounts(
+    return TrapCounts(
         labels, marked, marked * used, found, caught, fishing, np.where(np.isnan(caught), 1, shares)
     )
 
@@ -149,7 +149,7 @@ _MARKS = {
 }
 
 
-def _marks_added(counts: _TrapCounts, marks: str) -> tuple[float, list[str]]:
+def marks_added(counts: TrapCounts, marks: str) -> tuple[float, list[str]]:
     """The marks that join the run, and sentences that say what was done with them."""
     said = _MARKS[one_of(marks, "marks", _MARKS)].format(fish(counts.marked.sum()))
     notes = [f'The total {said} (`marks = "{marks}"`).']
@@ -163,7 +163,7 @@ _ENDS_MISSED = define_flag(
     "Many fish were passing when trapping began or ended, so the estimate covers only part of the run.",
     "Quote it as the run between those dates, and trap for longer next season.",
 )
-_CATCH_FILLED = define_flag(
+CATCH_FILLED = define_flag(
     "catch_filled",
     "The trap was not fishing for some of the season, and the run at those times was filled in from the rest.",
     "If high water both stopped the trap and moved the fish, expect the estimate to run low.",
@@ -173,7 +173,7 @@ _MUCH_FILLED = define_flag(
     "Over a tenth of the run passed while the trap was not fishing. The interval takes those times as ordinary.",
     "If high water stopped the trap, fish may have moved on it, and the true run may lie above the upper limit.",
 )
-_RUN_UNMEASURED = define_flag(
+RUN_UNMEASURED = define_flag(
     "run_unmeasured",
     "Most of the run passed while the trap was not fishing, or its efficiency was barely measured.",
     "Quote the lower limit as a minimum, or estimate only the strata that were well sampled.",
@@ -185,16 +185,16 @@ _DOUBTFUL_ZERO = define_flag(
     "If the trap was not fishing, leave the catch blank instead.",
 )
 _GOOD_CATCH, _END_SHARE = 20, 1 / 3
-_FEW = 10  # Recaptures.
+FEW_TRAP_RECAPTURES = 10  # Recaptures.
 
 
-def _doubtful_zeros(catch: Floats) -> npt.NDArray[np.bool_]:
+def doubtful_zeros(catch: Floats) -> npt.NDArray[np.bool_]:
     """The zeros whose nearest catches on both sides are good ones."""
     others = pd.Series(catch).where(catch > 0)
     return np.array((catch == 0) & (others.ffill() >= _GOOD_CATCH) & (others.bfill() >= _GOOD_CATCH))
 
 
-def _catch_doubts(counts: _TrapCounts, filled: float) -> Iterable[tuple[str, str]]:
+def catch_doubts(counts: TrapCounts, filled: float) -> Iterable[tuple[str, str]]:
     """Flags, each with its note, for an estimate of which the share `filled` passed a stopped trap."""
     rate = counts.unmarked / counts.fished
     known = np.flatnonzero(~np.isnan(rate))
@@ -202,10 +202,10 @@ def _catch_doubts(counts: _TrapCounts, filled: float) -> Iterable[tuple[str, str
     if ends.any() and len(rate) > 1:
         yield _ENDS_MISSED, f"The catch in {counts.named(ends)} was over a third of the largest."
     if (gaps := np.isnan(rate) | (counts.fished < 1)).any():
-        flag = _RUN_UNMEASURED if filled > 0.5 else _MUCH_FILLED if filled > 0.1 else _CATCH_FILLED
+        flag = RUN_UNMEASURED if filled > 0.5 else _MUCH_FILLED if filled > 0.1 else CATCH_FILLED
         yield (
             flag,
             f"The catch is missing for all or part of {counts.named(gaps)}; {filled:.0%} of the run is filled in.",
         )
-    if (zeros := _doubtful_zeros(counts.unmarked)).any() and not counts.zeros_checked:
+    if (zeros := doubtful_zeros(counts.unmarked)).any() and not counts.zeros_checked:
         yield _DOUBTFUL_ZERO, f"The catch was zero in {counts.named(zeros)}."

@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
-from ..inputs import Floats
+from salmon_core.methods.inputs import Floats
 
-_Codes = NDArray[np.intp]
+Codes = NDArray[np.intp]
 
 # %% ../../../nbs/methods/stratified/factors.ipynb #746035c7
-class _Factor(NamedTuple):
+class Factor(NamedTuple):
     """A value for each row of the marks, of the recaptures (twice) and of the fish examined."""
 
     name: str
@@ -29,11 +29,11 @@ class _Factor(NamedTuple):
     measured: tuple[bool, bool] = (False, False)  # At release, and at recovery.
 
 
-class _Rows(NamedTuple):
+class FactorRows(NamedTuple):
     """How many fish each row of a table stands for, and their group."""
 
     fish: Floats
-    group: _Codes
+    group: Codes
 
 # %% ../../../nbs/methods/stratified/factors.ipynb #9b6e0351
 _CUTS = special.ndtr(np.linspace(-2.1, 2.1, 15))
@@ -44,8 +44,8 @@ _MOST_CLASSES = 100
 class _Side(NamedTuple):
     """A factor in one sample. Codes are -1 where the level is unknown."""
 
-    fish: _Codes
-    recaptures: _Codes
+    fish: Codes
+    recaptures: Codes
     share: Floats  # Of the sample's fish in each level.
     value: Floats  # The mean in each level.
 
@@ -92,10 +92,10 @@ def _shapes(side: _Side, measured: bool, recaptured: float) -> Floats:
     return np.asarray(shapes - side.share @ shapes)
 
 # %% ../../../nbs/methods/stratified/factors.ipynb #aea2ec40
-_FEWEST_KNOWN = 5
+FEWEST_KNOWN = 5
 
 
-class _Term(NamedTuple):
+class Term(NamedTuple):
     """A factor's levels and shapes, at release and at recovery."""
 
     name: str
@@ -106,7 +106,9 @@ class _Term(NamedTuple):
     smooth: bool
 
 
-def _terms(factors: Sequence[_Factor], marks: _Rows, recaptures: _Rows, examined: _Rows) -> list[_Term]:
+def factor_terms(
+    factors: Sequence[Factor], marks: FactorRows, recaptures: FactorRows, examined: FactorRows
+) -> list[Term]:
     terms = []
     for factor in factors:
         release = _side(factor.marks, marks.fish, factor.released, factor.measured[0])
@@ -114,9 +116,9 @@ def _terms(factors: Sequence[_Factor], marks: _Rows, recaptures: _Rows, examined
         if release is None or recovery is None:
             continue
         traced, placed = (recaptures.fish[side.recaptures >= 0].sum() for side in (release, recovery))
-        if min(traced, placed, examined.fish[recovery.fish >= 0].sum() - placed) < _FEWEST_KNOWN:
+        if min(traced, placed, examined.fish[recovery.fish >= 0].sum() - placed) < FEWEST_KNOWN:
             continue
         each = min(traced, placed) / len(np.unique(recaptures.group[recaptures.fish > 0]))
         effects, features = map(_shapes, (release, recovery), factor.measured, (each, each))
-        terms.append(_Term(factor.name, release, recovery, effects, features, factor.measured[0]))
+        terms.append(Term(factor.name, release, recovery, effects, features, factor.measured[0]))
     return terms

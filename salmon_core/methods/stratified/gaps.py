@@ -14,10 +14,10 @@ import numpy as np
 
 from ..._kernels.shrinkage import Group, Summary
 from ..inputs import Floats
-from .factors import _Codes, _Term
+from .factors import Codes, Term
 
 # %% ../../../nbs/methods/stratified/gaps.ipynb #effdb7cc
-def _cells(codes: _Codes, counts: Floats) -> tuple[_Codes, Floats]:
+def _cells(codes: Codes, counts: Floats) -> tuple[Codes, Floats]:
     """The distinct rows of `codes` that hold fish, and how many."""
     codes, counts = codes[counts > 0], counts[counts > 0]
     order = np.lexsort(codes.T)
@@ -33,19 +33,19 @@ def _diagonal(blocks: Sequence[Floats]) -> Floats:
     return whole
 
 
-def _by_level(codes: _Codes, counts: Floats, levels: int) -> Floats:
+def _by_level(codes: Codes, counts: Floats, levels: int) -> Floats:
     return np.bincount(codes + 1, counts, levels + 1)[1:].astype(np.float64)
 
 # %% ../../../nbs/methods/stratified/gaps.ipynb #da3001b8
 class _Release(NamedTuple):
-    codes: tuple[_Codes, _Codes]  # Row x factor, of the marks and of the recaptures.
+    codes: tuple[Codes, Codes]  # Row x factor, of the marks and of the recaptures.
     mix: Floats
     doubt: Floats
 
 
-def _release(terms: Sequence[_Term], marked: Floats, recaptured: Floats) -> _Release:
+def _release(terms: Sequence[Term], marked: Floats, recaptured: Floats) -> _Release:
     starts = np.cumsum([0, *(len(term.effects) for term in terms)])
-    columns: tuple[list[_Codes], list[_Codes]] = ([], [])
+    columns: tuple[list[Codes], list[Codes]] = ([], [])
     mixes: list[Floats] = []
     doubts = []
     for term, start in zip(terms, starts, strict=False):
@@ -72,14 +72,14 @@ def _release(terms: Sequence[_Term], marked: Floats, recaptured: Floats) -> _Rel
     return _Release((marks, recaptures), np.reshape(mixes, (-1, starts[-1])), _diagonal(doubts))
 
 # %% ../../../nbs/methods/stratified/gaps.ipynb #77c88947
-_NEGLIGIBLE, _STEP, _MOST_TILT = 1e-8, 1e-5, 3.0
+_NEGLIGIBLE, STEP, _MOST_TILT = 1e-8, 1e-5, 3.0
 _RECAPTURES_PER_GAP = 10
 
 
-class _Group:
+class GapGroup:
     """One group's fish, and the comparison of its recaptures with its unmarked fish."""
 
-    def __init__(self, terms: Sequence[_Term], loading: Floats, counts: Sequence[Floats]) -> None:
+    def __init__(self, terms: Sequence[Term], loading: Floats, counts: Sequence[Floats]) -> None:
         marked, recaptured, examined = counts
         self.marked, self.recaptured = float(marked.sum()), float(recaptured.sum())
         self.unmarked = float(examined.sum()) - self.recaptured
@@ -125,9 +125,7 @@ class _Group:
     def linearise(self, effects: Floats) -> tuple[Floats, Floats]:
         """Weigh the gaps as suits `effects`, and return them, whitened, with their derivatives."""
         self.kernel.compare_by(np.ascontiguousarray(self.features.T), 1, 1)
-        rows = self.kernel.summarise(
-            np.vstack([0 * effects, effects, effects + _STEP * np.eye(len(effects))])
-        )
+        rows = self.kernel.summarise(np.vstack([0 * effects, effects, effects + STEP * np.eye(len(effects))]))
         even, gaps = rows[:2, Summary.GAPS :]
         self.spread = float(rows[1, Summary.RECAPTURE_SPREAD])
         back, unmarked = np.sqrt(self.back_share), self.back_share / np.sqrt(self.known)
@@ -144,7 +142,7 @@ class _Group:
         self.whiten, self.df = (vectors * kept / np.sqrt(np.where(kept, values, 1))).T, int(kept.sum())
         # The covariance of the gaps with the log of the recaptures' summed odds.
         self.level = self.whiten @ level
-        return self.whiten @ gaps, self.whiten @ (rows[2:, Summary.GAPS :] - gaps).T / _STEP
+        return self.whiten @ gaps, self.whiten @ (rows[2:, Summary.GAPS :] - gaps).T / STEP
 
     def settle(self, effects: Floats, gaps: Floats, slopes: Floats) -> Floats:
         """Give the kernel the last weights, and return the score of the normal approximation."""

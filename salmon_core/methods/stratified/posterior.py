@@ -14,8 +14,8 @@ import numpy as np
 from ..._kernels.shrinkage import Sampler, Summary
 from ..inputs import Floats
 from ..replicates import Seed, stream
-from .factors import _FEWEST_KNOWN, _Codes, _Factor, _Rows, _Term, _terms
-from .gaps import _STEP, _Group
+from .factors import FEWEST_KNOWN, Codes, Factor, FactorRows, Term, factor_terms
+from .gaps import STEP, GapGroup
 
 # %% ../../../nbs/methods/stratified/posterior.ipynb #91d940bf
 _TREND, _STEPS, _WAVES, _BY_GROUP = 0.7, 0.6, 0.4, 0.5
@@ -23,13 +23,13 @@ _MOST_EFFECTS, _FEW, _LEAST_VARIANCE = 100, 60, 0.25
 
 
 class _Prior(NamedTuple):
-    term: _Codes  # Of each shape.
+    term: Codes  # Of each shape.
     loading: Floats  # Group x shape x effect: which effects add up to a group's coefficient of each shape.
-    block: _Codes  # Of each effect.
+    block: Codes  # Of each effect.
     scales: Floats  # Of each block.
 
 
-def _prior(terms: Sequence[_Term], groups: int, recaptured: float) -> _Prior:
+def _prior(terms: Sequence[Term], groups: int, recaptured: float) -> _Prior:
     term = np.repeat(np.arange(len(terms)), [one.effects.shape[1] for one in terms])
     trend, shapes = np.diff(term, prepend=-1) > 0, len(term)
     scale = np.where(trend, _TREND, np.array([_WAVES if one.smooth else _STEPS for one in terms])[term])
@@ -48,7 +48,7 @@ _NEWTON_STEPS, _LONGEST_STEP, _CLOSE = 30, 1.0, 0.1
 _WARM_UP, _MOST_STEPS = 100, 4000
 
 
-def _sample(groups: Sequence[_Group], prior: _Prior, steps: int, bits: np.random.BitGenerator) -> Floats:
+def _sample(groups: Sequence[GapGroup], prior: _Prior, steps: int, bits: np.random.BitGenerator) -> Floats:
     effects, spreads = np.zeros(len(prior.block)), prior.scales / 2
     sizes = np.bincount(prior.block)
     for left in reversed(range(_NEWTON_STEPS)):
@@ -72,7 +72,7 @@ def _sample(groups: Sequence[_Group], prior: _Prior, steps: int, bits: np.random
 _DAMPING = 40
 
 
-class _Multiplier(NamedTuple):
+class Multiplier(NamedTuple):
     """Replicates of what one group's pooled estimate is multiplied by, and of each factor's part in its log."""
 
     draws: Floats
@@ -81,13 +81,13 @@ class _Multiplier(NamedTuple):
 
 
 def _multiplier(
-    group: _Group,
+    group: GapGroup,
     effects: Floats,
-    terms: Sequence[_Term],
-    term: _Codes,
+    terms: Sequence[Term],
+    term: Codes,
     replicates: int,
     rng: np.random.Generator,
-) -> _Multiplier:
+) -> Multiplier:
     rows = group.kernel.summarise(effects)
     log_ratio, spread = rows[:, Summary.LOG_RATIO], rows[:, Summary.RECAPTURE_SPREAD]
     pooled_rate = min(group.recaptured / group.marked, 1)
@@ -107,30 +107,30 @@ def _multiplier(
     draws = 1 + unmarked * np.expm1(np.resize(log_ratio, replicates) + noise)
 
     shared = np.eye(len(term) + 1, effects.shape[1], -1)  # No step, then one in each shared effect.
-    halfway = group.kernel.summarise(effects.mean(axis=0) / 2 + _STEP * shared)[:, Summary.LOG_RATIO]
-    slopes, own, parts = (halfway[1:] - halfway[0]) / _STEP, effects @ group.loading.T, {}
+    halfway = group.kernel.summarise(effects.mean(axis=0) / 2 + STEP * shared)[:, Summary.LOG_RATIO]
+    slopes, own, parts = (halfway[1:] - halfway[0]) / STEP, effects @ group.loading.T, {}
     for at, one in enumerate(terms):
         variance = (own[:, term == at] @ one.effects.T) ** 2 @ one.release.share * missed / group.recaptured
         part = own[:, term == at] @ slopes[term == at] + np.sqrt(variance) * rng.standard_normal(len(own))
         parts[one.name] = unmarked * part
-    return _Multiplier(draws, parts, group.dispersion)
+    return Multiplier(draws, parts, group.dispersion)
 
 # %% ../../../nbs/methods/stratified/posterior.ipynb #9b7d824f
-def _multipliers(
-    factors: Sequence[_Factor], tables: Sequence[_Rows], replicates: int, seed: Seed
-) -> dict[int, _Multiplier]:
+def posterior_multipliers(
+    factors: Sequence[Factor], tables: Sequence[FactorRows], replicates: int, seed: Seed
+) -> dict[int, Multiplier]:
     """The multiplier of each group that has one. `tables` are the marks, the recaptures and the fish examined."""
     counts = {}
     for group in np.unique(tables[1].group[tables[1].group >= 0]).tolist():
         marked, recaptured, examined = (rows.fish * (rows.group == group) for rows in tables)
-        if min(marked.sum(), recaptured.sum(), examined.sum() - recaptured.sum()) >= _FEWEST_KNOWN:
+        if min(marked.sum(), recaptured.sum(), examined.sum() - recaptured.sum()) >= FEWEST_KNOWN:
             counts[group] = marked, recaptured, examined
     kept = (rows._replace(fish=rows.fish * np.isin(rows.group, list(counts))) for rows in tables)
-    if not (terms := _terms(factors, *kept)):
+    if not (terms := factor_terms(factors, *kept)):
         return {}
     prior = _prior(terms, len(counts), sum(own[1].sum() for own in counts.values()))
     rng = np.random.default_rng(stream(seed, "effects"))
-    groups = [_Group(terms, *own) for own in zip(prior.loading, counts.values(), strict=True)]
+    groups = [GapGroup(terms, *own) for own in zip(prior.loading, counts.values(), strict=True)]
     effects = _sample(groups, prior, min(replicates, _MOST_STEPS), rng.bit_generator)
     return {
         number: _multiplier(group, effects, terms, prior.term, replicates, rng)

@@ -18,8 +18,8 @@ from ..marks.chain import Chain, Sample, steps
 from ..marks.petersen import Total
 from ..replicates import DEFAULT_REPLICATES, Seed, as_replicates, as_seed, percentiles
 from ..results import Estimate, define_flag
-from .factors import _Factor, _Rows
-from .posterior import _Multiplier, _multipliers
+from .factors import Factor, FactorRows
+from .posterior import Multiplier, posterior_multipliers
 from .table import StratifiedTable, stratified_table
 
 # %% ../../../nbs/methods/stratified/shrinkage.ipynb #3497af05
@@ -54,7 +54,7 @@ def _scaled(pooled: Estimate, draws: Floats, size: float, seen: float) -> Estima
     )
 
 
-def _shrunk(pooled: Total, chain: Chain, multipliers: Mapping[int, _Multiplier]) -> Total:
+def shrunk_estimate(pooled: Total, chain: Chain, multipliers: Mapping[int, Multiplier]) -> Total:
     """The pooled estimate of `chain`, with each group multiplied."""
     last = steps(chain)[-1]
     seen = (last.marked + last.examined - last.recaptured).tolist()
@@ -77,15 +77,15 @@ def _shrunk(pooled: Total, chain: Chain, multipliers: Mapping[int, _Multiplier])
     return replace(total, parts=tuple(parts))
 
 # %% ../../../nbs/methods/stratified/shrinkage.ipynb #3d6a0bc0
-def _table_multipliers(table: StratifiedTable, replicates: int, seed: Seed) -> dict[int, _Multiplier]:
+def table_multipliers(table: StratifiedTable, replicates: int, seed: Seed) -> dict[int, Multiplier]:
     rows, columns = (np.arange(size, dtype=np.float64) for size in table.recaptured.shape)
     released, found = np.meshgrid(np.append(rows, np.nan), columns, indexing="ij")
     counts = table.released, np.append(table.recaptured, table.lost_tags), table.examined
-    tables = [_Rows(count, np.zeros(len(count), dtype=np.intp)) for count in counts]
-    factor = _Factor("strata", rows, released.ravel(), found.ravel(), columns)
-    return _multipliers([factor], tables, replicates, seed)
+    tables = [FactorRows(count, np.zeros(len(count), dtype=np.intp)) for count in counts]
+    factor = Factor("strata", rows, released.ravel(), found.ravel(), columns)
+    return posterior_multipliers([factor], tables, replicates, seed)
 
-
+# %% ../../../nbs/methods/stratified/shrinkage.ipynb #475c83b6
 def shrinkage(
     released: ArrayLike,
     recaptured: ArrayLike,
@@ -105,7 +105,7 @@ def shrinkage(
     marked, looked_at, found = (float(count.sum()) for count in counts)
     chain = Chain((Sample("total", marked, looked_at, min(found, marked, looked_at)),))
     pooled = bootstrap(chain, as_replicates(replicates), seed, threads=1, level=as_level(level))
-    multipliers = _table_multipliers(table, replicates, seed)
-    result = _shrunk(pooled, chain, multipliers).parts[0]
+    multipliers = table_multipliers(table, replicates, seed)
+    result = shrunk_estimate(pooled, chain, multipliers).parts[0]
     note = "The table has too few strata or traced recaptures to stratify, so this is the pooled estimate."
     return result if multipliers else replace(result, notes=(*result.notes, note))

@@ -222,7 +222,7 @@ def test_the_direction_is_never_backwards_on_expected_counts():
         study = study_of(expected(sizes, rng.uniform(0.02, 0.2, 3), found), recovery_strata="reach")
         table = stratify(study)["total"]
         pooled = table.released.sum() * table.examined.sum() / table.traced
-        way = bias_profile._way_of_table(table)
+        way = bias_profile.way_of_table(table)
         assert way in ("", "high" if pooled > sizes.sum() else "low")
         stated += bool(way)
     assert stated >= 9

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import salmon_core as sc
-from salmon_core.analysis.open.trap_season import _season
+from salmon_core.analysis.open.trap_season import read_trap_season
 from salmon_core.field.configuration import parse_toml
 
 DAYS = pd.date_range("2031-05-02", periods=42)
@@ -40,7 +40,7 @@ def weekly(trap=None, **columns):
 
 
 def counts_of(study, lagged=False):
-    return _season(study, study.settings.trap).counts(study.settings.trap, lagged)
+    return read_trap_season(study, study.settings.trap).counts(study.settings.trap, lagged)
 
 
 def test_junction_city_gives_the_total_and_timing_of_btspas():

@@ -13,7 +13,7 @@ import salmon_core as sc
 from references import reference
 from salmon_core.analysis.marks.samples import mark_samples
 from salmon_core.methods import replicates
-from salmon_core.methods.marks.bootstrap import _replicates, bootstrap, draw_corrections
+from salmon_core.methods.marks.bootstrap import bootstrap, draw_corrections, draw_replicates
 from salmon_core.methods.marks.chain import Chain, Jacks, Sample, Unassigned, steps, textbook
 from salmon_core.methods.marks.corrections import correct_sex, missed_tags
 
@@ -74,7 +74,7 @@ EVERYTHING = Chain(
 
 
 def test_the_kernel_with_nothing_redrawn_gives_the_point_estimate():
-    (out,) = _replicates(EVERYTHING, 0, 1, 1, 1)
+    (out,) = draw_replicates(EVERYTHING, 0, 1, 1, 1)
     assert out[:3, :2] == pytest.approx(np.array(steps(EVERYTHING)[-1][1:]))
     assert out[3, :2] == pytest.approx([part.estimate for part in textbook(EVERYTHING)])
 
@@ -147,7 +147,7 @@ def test_ctrl_c_abandons_the_remaining_blocks(threads, ctrl_c_heard):
 def test_progress_goes_to_standard_error_only_when_slow(capsys, monkeypatch):
     replicates.run_blocks(lambda *block: None, 10, 1, block=5)
     assert capsys.readouterr() == ("", "")
-    monkeypatch.setattr(replicates, "_PROGRESS_AFTER_SECONDS", 0)
+    monkeypatch.setattr(replicates, "PROGRESS_AFTER_SECONDS", 0)
     replicates.run_blocks(lambda *block: None, 10, 1, block=5)
     out, err = capsys.readouterr()
     assert not out and "bootstrap" in err

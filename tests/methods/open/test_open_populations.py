@@ -11,9 +11,9 @@ import salmon_core as sc
 from references import MODELS
 from salmon_core.methods.inputs import InputError
 from salmon_core.methods.open.carcass_cjs import carcass_cjs
-from salmon_core.methods.open.carcass_fit import _fit_carcasses
+from salmon_core.methods.open.carcass_fit import fit_carcasses
 from salmon_core.methods.open.jolly_seber import jolly_seber
-from salmon_core.methods.open.surveys import _surveys
+from salmon_core.methods.open.surveys import as_surveys
 
 CARCASSES = MODELS["carcass_cjs"][1]["inputs"]
 SURVEY = [CARCASSES[key] for key in ("history", "count", "chops", "intervals")]
@@ -45,13 +45,13 @@ def test_the_unit_of_time_does_not_matter():
 
 
 def test_a_refit_reaches_the_peak_that_scipy_finds():
-    rng, surveys = np.random.default_rng(1), _surveys(*SURVEY[:2], SURVEY[3], 4)
+    rng, surveys = np.random.default_rng(1), as_surveys(*SURVEY[:2], SURVEY[3], 4)
     design = np.column_stack([np.ones(len(surveys.counts)), (np.array(CARCASSES["length"]) - 75) / 10])
-    fit = _fit_carcasses(surveys, design, design)
+    fit = fit_carcasses(surveys, design, design)
     for _ in range(5):
         counts = rng.poisson(surveys.counts).astype(float)
         again, out = (
-            _fit_carcasses(_surveys(SURVEY[0], counts, SURVEY[3], 4), design, design),
+            fit_carcasses(as_surveys(SURVEY[0], counts, SURVEY[3], 4), design, design),
             np.empty((1, 2)),
         )
         fit.kernel().refit(again.counts[np.newaxis], fit.peak, np.linalg.inv(fit.information), out)

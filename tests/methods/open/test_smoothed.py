@@ -13,8 +13,8 @@ from scipy.special import expit, gammaln
 import salmon_core as sc
 from salmon_core._kernels.trap_density import Density
 from salmon_core.methods.open import sampler
-from salmon_core.methods.open.spline import _basis, _efficiency_prior, _model
-from salmon_core.methods.open.trap_counts import _trap_counts
+from salmon_core.methods.open.spline import efficiency_prior, spline_basis, spline_model
+from salmon_core.methods.open.trap_counts import as_trap_counts
 from tests.references import MODELS
 
 TRAVEL = {"spline_diagonal": None, "spline_nonparametric": "nonparametric", "spline_lognormal": "lognormal"}
@@ -71,11 +71,11 @@ def test_the_prior_of_efficiency_is_that_of_btspas(name):
     released = np.array(case["inputs"]["n1"], dtype=float)
     recaptured = np.reshape(case["inputs"]["m2"], (len(released), -1)).sum(axis=1)
     prior = tuple(case["expected"]["prior_beta"].values())
-    assert _efficiency_prior(released, recaptured, travel is None) == pytest.approx(prior)
+    assert efficiency_prior(released, recaptured, travel is None) == pytest.approx(prior)
 
 
 def test_the_basis_is_that_of_btspas():
-    assert np.allclose(_basis(16), CASES["sim_diag_a"][1]["expected"]["spline_basis"])
+    assert np.allclose(spline_basis(16), CASES["sim_diag_a"][1]["expected"]["spline_basis"])
 
 
 def model_of(name):
@@ -84,8 +84,8 @@ def model_of(name):
     data["unmarked"][4] = np.nan
     table = data["recaptured"].reshape(len(data["released"]), -1)
     table[np.indices(table.shape).sum(axis=0) == 4] = 0
-    counts = _trap_counts(*list(data.values())[:3], lagged=data["travel"] is not None)
-    return _model(counts, data["travel"], [7], rng.normal(size=(len(counts.labels), 1)))
+    counts = as_trap_counts(*list(data.values())[:3], lagged=data["travel"] is not None)
+    return spline_model(counts, data["travel"], [7], rng.normal(size=(len(counts.labels), 1)))
 
 
 @pytest.mark.parametrize("name", SMALL)
@@ -139,8 +139,8 @@ def test_rhat_and_effective_size_are_arvizs(memory, length):
     for at in range(1, length):
         noise[:, at] += memory * noise[:, at - 1]
     draws = (3 * noise * [[1], [1], [1], [1.3]]).round()
-    assert sampler._rhat(draws) == pytest.approx(array_stats.rhat(draws), rel=1e-6)
-    assert sampler._ess(draws) == pytest.approx(array_stats.ess(draws), rel=0.01)
+    assert sampler.split_rhat(draws) == pytest.approx(array_stats.rhat(draws), rel=1e-6)
+    assert sampler.effective_size(draws) == pytest.approx(array_stats.ess(draws), rel=0.01)
 
 
 def test_an_estimate_reports_arvizs_diagnostics_of_its_own_draws():
@@ -152,10 +152,8 @@ def test_an_estimate_reports_arvizs_diagnostics_of_its_own_draws():
 
 
 def test_chains_that_disagree_are_flagged(monkeypatch):
-    draw = sampler._Sampler.draw
-    monkeypatch.setattr(
-        sampler._Sampler, "draw", lambda *args: draw(*args) + np.c_[[0, 0, 0, 0.3]][..., None]
-    )
+    draw = sampler.Sampler.draw
+    monkeypatch.setattr(sampler.Sampler, "draw", lambda *args: draw(*args) + np.c_[[0, 0, 0, 0.3]][..., None])
     run = fit()
     assert "not_converged" in run.flags and not run.supported
 
@@ -167,14 +165,14 @@ def test_the_draws_do_not_depend_on_the_threads():
 
 @pytest.mark.usefixtures("ctrl_c_heard")
 def test_ctrl_c_stops_every_chain(monkeypatch):
-    advance, calls, threads = sampler._Sampler._advance, [], threading.active_count()
+    advance, calls, threads = sampler.Sampler._advance, [], threading.active_count()
 
     def interrupted(*args):
         calls.append(advance(*args))
         if threading.current_thread() is threading.main_thread():
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(sampler._Sampler, "_advance", interrupted)
+    monkeypatch.setattr(sampler.Sampler, "_advance", interrupted)
     with pytest.raises(KeyboardInterrupt):
         fit(replicates=40_000, threads=2)
     assert len(calls) < 40 and threading.active_count() <= threads + 1  # The progress bar has a monitor.

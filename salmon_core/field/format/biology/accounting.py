@@ -12,9 +12,10 @@ from typing import Annotated, Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
-from ..counts.passage import _Sections as _Shared
-from ...problems import Problems, quoted, suggestion
+from ..counts.passage import Sections as SharedSections
+from ...problems import Problems, suggestion
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec
+from ....methods.words import quoted
 
 # %% ../../../../nbs/field/format/biology/accounting.ipynb #c9874655
 _STREAM = Column("stream", "text", "The name of the part.", required=True)
@@ -94,12 +95,12 @@ class WhatIf(Options):
         return self
 
 # %% ../../../../nbs/field/format/biology/accounting.ipynb #c58fa2ed
-class _Sections(_Shared):
+class Sections(SharedSections):
     accounting: Accounting = Field(default_factory=Accounting)
     what_if: WhatIf = Field(default_factory=WhatIf)
 
 # %% ../../../../nbs/field/format/biology/accounting.ipynb #d361b56a
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record the faults that would put a fish in two parts, or in none."""
     options = settings.accounting
     listed = {name: tables[name]["stream"] for name in ("tributaries", "censuses") if name in tables}

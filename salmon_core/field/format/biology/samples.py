@@ -97,7 +97,7 @@ class Composition(Options):
     )
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #f1a2366f
-class _Sections(Options):
+class Sections(Options):
     composition: Composition = Field(default_factory=Composition)
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #7dd01610
@@ -140,7 +140,7 @@ def _check_fecundity(rows: pd.DataFrame, problems: Problems) -> None:
     problems.warn("fecundity", message, rows[~countable(rows)])
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #5bf76b5c
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record what is impossible or unusable in the biological samples."""
     for name in ("clips" if "clips" in tables else "samples", "broodstock"):
         if name in tables:

@@ -16,10 +16,10 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field, PositiveFloat
 
-from ...problems import Problems, _Answer, quoted, suggestion
+from ...problems import Line, Problems, suggestion
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec, column_name
-from ...words import joined
 from ....methods.inputs import Floats
+from ....methods.words import joined, quoted
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #1eb7f0d6
 TABLES = (
@@ -107,7 +107,7 @@ class FenceCount(Options):
     )
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #19b65a38
-class _Sections(Options):
+class Sections(Options):
     fence_count: FenceCount = Field(default_factory=FenceCount)
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #f4082f37
@@ -120,7 +120,7 @@ def _going(fence: pd.DataFrame, words: str) -> NDArray[np.bool_]:
     return np.array([*(bool(re.fullmatch(words, one.lower())) for one in spellings), False])[codes]
 
 
-def _net(fence: pd.DataFrame, options: FenceCount) -> Floats:
+def net_upstream(fence: pd.DataFrame, options: FenceCount) -> Floats:
     """Each row's fish upstream. A table with none going up is a count of the fish going down."""
     down, back, count = _going(fence, _DOWN), options.downstream == "subtract", fence["count"].to_numpy()
     signed = count if down.all() else np.where(down, -np.abs(count) if back else 0, count)
@@ -161,8 +161,8 @@ def _hours(fence: pd.DataFrame, minutes: Floats) -> tuple[Floats, bool]:
     return hour, bool(timed)
 
 
-def _counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
-    minutes, net, dates = _minutes(fence, options), _net(fence, options), fence["date"].to_numpy()
+def passage_counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
+    minutes, net, dates = _minutes(fence, options), net_upstream(fence, options), fence["date"].to_numpy()
     (hour, hourly), day = _hours(fence, minutes), (dates - dates.min()) // np.timedelta64(1, "D")
     steps, slot = (24, 24 * day + hour.astype(int)) if hourly else (1, day)
     share = np.where(np.isnan(net), 0, fence["complete"].to_numpy(np.float64, na_value=1))
@@ -194,7 +194,7 @@ def _counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
 def _check_labels(fence: pd.DataFrame, counts: _Counts, problems: Problems) -> None:
     if (unread := fence["direction"].notna().to_numpy() & ~_going(fence, f"{_UP}|{_DOWN}")).any():
         odd = fence["direction"][unread]
-        codes = _Answer(
+        codes = Line(
             "If it means down", "fence", "codes", {"direction": {odd.value_counts().index[-1]: "down"}}
         )
         problems.ask("fence", "Neither up nor down; counted as up.", odd, codes, name="direction")
@@ -204,7 +204,7 @@ def _check_labels(fence: pd.DataFrame, counts: _Counts, problems: Problems) -> N
     if len(places := np.unique(_places(fence))) > counts.fish.shape[1]:
         names = joined([quoted(one) for one in places[:6]])
         message = f"No day was counted at every one of {names}, so they are taken as one place."
-        zero = _Answer("If a place that a day leaves out had no fish", "fence_count", "unlisted_days", "zero")
+        zero = Line("If a place that a day leaves out had no fish", "fence_count", "unlisted_days", "zero")
         problems.ask("fence", message, None, zero, name="one place")
 
 
@@ -218,7 +218,7 @@ def _check_times(fence: pd.DataFrame, options: FenceCount, counts: _Counts, prob
             message = (
                 "`minutes_counted` is taken as the minutes of every hour, as not all rows have an `hour`."
             )
-            timed = _Answer(
+            timed = Line(
                 "If the dates hold times",
                 "fence",
                 "columns",
@@ -234,7 +234,7 @@ def _check_times(fence: pd.DataFrame, options: FenceCount, counts: _Counts, prob
     if np.all([np.roll(~ever, step, axis=0) for step in range(4)], axis=0).any():
         never = (~ever).any(axis=1).sum()
         message = f"{never} hours of the day were never counted, and are given the mean rate of the others."
-        zero = _Answer("If no fish could pass then", "fence_count", "unlisted_hours", "zero")
+        zero = Line("If no fish could pass then", "fence_count", "unlisted_hours", "zero")
         problems.ask("fence", message, None, zero, name="hours never counted")
     if (
         len(fence) > counts.watched.astype(bool).sum() + np.isnan(fence["count"].to_numpy()).sum()
@@ -261,7 +261,7 @@ def _check_net(fence: pd.DataFrame, problems: Problems) -> None:
                 "fence",
                 message,
                 None,
-                _Answer("If `count` is already net", "fence_count", "downstream", "ignore"),
+                Line("If `count` is already net", "fence_count", "downstream", "ignore"),
                 name="not net",
             )
 
@@ -280,7 +280,7 @@ def _check_whole_hours(fence: pd.DataFrame, problems: Problems) -> None:
             "fence",
             message,
             None,
-            _Answer("If whole hours were counted", "fence_count", "minutes_counted", 60),
+            Line("If whole hours were counted", "fence_count", "minutes_counted", 60),
         )
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #8a788931
@@ -290,8 +290,8 @@ def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Problems) -
     if len(lengths) and lengths[-1] <= 1 and not options.minutes_counted:
         heading = problems.headings.get(("fence", "minutes_counted"), "minutes_counted")
         answers = [
-            _Answer("If it is a share of the hour", "fence_count", "minutes_counted", round(60 * lengths[0])),
-            _Answer("", "fence", "ignore", [heading]),
+            Line("If it is a share of the hour", "fence_count", "minutes_counted", round(60 * lengths[0])),
+            Line("", "fence", "ignore", [heading]),
         ]
         message = "No count lasted over a minute, and they are scaled up to match. Give minutes, not hours."
         problems.ask("fence", message, None, *answers * (len(lengths) == 1), name="short counts")
@@ -305,8 +305,8 @@ def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Problems) -
             "fence",
             "The counts are days apart. Each is taken as of one day, and the days between are filled.",
             None,
-            _Answer("If each is the total since the last", "fence_count", "unlisted_days", "zero"),
-            _Answer("If each is of one day", "fence_count", "unlisted_days", "missing"),
+            Line("If each is the total since the last", "fence_count", "unlisted_days", "zero"),
+            Line("If each is of one day", "fence_count", "unlisted_days", "missing"),
         )
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #e2e0ec5e
@@ -364,7 +364,7 @@ def _check_shape(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, pro
         problems.ask("fence", message, name="never falls")
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #a03d2598
-def _caught(name: str, nets: pd.DataFrame) -> str | None:
+def species_caught(name: str, nets: pd.DataFrame) -> str | None:
     """The spelling in `test_fishing` of a species named in the settings."""
     return next((str(one) for one in nets["species"].unique() if column_name(one) == column_name(name)), None)
 
@@ -377,7 +377,7 @@ def _check_names(wanted: str, nets: pd.DataFrame, problems: Problems) -> None:
         if (in_place and many) or get_close_matches(
             column_name(str(name)), [column_name(wanted)], cutoff=0.85
         ):
-            same = _Answer("If they are one", "test_fishing", "codes", {"species": {name: wanted}})
+            same = Line("If they are one", "test_fishing", "codes", {"species": {name: wanted}})
             message = f"Taken as another species than {quoted(wanted)}."
             problems.ask("test_fishing", message, rows["species"], same, name=f"species {name}")
 
@@ -392,12 +392,12 @@ def _check_species(
                 "study.toml", "`species` and `catchability` in [fence_count] need a `test_fishing` table."
             )
         return
-    for name in (name for name in named if _caught(name, nets) is None):
+    for name in (name for name in named if species_caught(name, nets) is None):
         hint = suggestion(name, nets["species"].unique(), "species")
         problems.error(
             "study.toml", f"[fence_count] names {quoted(name)}, which is not in `test_fishing`. {hint}"
         )
-    if wanted := _caught(options.species or "", nets):
+    if wanted := species_caught(options.species or "", nets):
         _check_names(wanted, nets, problems)
     within = nets["date"].between(fence["date"].min(), fence["date"].max())
     problems.warn("test_fishing", "Outside the dates of the count; not used.", nets["date"][~within])
@@ -405,7 +405,7 @@ def _check_species(
         problems.error("test_fishing", "No fish were caught on the dates of the count. Check the dates.")
     elif not options.species:
         most = nets.groupby("species")["count"].sum().nlargest(3).index
-        answers = (_Answer(f"For {quoted(name)}", "fence_count", "species", name) for name in most)
+        answers = (Line(f"For {quoted(name)}", "fence_count", "species", name) for name in most)
         problems.ask(
             "test_fishing",
             "No species is chosen, so the total is of all together.",
@@ -415,7 +415,7 @@ def _check_species(
         )
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #761d0573
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record settings that lack their table, and counts that cannot be used as they stand."""
     options = settings.fence_count
     if (fence := tables.get("fence")) is None:
@@ -430,7 +430,7 @@ def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Pro
     if (far := abs(dates - np.sort(dates)[len(dates) // 2]) > np.timedelta64(199, "D")).any():
         problems.error("fence", "Over half a year from the other dates. Check the year.", fence["date"][far])
         return
-    counts = _counts(fence, options)
+    counts = passage_counts(fence, options)
     if not counts.watched.any():
         problems.error("fence", "No day has a complete count. Supply at least one.")
     _check_labels(fence, counts, problems)

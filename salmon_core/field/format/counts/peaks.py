@@ -99,7 +99,7 @@ class Aerial(PeakOptions):
         return self
 
 # %% ../../../../nbs/field/format/counts/peaks.ipynb #ecb3f8d9
-class _Sections(Options):
+class Sections(Options):
     peak: Peak = Field(default_factory=Peak)
     aerial: Aerial = Field(default_factory=Aerial)
 
@@ -108,7 +108,7 @@ def _asks_for_something(options: PeakOptions) -> bool:
     return any(options.model_dump(exclude_defaults=True).values())
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record settings that lack their table, and counts that cannot be used as they stand."""
     for key, table in (("peak", "counts"), ("aerial", "flights")):
         if _asks_for_something(getattr(settings, key)) and table not in tables:

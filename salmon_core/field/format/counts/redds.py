@@ -12,9 +12,9 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
-from .surveys import _check_totals
-from ...problems import Problems, _Answer
-from ...questions.vocabulary import _says
+from .surveys import check_totals
+from ...problems import Line, Problems
+from ...questions.vocabulary import says
 from ...schema import DATE, Column, Options, TableSpec
 
 # %% ../../../../nbs/field/format/counts/redds.ipynb #dbbbbd9b
@@ -89,7 +89,7 @@ class _ReddCount(Options):
         return self
 
 
-class _Sections(Options):
+class Sections(Options):
     redd_count: _ReddCount = Field(default_factory=_ReddCount)
 
 # %% ../../../../nbs/field/format/counts/redds.ipynb #fbd399bf
@@ -100,12 +100,12 @@ _NAMING = "id no nr num* name code label flag tag redd nid"
 def _seen_before(made: pd.DataFrame, name: str, heading: str) -> "pd.Series[bool]":
     """The rows whose cell in an unused column shows a redd of an earlier survey."""
     cells, places = made[name].dropna(), ["date", "reach", name]
-    old = made[name].isin([cell for cell in cells.unique() if len(cell.split()) < 3 and _says(cell, _OLD)])
+    old = made[name].isin([cell for cell in cells.unique() if len(cell.split()) < 3 and says(cell, _OLD)])
     single = made.loc[cells.index].query("new_redds == 1").sort_values("date", kind="stable")
     coded = cells.str.fullmatch(r"\S*[^\W\d]\S*\d+").all()
     names = (
-        (coded or _says(heading, _NAMING))
-        and not _says(heading, "length width depth area age size")
+        (coded or says(heading, _NAMING))
+        and not says(heading, "length width depth area age size")
         and not single.duplicated(places).any()
         and len(single) > single["date"].nunique() * max(single["reach"].nunique(), 1)
         and not single.groupby(places[:2], dropna=False)[name].min().duplicated()[1:].all()
@@ -124,11 +124,11 @@ def _check_revisits(made: pd.DataFrame, problems: Problems) -> None:
                 "These seem to be redds of an earlier survey, but are counted as new.",
                 made[name][again],
                 problems._skipping("If they were found before", "redds", made.index[again]),
-                _Answer("If it has no bearing", "redds", "ignore", [heading]),
+                Line("If it has no bearing", "redds", "ignore", [heading]),
             )
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record settings that lack their table, and rows that may count a redd twice."""
     if (rows := tables.get("redds")) is None:
         if settings.redd_count.model_fields_set:
@@ -137,7 +137,7 @@ def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Pro
     made = rows.dropna(subset="new_redds")
     if made.empty:
         problems.error("redds", "No survey has a count of new redds. Supply at least one.")
-    _check_totals("redds", made, problems)
+    check_totals("redds", made, problems)
     _check_revisits(made, problems)
     half = made["flagged"].isna() != made["refound"].isna()
     message = "Only one of `flagged` and `refound`; left out of the detection rate."

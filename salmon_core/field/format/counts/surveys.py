@@ -15,11 +15,11 @@ from typing import Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
-from ..marks.samples import _Sections as _Shared
-from ...problems import Problems, _Answer, quoted
-from ...questions.vocabulary import _says
+from ..marks.samples import Sections as SharedSections
+from ...problems import Line, Problems
+from ...questions.vocabulary import says
 from ...schema import DATE, SEX, Column, Options, TableSpec
-from ...words import counted, joined
+from ....methods.words import counted, joined, quoted
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #e51bd060
 _REACH = Column("reach", "text", "The part of the stream counted.")
@@ -158,7 +158,7 @@ class StripCounts(Options):
         return self
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #7edb382d
-class _Sections(_Shared):
+class Sections(SharedSections):
     auc: Auc = Field(default_factory=Auc)
     resighting: Resighting = Field(default_factory=Resighting)
     strip_counts: StripCounts | None = None
@@ -169,7 +169,7 @@ def colours(table: pd.DataFrame) -> "pd.Series[str]":
     given = table["colour"] if "colour" in table else pd.Series("", index=table.index, name="colour")
     return given.fillna("").astype("str").str.casefold()
 
-
+# %% ../../../../nbs/field/format/counts/surveys.ipynb #cb0c8498
 _PARTS = (
     r"(stream |river |survey )?(reach|section|site|area|segment|location|zone|stratum|tributary|channel|bank)"
     r"( (name|id|no|number|code))?|stream|river|creek|sex|species|stage|origin"
@@ -177,7 +177,7 @@ _PARTS = (
 _WHOLE = r"(all|both|whole|entire)( (reaches|sections|sites|stream|river|creek))?|combined|sum|overall"
 
 
-def _check_totals(table: str, made: pd.DataFrame, problems: Problems) -> None:
+def check_totals(table: str, made: pd.DataFrame, problems: Problems) -> None:
     whole = made["reach"].str.fullmatch(_WHOLE, case=False, na=False)
     if made["reach"][~whole].notna().any():
         message = (
@@ -198,7 +198,7 @@ def _check_parts(table: str, rows: pd.DataFrame, problems: Problems) -> None:
         message = f"These rows would be averaged, but are different fish. Add up those of one survey{cure}."
         problems.error(table, message, made[name][differ])
     if by_reach:
-        _check_totals(table, made, problems)
+        check_totals(table, made, problems)
         _check_together(table, made, problems)
         _check_overlaps(table, made, problems)
         _check_averaged(table, made, problems)
@@ -213,14 +213,14 @@ def _check_averaged(table: str, made: pd.DataFrame, problems: Problems) -> None:
         return
     rows = made[gap > 0]
     apart = [name for name in rows.columns.difference(ours) if not rows.duplicated([*keys, name]).any()]
-    if all(_says(name, "comment* note* remar* description") for name in apart):
+    if all(says(name, "comment* note* remar* description") for name in apart):
         named = [problems.headings.get((table, name), name) for name in apart if made["reach"].isna().all()]
         problems.ask(
             table,
             "Several counts of one survey, averaged as if of the same fish. If they are of different parts of the "
             "stream, name those in a `reach` column.",
             rows["date"],
-            *(_Answer(f"If {quoted(one)} names them", table, "columns", {"reach": one}) for one in named[:1]),
+            *(Line(f"If {quoted(one)} names them", table, "columns", {"reach": one}) for one in named[:1]),
             name="same fish",
         )
 
@@ -265,7 +265,7 @@ def _check_together(table: str, made: pd.DataFrame, problems: Problems) -> None:
         f"The reaches {quoted(rare)} and {quoted(usual)} were never counted on the same day{more}. They were taken "
         "as different places, each missed on the other's days. If a survey took two days, give it one date."
     )
-    same = _Answer("If they are one place", table, "codes", {"reach": {rare: usual}})
+    same = Line("If they are one place", table, "codes", {"reach": {rare: usual}})
     problems.ask(table, message, made["reach"][made["reach"] == rare], same, name="reaches apart")
 
 
@@ -343,7 +343,7 @@ def _check_sightings(tables: Mapping[str, pd.DataFrame], problems: Problems) -> 
     )
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record what is wrong among the tables of live counts and their settings."""
     auc = settings.auc
     for name in ("counts", "flights", "index_surveys"):

@@ -103,7 +103,7 @@ class IndexCalibration(Options):
         return self
 
 # %% ../../../../nbs/field/format/indices/calibration.ipynb #d7f424b4
-class _Sections(Options):
+class Sections(Options):
     calibration: IndexCalibration = Field(default_factory=IndexCalibration)
 
 # %% ../../../../nbs/field/format/indices/calibration.ipynb #e5a84bcd
@@ -134,7 +134,7 @@ def _check_expanded(years: pd.DataFrame, problems: Problems) -> None:
             )
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Each year is listed once, and each covariate is a column of numbers."""
     years = tables.get("index_years")
     if years is None:

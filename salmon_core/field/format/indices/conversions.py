@@ -35,11 +35,11 @@ class Conversions(Options):
     through_origin: tuple[str, ...] = Field((), description="The conversions to fit with no intercept.")
 
 # %% ../../../../nbs/field/format/indices/conversions.ipynb #f166004b
-class _Sections(Options):
+class Sections(Options):
     conversions: Conversions = Field(default_factory=Conversions)
 
 # %% ../../../../nbs/field/format/indices/conversions.ipynb #bb935133
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """`through_origin` names conversions that exist."""
     names = sorted(set(tables["pairs"]["conversion"])) if "pairs" in tables else []
     for name in settings.conversions.through_origin:

@@ -55,11 +55,11 @@ class Flow(Options):
     meter_cv: float = Field(0, ge=0, le=1, description="The meter's own error, such as 0.02 for 2%.")
 
 # %% ../../../../nbs/field/format/indices/discharge.ipynb #610bce60
-class _Sections(Options):
+class Sections(Options):
     discharge: Flow = Field(default_factory=Flow)
 
 # %% ../../../../nbs/field/format/indices/discharge.ipynb #e552ccb3
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Each transect has its widths or its stations, and `zero_flow` names real sites."""
     if "transects" in tables:
         for _, rows in tables["transects"].groupby(["site", "date"], dropna=False):

@@ -10,12 +10,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ...problems import Problems, _Answer
-from ...questions.vocabulary import _DEAD, _says
+from ...problems import Line, Problems
+from ...questions.vocabulary import DEAD, says
 from ...schema import SEX, Column, Options, TableSpec
 
 # %% ../../../../nbs/field/format/marks/histories.ipynb #1efd86d8
-_HISTORIES = TableSpec(
+HISTORIES = TableSpec(
     "histories",
     "Capture histories, with any covariates.",
     (
@@ -38,12 +38,12 @@ _VISITS = TableSpec(
     ),
 )
 
-TABLES = (_HISTORIES, _VISITS)
+TABLES = (HISTORIES, _VISITS)
 
 # %% ../../../../nbs/field/format/marks/histories.ipynb #43c77564
-_DIED = f"{_DEAD} died death* kill* removed kept harvest* broodstock sacrific*"
+DIED_WORDS = f"{DEAD} died death* kill* removed kept harvest* broodstock sacrific*"
 
-
+# %% ../../../../nbs/field/format/marks/histories.ipynb #9d85b147
 def check(tables: Mapping[str, pd.DataFrame], settings: Options, problems: Problems) -> None:
     """Ask about a column of `visits` which shows that not every fish went back marked."""
     if (visits := tables.get("visits")) is None or ("visits", "returned") in problems.headings:
@@ -52,9 +52,9 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Options, problems: Probl
         heading = problems.headings.get(("visits", name), name)
         fish, caught = pd.to_numeric(visits[name], errors="coerce")[:-1], visits["examined"][:-1]
         new = caught - visits["recaptured"][:-1].fillna(0)
-        if _says(heading, _DIED):
+        if says(heading, DIED_WORDS):
             odd = fish > 0
-        elif _says(heading, "tag* mark* marque* clip* releas* new*") and (fish <= caught).all():
+        elif says(heading, "tag* mark* marque* clip* releas* new*") and (fish <= caught).all():
             odd = (fish != new) & (fish != caught)
         else:
             continue
@@ -64,5 +64,5 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Options, problems: Probl
                 "Not read, so every fish caught is taken to have gone back with a mark. If fewer did, add a column "
                 "`returned`: the fish let go with a mark, old or new.",
                 visits[name][:-1][odd],
-                _Answer("If it has no bearing", "visits", "ignore", [heading]),
+                Line("If it has no bearing", "visits", "ignore", [heading]),
             )

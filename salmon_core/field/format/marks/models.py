@@ -18,43 +18,43 @@ from ...schema import Options, TableSpec
 # %% ../../../../nbs/field/format/marks/models.ipynb #6bb679db
 TABLES: tuple[TableSpec, ...] = ()
 
-
-def _listed(given: object) -> object:
+# %% ../../../../nbs/field/format/marks/models.ipynb #15b92ce8
+def listed_formulas(given: object) -> object:
     return [given] if isinstance(given, str) else given
 
 
-_Formulas = Annotated[tuple[str, ...], BeforeValidator(_listed)]
+Formulas = Annotated[tuple[str, ...], BeforeValidator(listed_formulas)]
 
 
 class _Covariates(Options):
     """The `[covariates]` section, which asks for the conditional-likelihood estimate."""
 
-    models: _Formulas = Field(
+    models: Formulas = Field(
         (), description='Formulas such as "time*(sex+z)"; by default, those in sex and length.'
     )
 
 
-class _DoubleTag(Options):
+class DoubleTagOptions(Options):
     """The `[double_tag]` section, for a study in which some fish had two tags."""
 
     tags: Literal["alike", "distinct", "permanent"] | None = Field(
         None,
         description='"alike", "distinct" or "permanent" (the second is); by default, what the data show.',
     )
-    capture: _Formulas = Field(
+    capture: Formulas = Field(
         ("1",), min_length=1, description='Formulas for the chance of being tagged, such as "sex".'
     )
-    retention: _Formulas = Field(
+    retention: Formulas = Field(
         (), description='Formulas for the chance of keeping a tag, such as "1" or "tag+sex".'
     )
 
 
-class _Sections(Options):
+class Sections(Options):
     covariates: _Covariates | None = None
-    double_tag: _DoubleTag | None = None
+    double_tag: DoubleTagOptions | None = None
 
 # %% ../../../../nbs/field/format/marks/models.ipynb #601facfc
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record a section that lacks its data."""
     paired = {"releases", "examined"} <= set(tables)
     if settings.covariates and not paired:

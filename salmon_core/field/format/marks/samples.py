@@ -137,7 +137,11 @@ class EqualStrata(Options):
 
 
 Strata = str | tuple[date, ...] | EqualStrata
-_CLASS = "class of length"  # The column that `length_breaks` makes.
+
+# %% ../../../../nbs/field/format/marks/samples.ipynb #9f1ea1e1
+LENGTH_CLASS = "class of length"  # The column that `length_breaks` makes.
+
+# %% ../../../../nbs/field/format/marks/samples.ipynb #8d318684
 _STRATA = '"week", a column, a list of first dates, or { equal = "numbers", count = 4 }.'
 
 
@@ -200,7 +204,9 @@ class MarkRecapture(Options):
 
     @model_validator(mode="after")
     def _classes_are_groups(self) -> Self:
-        by = tuple(name for name in self.by if name != _CLASS) + (_CLASS,) * bool(self.length_breaks)
+        by = tuple(name for name in self.by if name != LENGTH_CLASS) + (LENGTH_CLASS,) * bool(
+            self.length_breaks
+        )
         object.__setattr__(self, "by", by)
         return self
 
@@ -223,5 +229,5 @@ class MarkRecapture(Options):
         return column_name(strata) if isinstance(strata, str) else strata
 
 # %% ../../../../nbs/field/format/marks/samples.ipynb #0ee3b918
-class _Sections(Options):
+class Sections(Options):
     mark_recapture: MarkRecapture = Field(default_factory=MarkRecapture)

@@ -10,9 +10,10 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
-from .samples import _Sections
-from ...problems import Problems, quoted, suggestion
+from .samples import Sections
+from ...problems import Problems, suggestion
 from ...schema import SEX, Column, TableSpec, column_name
+from ....methods.words import quoted
 
 # %% ../../../../nbs/field/format/marks/strata.ipynb #2a446677
 STRATA = TableSpec(
@@ -86,7 +87,7 @@ def _check_tallies(rows: pd.DataFrame, problems: Problems) -> None:
     problems.error("tallies", message, rows["recaptured"][rows["recaptured"] > rows["count"]])
 
 # %% ../../../../nbs/field/format/marks/strata.ipynb #b1bfb760
-def _check_columns(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def _check_columns(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     options = settings.mark_recapture
     for key, table in (("release_strata", "releases"), ("recovery_strata", "examined")):
         name, frame = getattr(options, key), tables[table]
@@ -99,7 +100,7 @@ def _check_columns(tables: Mapping[str, pd.DataFrame], settings: _Sections, prob
             problems.error("study.toml", f"`stress` names {quoted(name)}, which is not a column. {hint}")
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record what is wrong with the strata and the tallies."""
     if not {"releases", "examined"} <= set(tables):
         if "tallies" in tables:

@@ -12,10 +12,11 @@ from typing import Annotated, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat
 
-from ..marks.models import _Formulas, _listed
-from .season import _from_encounters, _from_histories, _Season
-from ...problems import Problems, quoted, suggestion
+from ..marks.models import Formulas, listed_formulas
+from .season import OpenSeason, season_from_encounters, season_from_histories
+from ...problems import Problems, suggestion
 from ...schema import COUNT, SEX, Column, Options, TableSpec, column_name
+from ....methods.words import quoted
 
 # %% ../../../../nbs/field/format/open/encounters.ipynb #572de924
 TABLES = (
@@ -38,7 +39,7 @@ TABLES = (
 )
 
 # %% ../../../../nbs/field/format/open/encounters.ipynb #a758c54c
-class _Series(Options):
+class SeriesOptions(Options):
     by: str | None = Field(None, description="A column whose groups are estimated apart and then summed.")
     surveys: Literal["day", "week"] | None = Field(
         None, description='"day" or "week": what makes one survey, where `encounters` has no `survey` column.'
@@ -51,48 +52,50 @@ class _Series(Options):
     )
 
 
-class _CarcassSurvey(_Series):
+class _CarcassSurvey(SeriesOptions):
     """The `[carcass_survey]` section, which asks for the Cormack-Jolly-Seber estimate."""
 
     chops: tuple[NonNegativeInt, ...] | None = Field(
         None, description="Carcasses chopped untagged at each survey, if they are not in the table."
     )
-    capture: _Formulas = Field((), description="Formulas for being found; by default, all in sex and length.")
-    survival: _Formulas = Field((), description="Formulas for lasting to the next survey, likewise.")
+    capture: Formulas = Field((), description="Formulas for being found; by default, all in sex and length.")
+    survival: Formulas = Field((), description="Formulas for lasting to the next survey, likewise.")
     ageing: bool = Field(
         True, description="Let the lower limit allow for old carcasses vanishing sooner than fresh."
     )
 
 
-class _JollySeber(_Series):
+class JollySeberOptions(SeriesOptions):
     """The `[jolly_seber]` section, for live fish that come and go."""
 
-    capture: Annotated[tuple[Literal["1", "time"], ...], BeforeValidator(_listed)] = Field(
+    capture: Annotated[tuple[Literal["1", "time"], ...], BeforeValidator(listed_formulas)] = Field(
         ("1", "time"),
         min_length=1,
         description='"1" for constant, "time" for one a survey, or both to average them.',
     )
-    survival: Annotated[tuple[Literal["1", "time", "age"], ...], BeforeValidator(_listed)] = Field(
+    survival: Annotated[tuple[Literal["1", "time", "age"], ...], BeforeValidator(listed_formulas)] = Field(
         ("1", "time", "age"),
         min_length=1,
         description='Likewise; "age" lets it fall with the time since arrival.',
     )
 
 
-class _Sections(Options):
+class Sections(Options):
     carcass_survey: _CarcassSurvey | None = None
-    jolly_seber: _JollySeber | None = None
+    jolly_seber: JollySeberOptions | None = None
 
 # %% ../../../../nbs/field/format/open/encounters.ipynb #b5d1923e
-def _season_of(tables: Mapping[str, pd.DataFrame], options: _Series, problems: Problems) -> _Season | None:
+def season_of(
+    tables: Mapping[str, pd.DataFrame], options: SeriesOptions, problems: Problems
+) -> OpenSeason | None:
     """The histories and intervals that a section describes, unless the table has an error."""
     if "encounters" in tables:
         section = "carcass_survey" if isinstance(options, _CarcassSurvey) else "jolly_seber"
-        season = _from_encounters(
+        season = season_from_encounters(
             tables["encounters"], section, options.surveys, options.recaptures_removed, problems
         )
     else:
-        season = _from_histories(tables["histories"], problems)
+        season = season_from_histories(tables["histories"], problems)
     if season is None:
         return None
     chops = options.chops if isinstance(options, _CarcassSurvey) else None
@@ -110,7 +113,7 @@ def _season_of(tables: Mapping[str, pd.DataFrame], options: _Series, problems: P
         season = season._replace(fish=pd.concat([season.fish, rows.assign(sex="unknown")], ignore_index=True))
     return season._replace(intervals=options.intervals or season.intervals)
 
-
+# %% ../../../../nbs/field/format/open/encounters.ipynb #5ac51f64
 def _check_groups(fish: pd.DataFrame, by: str, table: str, problems: Problems) -> None:
     if (column := column_name(by)) not in fish:
         problems.error(
@@ -122,9 +125,9 @@ def _check_groups(fish: pd.DataFrame, by: str, table: str, problems: Problems) -
         )
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
     """Record what is wrong with a series of surveys."""
-    asked = {name: options for name in _Sections.model_fields if (options := getattr(settings, name))}
+    asked = {name: options for name in Sections.model_fields if (options := getattr(settings, name))}
     table = "encounters" if "encounters" in tables else "histories"
     if table == "encounters" and not asked:
         (problems.error if len(tables) == 1 else problems.warn)(
@@ -136,7 +139,5 @@ def check(tables: Mapping[str, pd.DataFrame], settings: _Sections, problems: Pro
     for name, options in asked.items():
         if table not in tables:
             problems.error("study.toml", f"[{name}] needs encounters.csv or histories.csv. Add one of them.")
-        elif (
-            table not in problems.failed and (season := _season_of(tables, options, problems)) and options.by
-        ):
+        elif table not in problems.failed and (season := season_of(tables, options, problems)) and options.by:
             _check_groups(season.fish, options.by, table, problems)

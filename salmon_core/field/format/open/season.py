@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...problems import Problems, _Answer
+from ...problems import Line, Problems
 from ...reader.cells import read_tag
-from ...recaptures import _NO_TAG
+from ...recaptures import NO_TAG
 
 # %% ../../../../nbs/field/format/open/season.ipynb #3842535d
-class _Season(NamedTuple):
+class OpenSeason(NamedTuple):
     """`fish` has `history`, `count` and the covariates."""
 
     fish: pd.DataFrame
@@ -25,7 +25,7 @@ class _Season(NamedTuple):
     intervals: Sequence[float] | None = None
 
 
-def _from_histories(table: pd.DataFrame, problems: Problems) -> _Season | None:
+def season_from_histories(table: pd.DataFrame, problems: Problems) -> OpenSeason | None:
     table = table[table["count"] > 0]
     written = table["history"]
     message = (
@@ -38,7 +38,7 @@ def _from_histories(table: pd.DataFrame, problems: Problems) -> _Season | None:
         return None
     histories = written.mask(table["lost"] > 0, written.str.replace("1(0*)$", r"2\1", regex=True))
     names = [str(j + 1) for j in range(len(written.iloc[0]))]
-    return _Season(table.drop(columns="lost").assign(history=histories), names)
+    return OpenSeason(table.drop(columns="lost").assign(history=histories), names)
 
 # %% ../../../../nbs/field/format/open/season.ipynb #236c2377
 def _survey_keys(rows: pd.DataFrame, period: str | None, problems: Problems) -> "pd.Series[Any]":
@@ -131,8 +131,8 @@ def _removed(
             "encounters",
             "No tag was recaptured twice, and no row says that a recapture was removed. They were taken as left.",
             None,
-            _Answer("If they were chopped", section, "recaptures_removed", True),
-            _Answer("If they were left", section, "recaptures_removed", False),
+            Line("If they were chopped", section, "recaptures_removed", True),
+            Line("If they were left", section, "recaptures_removed", False),
         )
     return gone | untagged | (again & bool(recaptures))
 
@@ -164,15 +164,15 @@ def _check_tags(rows: pd.DataFrame, problems: Problems) -> None:
                 "encounters",
                 "These are tags that were put on, but the fish count as untagged.",
                 found,
-                _Answer("If they are recaptures", "encounters", "columns", both),
-                _Answer("If it has no bearing", "encounters", "ignore", [heading]),
+                Line("If they are recaptures", "encounters", "columns", both),
+                Line("If it has no bearing", "encounters", "ignore", [heading]),
             )
 
 
-def _from_encounters(
+def season_from_encounters(
     table: pd.DataFrame, section: str, period: str | None, recaptures: bool | None, problems: Problems
-) -> _Season | None:
-    table = table.assign(tag=table["tag"].mask(table["tag"].isin(_NO_TAG)))
+) -> OpenSeason | None:
+    table = table.assign(tag=table["tag"].mask(table["tag"].isin(NO_TAG)))
     keys = _survey_keys(table, period, problems)
     message = "One tag on several fish. Give each fish its own number and row."
     problems.error("encounters", message, table["tag"][table["tag"].notna() & (table["count"] > 1)])
@@ -210,4 +210,4 @@ def _from_encounters(
         .assign(history=[row.tobytes().decode() for row in digits])
     )
     names = [str(name).removesuffix(" 00:00:00") for name in times.index]
-    return _Season(histories, names, np.diff(times).tolist())
+    return OpenSeason(histories, names, np.diff(times).tolist())

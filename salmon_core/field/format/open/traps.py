@@ -15,9 +15,9 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from ..marks import samples as marks
-from ...problems import Problems, _Answer, quoted, suggestion
+from ...problems import Line, Problems, suggestion
 from ...schema import Column, Options, TableSpec, column_name
-from ...words import joined
+from ....methods.words import joined, quoted
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #9e415984
 TABLES = (
@@ -52,7 +52,7 @@ TABLES = (
 _Periods = tuple[int | date | str, ...]
 
 
-class _Trap(Options):
+class TrapOptions(Options):
     """The `[trap]` section, for `trap_periods` or for dated `releases`, `examined` and `recaptures`."""
 
     marks: Literal["catch", "upstream", "outside"] = Field(
@@ -97,11 +97,11 @@ class _Trap(Options):
         return [column_name(str(name)) for name in names] if isinstance(names, list | tuple) else names
 
 
-class _Sections(Options):
-    trap: _Trap | None = Field(None, description="Makes the folder a trap study.")
+class Sections(Options):
+    trap: TrapOptions | None = Field(None, description="Makes the folder a trap study.")
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #677cbed4
-def _numbers(cells: "pd.Series[str]") -> "pd.Series[float]":
+def period_numbers(cells: "pd.Series[str]") -> "pd.Series[float]":
     """A column that was kept as text, as numbers; NaN where it is blank or not a number."""
     text = cells.astype(object).where(cells.notna(), "").map(str)
     if text.str.fullmatch(r"|-?\d{1,3}(,\d{3})*(\.\d+)?").all():
@@ -110,7 +110,7 @@ def _numbers(cells: "pd.Series[str]") -> "pd.Series[float]":
     return numbers.where(numbers.abs() < 1e12)
 
 
-def _check_columns(name: str, table: pd.DataFrame, options: _Trap, problems: Problems) -> None:
+def _check_columns(name: str, table: pd.DataFrame, options: TrapOptions, problems: Problems) -> None:
     for key, columns in (("covariates", options.covariates), ("later", options.later)):
         for column in columns:
             if column not in table:
@@ -119,13 +119,13 @@ def _check_columns(name: str, table: pd.DataFrame, options: _Trap, problems: Pro
                     name, f"`trap.{key}` names {quoted(column)}, but there is no such column. {hint}"
                 )
                 continue
-            values = _numbers(table[column])
+            values = period_numbers(table[column])
             wrong = values.isna() | (((values < 0) | (values % 1 > 0)) & (key == "later"))
             kind = "count" if key == "later" else "number"
             problems.error(name, f"Not a {kind}. Correct it.", table[column][wrong & table[column].notna()])
 
 
-def _check_periods(table: pd.DataFrame, options: _Trap, problems: Problems) -> None:
+def _check_periods(table: pd.DataFrame, options: TrapOptions, problems: Problems) -> None:
     name, periods = "trap_periods", table["period"]
     problems.error(name, "The period is listed twice. Add its rows together.", periods[periods.duplicated()])
     problems.error(
@@ -135,7 +135,7 @@ def _check_periods(table: pd.DataFrame, options: _Trap, problems: Problems) -> N
     )
     idle = (table["fished"] == 0) & (table["unmarked"] > 0)
     problems.error(name, "Fish were caught, so the trap fished. Correct one of them.", table["fished"][idle])
-    later = sum(_numbers(table[column]).fillna(0) for column in options.later if column in table)
+    later = sum(period_numbers(table[column]).fillna(0) for column in options.later if column in table)
     problems.error(
         name,
         "More recaptures than marks released. Correct them; a recapture belongs to the period of its release.",
@@ -158,20 +158,20 @@ _EFFORT = re.compile(r"fish(ed|ing)|effort|operat|running|sampled|^(trap.)?(days
 
 
 def _ask_about_columns(
-    table: pd.DataFrame, spare: "pd.Series[float]", options: _Trap, problems: Problems
+    table: pd.DataFrame, spare: "pd.Series[float]", options: TrapOptions, problems: Problems
 ) -> None:
     name, lags = "trap_periods", []
     used = [*options.later, *options.covariates, *(column.name for column in TABLES[0].columns)]
     for column in table.columns.drop(used, errors="ignore"):
-        values = _numbers(table[column]).fillna(0)
+        values = period_numbers(table[column]).fillna(0)
         if _EFFORT.search(column):
             if values.nunique() > 1 and table["fished"].isna().all():
                 message = (
                     f"{quoted(column)} is not used, so the trap is taken to have fished all of each period."
                 )
                 answers = (
-                    _Answer("If it is the time fished", name, "columns", {"fished": column}),
-                    _Answer("", "trap", "full_effort", float(values.max())),
+                    Line("If it is the time fished", name, "columns", {"fished": column}),
+                    Line("", "trap", "full_effort", float(values.max())),
                 )
                 problems.ask(name, message, None, *answers, name="effort")
         elif (
@@ -189,12 +189,12 @@ def _ask_about_columns(
             name,
             message,
             None,
-            _Answer("If so", "trap", "later", [*options.later, *lags]),
+            Line("If so", "trap", "later", [*options.later, *lags]),
             name="later marks",
         )
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #1e3ed01e
-class _Settings(_Sections, marks._Sections):
+class _Settings(Sections, marks.Sections):
     """The sections that `check` reads."""
 
 
