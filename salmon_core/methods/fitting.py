@@ -18,7 +18,7 @@ import pandas as pd
 from .inputs import ArrayLike, Floats, InputError, as_counts
 from .intervals import z_of
 from .marks.petersen import FEW_RECAPTURES_BELOW, Total
-from .results import FEW_RECAPTURES, NO_RECAPTURES, Estimate, define_flag, finite
+from .results import FEW_RECAPTURES, NO_RECAPTURES, Estimate, finite
 
 # %% ../../nbs/methods/fitting.ipynb #81aa8c25
 def as_histories(histories: Any, counts: ArrayLike | None, width: int = 0) -> tuple[list[str], Floats]:
@@ -93,13 +93,7 @@ def covariance_from(information: Floats) -> Floats:
     return covariance
 
 # %% ../../nbs/methods/fitting.ipynb #e2af626f
-NOT_ESTIMABLE = define_flag(
-    "not_estimable",
-    "The model has no finite estimate for these data: some kind of fish was never recaptured, or two of its "
-    "parameters cannot be told apart.",
-    "Fit a simpler model, or pool the groups or surveys that have no recaptures.",
-    unsupported=True,
-)
+NOT_ESTIMABLE = "not_estimable"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

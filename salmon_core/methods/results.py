@@ -17,8 +17,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from .. import _views
+from .findings.finding import Finding, FindingKind, distinct, finding_id
+from .findings.flags import FLAG_CODES, PARTICULARS, flag_name
 from .inputs import Floats
-from .names import MILD_FLAGS, flag_name, method_name
+from .names import method_name
 
 # %% ../../nbs/methods/results.ipynb #a536e2fa
 class Flag(NamedTuple):
@@ -29,40 +31,39 @@ class Flag(NamedTuple):
     unsupported: bool
 
 
-FLAGS: dict[str, Flag] = {}
+FLAGS: dict[str, Flag] = {
+    key: Flag(code.meaning, code.cure, code.unsupported)
+    for key, code in FLAG_CODES.items()
+    if key != PARTICULARS
+}
 
 
 def define_flag(name: str, meaning: str, cure: str, *, unsupported: bool = False) -> str:
-    """Add a flag to `FLAGS` and return its name."""
+    """Add a flag of your own to `FLAGS`, as a doubt, and return its name."""
     FLAGS[name] = Flag(meaning, cure, unsupported)
     return name
 
 # %% ../../nbs/methods/results.ipynb #5c60f2b1
-FEW_RECAPTURES = define_flag(
-    "few_recaptures",
-    "Few marks were recovered, in all or in one group or stratum, so the estimate is imprecise and its error is lopsided.",
-    "Quote the interval, not the standard error. Pool groups or strata if their recovery rates are alike.",
-)
-NO_RECAPTURES = define_flag(
-    "no_recaptures",
-    "No marks were recovered, so the data set no upper limit on the escapement.",
-    "Quote only the lower limit. Pool groups, or use a count method.",
-    unsupported=True,
-)
-ASSUMED_EXACT = define_flag(
-    "assumed_exact",
-    "An input was given without a standard error, so the interval leaves its error out and is too narrow.",
-    "Supply its standard error, even a rough one from other years or streams.",
-)
+FEW_RECAPTURES = "few_recaptures"
+NO_RECAPTURES = "no_recaptures"
+ASSUMED_EXACT = "assumed_exact"
 
 # %% ../../nbs/methods/results.ipynb #1819fc5c
+def _flag_sentence(flag: str) -> str:
+    return f"{flag_name(flag)}: {FLAGS[flag].meaning} {FLAGS[flag].cure}"
+
+
+def _flag_kind(flag: str) -> FindingKind:
+    return FLAG_CODES[flag].kind if flag in FLAG_CODES else "doubt"
+
+# %% ../../nbs/methods/results.ipynb #1d33a3ed
 class DoubtText(str):
     """A warning that the number may be biased, or its interval too narrow."""
 
 
 def flag_caution(flag: str) -> str:
-    text = f"{flag_name(flag)}: {FLAGS[flag].meaning} {FLAGS[flag].cure}"
-    return text if flag in MILD_FLAGS else DoubtText(text)
+    text = _flag_sentence(flag)
+    return DoubtText(text) if _flag_kind(flag) == "doubt" else text
 
 # %% ../../nbs/methods/results.ipynb #527d015f
 def fish(number: float) -> str:
@@ -117,9 +118,20 @@ class Estimate(Drawable):
         """The title as people read it."""
         return method_name(self.title)
 
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """A doubt or a caution for each flag, then a note for each of `notes`."""
+        flagged = [self._finding(flag, _flag_kind(flag), _flag_sentence(flag)) for flag in self.flags]
+        noted = [self._finding(PARTICULARS, "note", note) for note in self.notes]
+        return distinct([*flagged, *noted])
+
+    def _finding(self, code: str, kind: FindingKind, message: str) -> Finding:
+        name = finding_id(code, self.method, self.label, self.group)
+        return Finding(id=name, code=code, kind=kind, message=message, about=(self.method,))
+
     def cautions(self) -> tuple[str, ...]:
-        """Each flag's meaning and cure, then the notes."""
-        return (*map(flag_caution, self.flags), *self.notes)
+        """The text of each finding: each flag's meaning and cure, then the notes."""
+        return tuple(one.text for one in self.findings)
 
     def to_dict(self) -> dict[str, Any]:
         """The estimate as JSON-ready values."""
@@ -147,41 +159,45 @@ class Estimate(Drawable):
         numbers = {name: finite(getattr(self, name)) for name in ("estimate", "se", "lower", "upper")}
         return {**numbers, "interval": self.interval}
 
-    def _format(self, number: float) -> str:
+    def number_text(self, number: float) -> str:
         """Whole fish; a result in other units overrides this."""
         return fish(number)
 
-    def _limits(self) -> str:
+    def limits_text(self) -> str:
         """The limits in words, which call them an interval only if they are one."""
-        lower, upper, level = self._format(self.lower), self._format(self.upper), f"{100 * self.level:g}%"
+        lower, upper, level = (
+            self.number_text(self.lower),
+            self.number_text(self.upper),
+            f"{100 * self.level:g}%",
+        )
         if math.isnan(self.lower) or math.isnan(self.upper):
             return "no interval can be given"
         if math.isinf(self.upper):
-            stated = self.lower != self.estimate and self.interval != "partial"
-            return f"{f'{level} lower limit' if stated else 'at least'} {lower}, with no upper limit"
+            if self.lower == self.estimate or self.interval == "partial":
+                return f"at least {lower}, with no upper limit"
+            return f"{level} lower limit {lower}, with no upper limit"
         if self.interval == "partial":
             return f"partial limits {lower} to {upper}, not a {level} interval"
         if self.lower == self.upper and "complete_count" in self.flags:
             return "a complete count, with no sampling error"
         return f"{level} interval {lower} to {upper}"
 
-    def _spread(self) -> str:
-        how = f" ({self.interval.replace('_', ' ')})" * (self.interval != "partial")
-        return f"SE {self._format(self.se)}, {self._limits()}{how}"
-
-    def _subject(self) -> str:
+    def subject_text(self) -> str:
+        """What was estimated: the method's name, and the group unless that is the total."""
         return self.name if self.group == "total" else f"{self.name}, {self.group}"
 
-    def _lines(self) -> list[str]:
-        head = f"{self._subject()}: {self._format(self.estimate)}"
-        textbook = [f"textbook: {self.textbook._spread()}"] if self.textbook else []
-        return [head, self._spread(), *textbook, *self.cautions()]
+    def _spread(self) -> str:
+        spread = f"SE {self.number_text(self.se)}, {self.limits_text()}"
+        return spread if self.interval == "partial" else f"{spread} ({self.interval.replace('_', ' ')})"
 
     def _shown(self) -> tuple[list[str], list[str]]:
-        """The doubts, which stand above the number, and the other lines."""
-        lines = self._lines()
-        doubts: list[str] = [line for line in lines if isinstance(line, DoubtText)]
-        return doubts, [line for line in lines if line not in doubts]
+        """The doubts, which stand above the number, and the lines from the number down."""
+        findings = self.findings
+        lines = [f"{self.subject_text()}: {self.number_text(self.estimate)}", self._spread()]
+        if self.textbook:
+            lines.append(f"textbook: {self.textbook._spread()}")
+        lines += [one.text for one in findings if one.kind != "doubt"]
+        return [one.text for one in findings if one.kind == "doubt"], lines
 
     def __repr__(self) -> str:
         doubts, rest = self._shown()

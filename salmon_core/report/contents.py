@@ -114,7 +114,7 @@ def _data(study: Study) -> Part:
 # %% ../../nbs/report/contents.ipynb #a86b65c6
 def interval_text(estimate: Estimate) -> str:
     """An estimate's interval in words."""
-    return estimate._limits()
+    return estimate.limits_text()
 
 
 def method_text(analysis: Analysis) -> str:

@@ -163,7 +163,7 @@ def above_the_number(analysis: Analysis) -> dict[str, list[str]]:
 def _groups(analysis: Analysis) -> list[str]:
     best = analysis.recommended
     groups = [
-        f"{one.group}: {fish(one.estimate)} ({one._limits()}){', not supported by the data' * (not one.supported)}"
+        f"{one.group}: {fish(one.estimate)} ({one.limits_text()}){', not supported by the data' * (not one.supported)}"
         for one in analysis.estimates
         if analysis.is_recommended(one) and one is not best
     ]
@@ -188,14 +188,14 @@ def opening_of(analysis: Analysis) -> _Opening:
 
     shown = max(filter(fits, range(min(len(cautions), _ROOM) + 1)), default=0)
     unsupported = (
-        f"The formula gives {fish(best.estimate)} ({best._limits()}). Do not use this as the escapement."
+        f"The formula gives {fish(best.estimate)} ({best.limits_text()}). Do not use this as the escapement."
     )
     return _Opening(
         kind="Run past the trap" if _is_trap(analysis) else "Spawning escapement",
         above=above,
         label=verdict_of(analysis),
         headline=f"{fish(best.estimate)} fish" if best.supported else "No estimate is recommended",
-        limits=best._limits() if best.supported else unsupported,
+        limits=best.limits_text() if best.supported else unsupported,
         groups=groups,
         basis=basis,
         cautions=cautions[:shown],

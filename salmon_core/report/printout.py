@@ -55,7 +55,7 @@ def _compact(analysis: Analysis, estimates: Sequence[Estimate], full: bool) -> T
     columns = {
         "": ["*" * analysis.is_recommended(one) + _mark(one) for one in estimates],
         "method": [
-            f"  {one.group}" if one.group != "total" and one.title in totalled else one._subject()
+            f"  {one.group}" if one.group != "total" and one.title in totalled else one.subject_text()
             for one in estimates
         ],
         "estimate": [one.estimate for one in estimates],
@@ -91,7 +91,7 @@ def bearers(flag: str, estimates: tuple[Estimate, ...]) -> str:
 def _answer(analysis: Analysis) -> str:
     best = analysis.recommended
     verdict = verdict_of(analysis).removesuffix(" estimate")
-    return f"{verdict}: {fish(best.estimate)} fish ({best._limits()}), by {best.name}. {analysis.reason}"
+    return f"{verdict}: {fish(best.estimate)} fish ({best.limits_text()}), by {best.name}. {analysis.reason}"
 
 
 def _listed(title: str, bullets: Sequence[str]) -> str:

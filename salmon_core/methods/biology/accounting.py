@@ -16,7 +16,7 @@ from .composition import Parts, apportion
 from ..carry import add_parts, as_estimate, draws_of, multiply
 from ..inputs import InputError, as_count, as_number
 from ..replicates import DEFAULT_REPLICATES, Seed, percentiles, stream
-from ..results import Estimate, define_flag, fish
+from ..results import Estimate, fish
 
 # %% ../../../nbs/methods/biology/accounting.ipynb #6863129e
 def census(count: float, group: str = "total") -> Estimate:
@@ -27,17 +27,8 @@ def census(count: float, group: str = "total") -> Estimate:
     )
 
 # %% ../../../nbs/methods/biology/accounting.ipynb #5e2e3fd8
-NEGATIVE_REMAINDER = define_flag(
-    "negative_remainder",
-    "The parts add up to more than the whole, so at least one estimate is wrong.",
-    "Do not report it as zero. Check the expansion factor, and that the whole really includes each part.",
-    unsupported=True,
-)
-REMAINDER_UNRESOLVED = define_flag(
-    "remainder_unresolved",
-    "What the parts leave over is no larger than its own error, so it could be no fish at all.",
-    "Quote its upper limit, or survey this part directly.",
-)
+NEGATIVE_REMAINDER = "negative_remainder"
+REMAINDER_UNRESOLVED = "remainder_unresolved"
 
 
 def _negative(part: Estimate, replicates: int, seed: Seed) -> Estimate:
@@ -72,11 +63,7 @@ def subtract(
     )
 
 # %% ../../../nbs/methods/biology/accounting.ipynb #4580e155
-BORROWED_SEX_RATIO = define_flag(
-    "borrowed_sex_ratio",
-    "Too few carcasses were sexed here, so the sex ratio is the whole system's. The interval assumes it holds.",
-    "Quote the total for this part, or sex more of its carcasses.",
-)
+BORROWED_SEX_RATIO = "borrowed_sex_ratio"
 _SEXES = ("male", "female")
 
 

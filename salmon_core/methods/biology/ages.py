@@ -65,7 +65,7 @@ class Mean(Estimate):
     sampled: float
     sd: float
 
-    def _format(self, number: float) -> str:
+    def number_text(self, number: float) -> str:
         return f"{number:,.1f}" if math.isfinite(number) else "n/a"
 
 

@@ -19,7 +19,7 @@ from scipy.special import betaincinv
 from ..carry import add_parts, as_estimate, derived, draws_of, generator_for, product_se
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level, labels_of
 from ..replicates import DEFAULT_REPLICATES, Seed
-from ..results import Drawable, Estimate, define_flag, fish
+from ..results import Drawable, Estimate, fish
 
 # %% ../../../nbs/methods/biology/composition.ipynb #27eea4ea
 Tally = Mapping[Any, float] | ArrayLike
@@ -31,7 +31,7 @@ class Share(Estimate):
 
     sampled: float
 
-    def _format(self, number: float) -> str:
+    def number_text(self, number: float) -> str:
         return "n/a" if math.isnan(number) else f"{number:.1%}"
 
 
@@ -45,7 +45,7 @@ class Parts(dict[str, Estimate], Drawable):
     def _shown(self) -> pd.DataFrame:
         names = ("estimate", "se", "lower", "upper")
         rows = {
-            label: {name: part._format(getattr(part, name)) for name in names}
+            label: {name: part.number_text(getattr(part, name)) for name in names}
             | {"flags": ", ".join(part.flags)}
             for label, part in self.items()
         }
@@ -58,11 +58,7 @@ class Parts(dict[str, Estimate], Drawable):
         return self._shown().to_html(border=0)
 
 # %% ../../../nbs/methods/biology/composition.ipynb #c1bff01a
-SMALL_SAMPLE = define_flag(
-    "small_sample",
-    "Fewer than 20 fish were sampled, so the standard error is itself uncertain.",
-    "Quote the interval, or pool with a similar group.",
-)
+SMALL_SAMPLE = "small_sample"
 _FEWEST_SAMPLED = 20
 
 
@@ -106,12 +102,7 @@ def proportions(counts: Tally, *, level: float = 0.95) -> Parts:
     return shares
 
 # %% ../../../nbs/methods/biology/composition.ipynb #5d1fdedb
-SAMPLE_TOO_LARGE = define_flag(
-    "sample_exceeds_escapement",
-    "More fish were sampled than the escapement that they are said to come from.",
-    "Look for fish entered twice or from another stream; otherwise the escapement is too low.",
-    unsupported=True,
-)
+SAMPLE_TOO_LARGE = "sample_exceeds_escapement"
 
 
 def _deal(totals: Floats, counts: Floats, rng: np.random.Generator) -> Floats:

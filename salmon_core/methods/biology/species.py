@@ -18,14 +18,10 @@ from ..carry import derived
 from ..counts.fence import COMPLETE_COUNT, FenceEstimate, passage_table
 from ..inputs import Floats, InputError, as_counts, as_number
 from ..replicates import DEFAULT_REPLICATES, Seed, as_replicates, shares_of, stream
-from ..results import ASSUMED_EXACT, define_flag, fish
+from ..results import ASSUMED_EXACT, fish
 
 # %% ../../../nbs/methods/biology/species.ipynb #9bb1accd
-_NOT_FISHED = define_flag(
-    "not_test_fished",
-    "Many fish passed more than three days from any test catch, so their species is little more than a guess.",
-    "Fish the nets throughout the run, or confine the count to the dates that were fished.",
-)
+_NOT_FISHED = "not_test_fished"
 
 
 def _periods(days: Floats, sizes: Floats) -> Floats:
@@ -109,7 +105,7 @@ def split_species(
 
     `catchability` is how readily the net takes each species, relative to 1 for those not named.
     """
-    if not isinstance(passage, FenceEstimate) or passage._simulated is None:
+    if not isinstance(passage, FenceEstimate) or passage.daily_draws is None:
         raise InputError("`passage` must be the result of `fence_count`.")
     (days, numbers), names = _sets(catch, passage.days), [str(name) for name in catch.columns]
     ease, replicates = _catchability(catchability or {}, names), as_replicates(replicates)
@@ -127,7 +123,7 @@ def split_species(
     )
     drawn *= rng.lognormal(0, math.sqrt(math.log1p(cv**2)), (replicates, 1, len(names)))
     drawn /= drawn.sum(axis=2, keepdims=True)
-    totals = rng.choice(passage._simulated @ members.T, replicates)
+    totals = rng.choice(passage.daily_draws @ members.T, replicates)
     draws = np.maximum(np.einsum("rp,rps->sr", totals, drawn), 0)
     flags = [flag for flag in passage.flags if flag != COMPLETE_COUNT] + [*sample_flags(numbers.sum())]
     flags += [_NOT_FISHED] * int(sizes[worth == 0].sum() > 0.1 * sizes.sum())

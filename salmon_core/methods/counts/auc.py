@@ -24,7 +24,7 @@ from .surveys import Days, Season, as_days, as_season, trapezoid_weights
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level, as_number, one_of
 from ..intervals import z_of
 from ..replicates import Seed, as_replicates, shares_of, stream
-from ..results import Estimate, define_flag, finite, fish
+from ..results import Estimate, finite, fish
 
 # %% ../../../nbs/methods/counts/auc.ipynb #1a7f6f5b
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -178,38 +178,12 @@ def _arrival(season: Season, residence: float, count_cv: float | None, count_se:
     return _fitted_area(season, area, run.counts(days), run.gradients(days), gradient, scatter, count_se)
 
 # %% ../../../nbs/methods/counts/auc.ipynb #06e146ec
-MISSED_PEAK = define_flag(
-    "missed_peak",
-    "The run may have peaked when no one was counting, so the estimate is probably low.",
-    "Treat it as a minimum. Survey from before the fish arrive, and most often near the peak.",
-)
-LONG_GAP = define_flag(
-    "long_gap",
-    "Two surveys are further apart than the residence time, so fish could come and die unseen.",
-    "Compare the trapezoid and Gaussian curves. Survey at least once in each residence time.",
-)
-NO_DECLINE = define_flag(
-    "no_decline",
-    "The curve does not turn down, so the counts set no upper limit on the run.",
-    "Quote only the lower limit, and add surveys until the counts fall.",
-    unsupported=True,
-)
-OPEN_END = define_flag(
-    "open_end",
-    "The first or last count is over a tenth of the peak, so part of the area is assumed, not seen.",
-    "Give `first_day` or `last_day` if you know when the stream was empty.",
-)
-FEW_SURVEYS = define_flag(
-    "few_surveys",
-    "Fewer than four surveys saw fish, so the shape of the run and the count error are largely assumed.",
-    "Treat the estimate as rough. A fitted curve needs three such surveys at the least.",
-)
-BELOW_PEAK = define_flag(
-    "below_peak",
-    "The area gives fewer fish than one survey saw, so the residence time is too long. That count is shown instead.",
-    "Check the residence time and the highest count. Until then, quote that count as a minimum.",
-    unsupported=True,
-)
+MISSED_PEAK = "missed_peak"
+LONG_GAP = "long_gap"
+NO_DECLINE = "no_decline"
+OPEN_END = "open_end"
+FEW_SURVEYS = "few_surveys"
+BELOW_PEAK = "below_peak"
 
 # %% ../../../nbs/methods/counts/auc.ipynb #b9a311a3
 def _schedule_faults(season: Season, residence: float) -> dict[str, str]:

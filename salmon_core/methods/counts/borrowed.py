@@ -14,14 +14,10 @@ from scipy.special import stdtrit
 from .residence import as_error
 from ..inputs import InputError, as_number
 from ..intervals import z_of
-from ..results import ASSUMED_EXACT, define_flag
+from ..results import ASSUMED_EXACT
 
 # %% ../../../nbs/methods/counts/borrowed.ipynb #26a2a3fd
-BORROWED_ERROR = define_flag(
-    "borrowed_error",
-    "A factor has no error of its own, so the interval uses the spread of such factors among other streams.",
-    "Measure the factor or calibrate it on this stream, and give its standard error. An error of 0 declares it exact.",
-)
+BORROWED_ERROR = "borrowed_error"
 
 
 class BorrowedSpread(NamedTuple):

@@ -23,7 +23,7 @@ from ..results import Estimate
 class Detection(Estimate):
     """The share of tags that observers see."""
 
-    def _format(self, number: float) -> str:
+    def number_text(self, number: float) -> str:
         return f"{number:.1%}"
 
 

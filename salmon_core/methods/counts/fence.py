@@ -19,46 +19,16 @@ from .tails import TAILS, OtherYear, estimate_tails, read_other_years
 from .towers import HourlyCounts, expand_hours, part_day_errors, sampling_errors
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level, one_of
 from ..replicates import Seed, as_replicates, percentiles, shares_of, stream
-from ..results import Estimate, define_flag, fish
+from ..results import Estimate, fish
 
 # %% ../../../nbs/methods/counts/fence.ipynb #537164e0
-COMPLETE_COUNT = define_flag(
-    "complete_count",
-    "Every day was counted, so there is no sampling error and the interval has no width.",
-    "Confirm that the fence was fish-tight and that no fish spawned below it.",
-)
-DAYS_FILLED = define_flag(
-    "days_filled",
-    "The fence, or one ladder, was down on some days, which were filled from the other counts.",
-    "If high water both took the fence out and moved the fish, expect the estimate to run low.",
-)
-TAIL_MISSED = define_flag(
-    "tail_missed",
-    "Fish were still passing when the count began or ended, so it is not the whole run.",
-    "Give other years' timing, or list as zeros any further days that were counted and had no fish.",
-)
-RUN_MISSED = define_flag(
-    "run_missed",
-    "Much of the run passed, or may have passed, while the fence was not counting.",
-    "Quote the fish counted as a minimum, and use another method for the escapement.",
-    unsupported=True,
-)
-_EXPANDED = define_flag(
-    "counts_expanded",
-    "Only part of some hours or days was counted, and those counts were scaled up.",
-    "Confirm that the times counted were chosen without regard to the fish.",
-)
-_HOURS_UNSEEN = define_flag(
-    "hours_unseen",
-    "Some hours of the day were never counted, and were given the mean rate of the others.",
-    "Count those hours on a few days, or enter them as zeros if no fish could pass.",
-)
-_NET_DOWNSTREAM = define_flag(
-    "net_downstream",
-    "More fish went down than up, so the net count is no escapement.",
-    "Check which direction is which, and leave out kelts.",
-    unsupported=True,
-)
+COMPLETE_COUNT = "complete_count"
+DAYS_FILLED = "days_filled"
+TAIL_MISSED = "tail_missed"
+RUN_MISSED = "run_missed"
+_EXPANDED = "counts_expanded"
+_HOURS_UNSEEN = "hours_unseen"
+_NET_DOWNSTREAM = "net_downstream"
 
 # %% ../../../nbs/methods/counts/fence.ipynb #904a73de
 _LONGEST_SEASON = 400
@@ -213,7 +183,7 @@ class FenceEstimate(Estimate):
     tails: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     ladders: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     hours: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
-    _simulated: Floats | None = field(
+    daily_draws: Floats | None = field(
         default=None, compare=False
     )  # The fish before, each day's, and the fish after.
 
@@ -379,7 +349,7 @@ def _result(watched: _Watched, season: _Passage, level: float, replicates: int, 
         hours=pd.DataFrame(watched.hours.pattern, columns=watched.counted.columns)
         if watched.hours
         else pd.DataFrame(),
-        _simulated=simulated,
+        daily_draws=simulated,
     )
 
 # %% ../../../nbs/methods/counts/fence.ipynb #441383eb

@@ -33,7 +33,7 @@ from salmon_core.methods.inputs import (
     one_of,
 )
 from ..replicates import Seed, as_replicates, shares_of, stream
-from ..results import ASSUMED_EXACT, Estimate, define_flag, fish
+from ..results import ASSUMED_EXACT, Estimate, fish
 
 # %% ../../../nbs/methods/counts/peaks.ipynb #54fede37
 @dataclass(frozen=True, kw_only=True)
@@ -85,23 +85,9 @@ def _depth(values: Any, least: int, most: int) -> int:
     return min(max(np.asarray(values, dtype=object).ndim, least), most)
 
 # %% ../../../nbs/methods/counts/peaks.ipynb #95dcbb12
-MINIMUM_COUNT = define_flag(
-    "minimum_count",
-    "The count was not expanded for fish that were unseen, gone or yet to come, so it is only a lower limit.",
-    "Quote it as a minimum, or supply an expansion factor.",
-    unsupported=True,
-)
-PEAK_NOT_BRACKETED = define_flag(
-    "peak_not_bracketed",
-    "The highest count was on the first or last survey, so the true peak may have been missed.",
-    "Expect the estimate to run low, unless the state of the fish shows that spawning was at its peak.",
-)
-NO_FISH_SEEN = define_flag(
-    "no_fish_seen",
-    "No fish were counted, and a factor cannot expand a zero.",
-    "Report the stream as surveyed with none seen, not as empty.",
-    unsupported=True,
-)
+MINIMUM_COUNT = "minimum_count"
+PEAK_NOT_BRACKETED = "peak_not_bracketed"
+NO_FISH_SEEN = "no_fish_seen"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

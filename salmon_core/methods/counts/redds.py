@@ -24,20 +24,11 @@ from .surveys import Days, Season, as_season
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level
 from ..intervals import wilson_limits, z_of
 from ..replicates import Seed, as_replicates, shares_of, stream
-from ..results import ASSUMED_EXACT, Estimate, define_flag, finite, fish
+from ..results import ASSUMED_EXACT, Estimate, finite, fish
 
 # %% ../../../nbs/methods/counts/redds.ipynb #dc8051b2
-_STILL_SPAWNING = define_flag(
-    "still_spawning",
-    "Many new redds were found on the last survey, so more were probably dug after it and the estimate is low.",
-    "Survey until almost no new redds appear. Set `finished` to true if spawning was over.",
-)
-_REDDS_ONLY = define_flag(
-    "redds_only",
-    "Nothing says how many fish a redd stands for, so this is a number of redds and not of fish.",
-    "Give `fish_per_redd`, or `redds_per_female` and `female_share`.",
-    unsupported=True,
-)
+_STILL_SPAWNING = "still_spawning"
+_REDDS_ONLY = "redds_only"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

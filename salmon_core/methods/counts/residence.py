@@ -27,7 +27,7 @@ from .surveys import Days, as_season, trapezoid_weights
 from ..indices.regression import regress
 from ..inputs import ArrayLike, Floats, InputError, as_counts, as_level, as_number, one_of
 from ..replicates import shares_of
-from ..results import Estimate, define_flag
+from ..results import Estimate
 
 # %% ../../../nbs/methods/counts/residence.ipynb #4b1c5878
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -38,8 +38,8 @@ class Residence(Estimate):
     sd: float = math.nan  # Among fish, where they were followed singly.
     batches: pd.DataFrame | None = field(default=None, compare=False)  # The working, a row for each batch.
 
-    def _format(self, number: float) -> str:
-        return f"{number:.1f} days" if math.isfinite(number) else super()._format(number)
+    def number_text(self, number: float) -> str:
+        return f"{number:.1f} days" if math.isfinite(number) else super().number_text(number)
 
 
 def as_error(value: Any, name: str, *, at_most: float = math.inf) -> float | None:
@@ -71,11 +71,7 @@ def _residence(
     )
 
 # %% ../../../nbs/methods/counts/residence.ipynb #7fa1513a
-OUTLIVED_STUDY = define_flag(
-    "outlived_study",
-    "Some tagged fish were alive when last checked, so the residence time is low and the escapement high.",
-    "Keep surveying until no tagged fish is left alive.",
-)
+OUTLIVED_STUDY = "outlived_study"
 _ROUNDING_VARIANCE = 1 / 6  # Of the difference between two dates.
 
 
@@ -124,11 +120,7 @@ def summarised_stream_life(
     )
 
 # %% ../../../nbs/methods/counts/residence.ipynb #bc49eb38
-TAGS_RETURNED = define_flag(
-    "tags_returned",
-    "A count of tags rose sharply, so some were out of sight for a time; the residence time may be low.",
-    "Check whether fish dropped back after tagging. If untagged fish do not, expect the escapement to be high.",
-)
+TAGS_RETURNED = "tags_returned"
 
 
 def _weighted(batches: Batch | Sequence[Batch], weights: str) -> tuple[list[Batch], Floats]:
@@ -193,11 +185,7 @@ def tag_days(batches: Batch | Sequence[Batch], *, weights: str = "tags", level: 
     )
 
 # %% ../../../nbs/methods/counts/residence.ipynb #d65b7c1b
-HALF_LIFE = define_flag(
-    "half_life",
-    "Tag depletion gives a half-life, shorter than the mean stay, so the escapement is high. Its limits are untested.",
-    "Use tag-days from the same counts.",
-)
+HALF_LIFE = "half_life"
 
 
 def _depletion_line(batch: Batch) -> dict[str, Any] | None:
@@ -253,11 +241,7 @@ def tag_depletion(
     )
 
 # %% ../../../nbs/methods/counts/residence.ipynb #2b54512e
-PEAK_LAG = define_flag(
-    "peak_lag",
-    "The lag from peak live to peak dead is set by the survey dates, and is a rough guide with untested limits.",
-    "Measure residence time with tags.",
-)
+PEAK_LAG = "peak_lag"
 
 
 def _peak(days: Days, counts: ArrayLike, name: str) -> tuple[float, float]:

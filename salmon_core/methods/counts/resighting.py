@@ -19,7 +19,7 @@ from ..inputs import ArrayLike, Floats, InputError, as_count, as_counts, as_leve
 from ..intervals import poisson_limits, z_of
 from ..marks.petersen import petersen
 from ..replicates import Seed, as_replicates, shares_of, stream
-from ..results import Estimate, define_flag, fish
+from ..results import Estimate, fish
 from ..stratified.schaefer import schaefer
 
 # %% ../../../nbs/methods/counts/resighting.ipynb #e72cf874
@@ -37,11 +37,7 @@ def _assumed_variance(batch: Batch, cv: float) -> float:
     return float(min(modelled, nested_covariance(share).sum()))
 
 # %% ../../../nbs/methods/counts/resighting.ipynb #1d710e1b
-FRESH_TAGS = define_flag(
-    "fresh_tags",
-    "Many sightings came within two days of tagging, when every tagged fish is still there to be seen.",
-    "Expect the estimate to be low if fish arrive and die during the surveys. Compare the area under the curve.",
-)
+FRESH_TAGS = "fresh_tags"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../../nbs/methods/findings/code.ipynb #20d2d779
 from dataclasses import dataclass
+from typing import Literal
 
 # %% ../../../nbs/methods/findings/code.ipynb #5c77e6bb
 @dataclass(frozen=True)
@@ -16,3 +17,12 @@ class Code:
     name: str  # For people, in a few words.
     cure: str
     page: str  # The notebook to read, as "guide/study_folder".
+
+# %% ../../../nbs/methods/findings/code.ipynb #b3dcaeaf
+@dataclass(frozen=True, kw_only=True)
+class FlagCode(Code):
+    """One sort of finding that an estimate carries."""
+
+    meaning: str
+    kind: Literal["doubt", "caution", "note"] = "doubt"
+    unsupported: bool = False  # The data cannot answer the question, so the number is for diagnosis only.

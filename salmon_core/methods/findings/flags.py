@@ -6,7 +6,546 @@
 __all__ = []
 
 # %% ../../../nbs/methods/findings/flags.ipynb #29eff873
-from .code import Code
+from .code import FlagCode
+
+# %% ../../../nbs/methods/findings/flags.ipynb #84fb8b67
+_GENERAL = {
+    "open_question": FlagCode(
+        name="Open question",
+        meaning="Something in the files could change the answer, and has not been settled.",
+        cure="Answer each open question in study.toml before you quote the number.",
+        page="analysis/questions",
+    ),
+    "below_seen": FlagCode(
+        name="Fewer than the fish seen",
+        meaning="The estimate is less than the fish that were handled or counted, so the method has missed part of the run.",
+        cure="Check that all the tables cover the same stream and season. Until then, quote the fish seen as a minimum.",
+        page="analysis/seen",
+        unsupported=True,
+    ),
+    "not_estimable": FlagCode(
+        name="Model cannot be fitted",
+        meaning=(
+            "The model has no finite estimate for these data: some kind of fish was never recaptured, or two of "
+            "its parameters cannot be told apart."
+        ),
+        cure="Fit a simpler model, or pool the groups or surveys that have no recaptures.",
+        page="methods/fitting",
+        unsupported=True,
+    ),
+    "few_recaptures": FlagCode(
+        name="Few recaptures",
+        meaning=(
+            "Few marks were recovered, in all or in one group or stratum, so the estimate is imprecise and its "
+            "error is lopsided."
+        ),
+        cure="Quote the interval, not the standard error. Pool groups or strata if their recovery rates are alike.",
+        page="methods/results",
+        kind="caution",
+    ),
+    "no_recaptures": FlagCode(
+        name="No recaptures",
+        meaning="No marks were recovered, so the data set no upper limit on the escapement.",
+        cure="Quote only the lower limit. Pool groups, or use a count method.",
+        page="methods/results",
+        unsupported=True,
+    ),
+    "assumed_exact": FlagCode(
+        name="Input taken as exact",
+        meaning="An input was given without a standard error, so the interval leaves its error out and is too narrow.",
+        cure="Supply its standard error, even a rough one from other years or streams.",
+        page="methods/results",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/flags.ipynb #022ff849
+_MARKS = {
+    "no_loss_seen": FlagCode(
+        name="No tag loss seen",
+        meaning="No double-tagged fish came back with a tag missing, so the loss is estimated as zero.",
+        cure="Quote the interval, which allows for a loss too small to have shown. Double-tag more fish next time.",
+        page="methods/marks/double_tag",
+        kind="caution",
+    ),
+    "few_fish_dominate": FlagCode(
+        name="A few fish dominate",
+        meaning="A fish with a very small fitted chance of being caught stands for a large part of the estimate.",
+        cure="Check the extreme lengths, and compare a simpler model. Or estimate only the fish above a minimum length.",
+        page="methods/marks/huggins",
+    ),
+    "all_recaptured": FlagCode(
+        name="Every fish recaptured",
+        meaning="Every mark was recovered or every fish examined was marked, so the usual variance is zero or misleading.",
+        cure=(
+            "Check that unmarked fish were recorded. If the counts are right, quote the interval and not the "
+            "standard error."
+        ),
+        page="methods/marks/petersen",
+    ),
+    "recovery_side": FlagCode(
+        name="Estimated from the recovery side",
+        meaning=(
+            "There are more release than recovery strata, so the estimate was made from the recovery side. That "
+            "assumes a closed population: every marked fish ends in one of the recovery strata."
+        ),
+        cure="If some release strata lose more fish than others, pool them until they do not outnumber the recovery strata.",
+        page="methods/stratified/darroch",
+        kind="caution",
+    ),
+    "failed_replicates": FlagCode(
+        name="Some replicates failed",
+        meaning="Some bootstrap replicates had no finite estimate or did not converge.",
+        cure="If they are more than a few in a hundred, pool the sparse strata.",
+        page="methods/stratified/darroch",
+        kind="caution",
+    ),
+    "boundary": FlagCode(
+        name="Strata hard to tell apart",
+        meaning=(
+            "The best fit has every fish of some stratum sampled, which usually means that the strata are hard to"
+            " tell apart."
+        ),
+        cure="Quote the interval and not the standard error, and try pooling the strata named in the notes.",
+        page="methods/stratified/diagnosis",
+        kind="caution",
+    ),
+    "multimodal": FlagCode(
+        name="Several fits compete",
+        meaning=(
+            "The likelihood has several maxima that give different escapements. The best is shown, but none "
+            "deserves trust."
+        ),
+        cure="Pool the strata named in the notes.",
+        page="methods/stratified/diagnosis",
+        unsupported=True,
+    ),
+    "poor_fit": FlagCode(
+        name="Poor fit",
+        meaning="The marked share varies among the strata more than the model allows, so the interval is too narrow.",
+        cure="Pool less, and look for fish that passed while nobody was marking or for marks missed in some strata.",
+        page="methods/stratified/diagnosis",
+    ),
+    "not_identifiable": FlagCode(
+        name="No single answer",
+        meaning="The recaptures cannot fix the sampling rate of every stratum, so the table gives no single estimate.",
+        cure="Pool the strata named in the notes.",
+        page="methods/stratified/moments",
+        unsupported=True,
+    ),
+    "impossible_rates": FlagCode(
+        name="Impossible sampling rates",
+        meaning="The solution gives a stratum fewer fish than were marked in it.",
+        cure="Pool that stratum with a neighbour, or use the maximum-likelihood estimate.",
+        page="methods/stratified/moments",
+        unsupported=True,
+    ),
+    "strata_left_out": FlagCode(
+        name="Strata left out",
+        meaning="A stratum had no recaptures, so its fish add nothing and the estimate is too low.",
+        cure="Pool it with a neighbour, unless it holds very few fish.",
+        page="methods/stratified/schaefer",
+    ),
+    "unexplained_marking": FlagCode(
+        name="Uneven marking not explained",
+        meaning=(
+            "The marked share of the fish examined varies more than anything recorded at release can explain. The"
+            " interval is wider for it, but may still miss fish that had little chance of being marked."
+        ),
+        cure="Look at the mark rates in the bias profile for a part of the run or the river that tagging missed.",
+        page="methods/stratified/shrinkage",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/flags.ipynb #6f4eabd0
+_OPEN = {
+    "catch_missing": FlagCode(
+        name="A period has no catch",
+        meaning="The trap has no catch for a whole stratum, and the plain stratified estimate leaves those fish out.",
+        cure="Use the smoothed estimate, which fills the gap, or quote this one as a minimum.",
+        page="methods/open/carlson",
+        unsupported=True,
+    ),
+    "strata_joined": FlagCode(
+        name="Periods share a trial",
+        meaning="Strata with no trial, or too few recaptures, took the efficiency of their neighbours.",
+        cure="The interval allows for their differing. To narrow it, release marks in every stratum.",
+        page="methods/open/carlson",
+        kind="caution",
+    ),
+    "not_converged": FlagCode(
+        name="Sampler did not converge",
+        meaning="The sampler's chains disagree or have barely moved, so the estimate and its limits cannot be trusted.",
+        cure="Ask for more `replicates`. If that fails, use longer strata, or fewer jumps and covariates.",
+        page="methods/open/smoothed",
+        unsupported=True,
+    ),
+    "outage_unmarked": FlagCode(
+        name="No marks passed during an outage",
+        meaning=(
+            "The model of travel takes marks as passing while the trap was stopped, but a stopped trap supplies "
+            "no marks. The estimate may be too low."
+        ),
+        cure="Use strata short enough that each is wholly fished or wholly missing.",
+        page="methods/open/smoothed",
+    ),
+    "ends_missed": FlagCode(
+        name="Surveys did not span the run",
+        meaning=(
+            "Many fish were present at the first survey or still arriving at the last, so the surveys did not "
+            "span the run. Fish that were gone before them, or came after, are not counted."
+        ),
+        cure="Treat the estimate as low. Start the surveys before the first fish and go on until the last.",
+        page="methods/open/surveys",
+    ),
+    "capture_varies": FlagCode(
+        name="Surveys differ in what they find",
+        meaning=(
+            "The surveys found clearly different shares of the tagged fish, but the model gives them all one "
+            "chance. The estimate may be biased either way, and the interval is too narrow."
+        ),
+        cure='Fit the Jolly-Seber model with "time" among the models of `capture`.',
+        page="methods/open/surveys",
+    ),
+    "unequal_fates": FlagCode(
+        name="New and old tags fare differently",
+        meaning=(
+            "Newly tagged fish were seen again at a different rate from those tagged earlier, which the model "
+            "does not allow. If fish go sooner the longer they have been there, the estimate is too high, perhaps"
+            " by far."
+        ),
+        cure='Fit the Jolly-Seber model with "age" among the models of `survival`. If the flag stays, look for harm from tagging, fish passing through, or groups that should be estimated apart.',
+        page="methods/open/surveys",
+    ),
+    "trap_ends_missed": FlagCode(
+        name="Run under way at an end of trapping",
+        meaning="Many fish were passing when trapping began or ended, so the estimate covers only part of the run.",
+        cure="Quote it as the run between those dates, and trap for longer next season.",
+        page="methods/open/trap_counts",
+    ),
+    "catch_filled": FlagCode(
+        name="Missed trapping filled in",
+        meaning="The trap was not fishing for some of the season, and the run at those times was filled in from the rest.",
+        cure="If high water both stopped the trap and moved the fish, expect the estimate to run low.",
+        page="methods/open/trap_counts",
+        kind="caution",
+    ),
+    "much_filled": FlagCode(
+        name="Much of the run filled in",
+        meaning="Over a tenth of the run passed while the trap was not fishing. The interval takes those times as ordinary.",
+        cure="If high water stopped the trap, fish may have moved on it, and the true run may lie above the upper limit.",
+        page="methods/open/trap_counts",
+    ),
+    "run_unmeasured": FlagCode(
+        name="Too much of the run unmeasured",
+        meaning="Most of the run passed while the trap was not fishing, or its efficiency was barely measured.",
+        cure="Quote the lower limit as a minimum, or estimate only the strata that were well sampled.",
+        page="methods/open/trap_counts",
+        unsupported=True,
+    ),
+    "doubtful_zero": FlagCode(
+        name="A zero catch may be an outage",
+        meaning="A catch of zero lies between good catches. It was taken as the catch of a trap that was fishing.",
+        cure="If the trap was not fishing, leave the catch blank instead.",
+        page="methods/open/trap_counts",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/flags.ipynb #52b0c8dd
+_COUNTS = {
+    "reach_missed": FlagCode(
+        name="Reach not counted",
+        meaning="A reach was not counted on the peak survey, or on one that might have been the peak.",
+        cure="Expect the estimate to run low. If a survey took two days, give all its reaches one date.",
+        page="analysis/counts/peaks",
+    ),
+    "missed_peak": FlagCode(
+        name="Peak may be missed",
+        meaning="The run may have peaked when no one was counting, so the estimate is probably low.",
+        cure="Treat it as a minimum. Survey from before the fish arrive, and most often near the peak.",
+        page="methods/counts/auc",
+    ),
+    "long_gap": FlagCode(
+        name="Long gap between surveys",
+        meaning="Two surveys are further apart than the residence time, so fish could come and die unseen.",
+        cure="Compare the trapezoid and Gaussian curves. Survey at least once in each residence time.",
+        page="methods/counts/auc",
+    ),
+    "no_decline": FlagCode(
+        name="Counts never fell",
+        meaning="The curve does not turn down, so the counts set no upper limit on the run.",
+        cure="Quote only the lower limit, and add surveys until the counts fall.",
+        page="methods/counts/auc",
+        unsupported=True,
+    ),
+    "open_end": FlagCode(
+        name="Surveys began late or ended early",
+        meaning="The first or last count is over a tenth of the peak, so part of the area is assumed, not seen.",
+        cure="Give `first_day` or `last_day` if you know when the stream was empty.",
+        page="methods/counts/auc",
+    ),
+    "few_surveys": FlagCode(
+        name="Few surveys",
+        meaning="Fewer than four surveys saw fish, so the shape of the run and the count error are largely assumed.",
+        cure="Treat the estimate as rough. A fitted curve needs three such surveys at the least.",
+        page="methods/counts/auc",
+    ),
+    "below_peak": FlagCode(
+        name="Area below the peak count",
+        meaning=(
+            "The area gives fewer fish than one survey saw, so the residence time is too long. That count is "
+            "shown instead."
+        ),
+        cure="Check the residence time and the highest count. Until then, quote that count as a minimum.",
+        page="methods/counts/auc",
+        unsupported=True,
+    ),
+    "borrowed_error": FlagCode(
+        name="Error borrowed from other streams",
+        meaning="A factor has no error of its own, so the interval uses the spread of such factors among other streams.",
+        cure=(
+            "Measure the factor or calibrate it on this stream, and give its standard error. An error of 0 "
+            "declares it exact."
+        ),
+        page="methods/counts/borrowed",
+    ),
+    "complete_count": FlagCode(
+        name="Complete count",
+        meaning="Every day was counted, so there is no sampling error and the interval has no width.",
+        cure="Confirm that the fence was fish-tight and that no fish spawned below it.",
+        page="methods/counts/fence",
+        kind="caution",
+    ),
+    "days_filled": FlagCode(
+        name="Missed days filled in",
+        meaning="The fence, or one ladder, was down on some days, which were filled from the other counts.",
+        cure="If high water both took the fence out and moved the fish, expect the estimate to run low.",
+        page="methods/counts/fence",
+        kind="caution",
+    ),
+    "tail_missed": FlagCode(
+        name="Season cut short",
+        meaning="Fish were still passing when the count began or ended, so it is not the whole run.",
+        cure="Give other years' timing, or list as zeros any further days that were counted and had no fish.",
+        page="methods/counts/fence",
+    ),
+    "run_missed": FlagCode(
+        name="Much of the run missed",
+        meaning="Much of the run passed, or may have passed, while the fence was not counting.",
+        cure="Quote the fish counted as a minimum, and use another method for the escapement.",
+        page="methods/counts/fence",
+        unsupported=True,
+    ),
+    "counts_expanded": FlagCode(
+        name="Part counts scaled up",
+        meaning="Only part of some hours or days was counted, and those counts were scaled up.",
+        cure="Confirm that the times counted were chosen without regard to the fish.",
+        page="methods/counts/fence",
+        kind="caution",
+    ),
+    "hours_unseen": FlagCode(
+        name="Some hours never counted",
+        meaning="Some hours of the day were never counted, and were given the mean rate of the others.",
+        cure="Count those hours on a few days, or enter them as zeros if no fish could pass.",
+        page="methods/counts/fence",
+    ),
+    "net_downstream": FlagCode(
+        name="More fish down than up",
+        meaning="More fish went down than up, so the net count is no escapement.",
+        cure="Check which direction is which, and leave out kelts.",
+        page="methods/counts/fence",
+        unsupported=True,
+    ),
+    "minimum_count": FlagCode(
+        name="Only a minimum",
+        meaning="The count was not expanded for fish that were unseen, gone or yet to come, so it is only a lower limit.",
+        cure="Quote it as a minimum, or supply an expansion factor.",
+        page="methods/counts/peaks",
+        unsupported=True,
+    ),
+    "peak_not_bracketed": FlagCode(
+        name="Peak on the first or last survey",
+        meaning="The highest count was on the first or last survey, so the true peak may have been missed.",
+        cure="Expect the estimate to run low, unless the state of the fish shows that spawning was at its peak.",
+        page="methods/counts/peaks",
+    ),
+    "no_fish_seen": FlagCode(
+        name="No fish seen",
+        meaning="No fish were counted, and a factor cannot expand a zero.",
+        cure="Report the stream as surveyed with none seen, not as empty.",
+        page="methods/counts/peaks",
+        unsupported=True,
+    ),
+    "still_spawning": FlagCode(
+        name="Spawning not over",
+        meaning="Many new redds were found on the last survey, so more were probably dug after it and the estimate is low.",
+        cure="Survey until almost no new redds appear. Set `finished` to true if spawning was over.",
+        page="methods/counts/redds",
+    ),
+    "redds_only": FlagCode(
+        name="Redds, not fish",
+        meaning="Nothing says how many fish a redd stands for, so this is a number of redds and not of fish.",
+        cure="Give `fish_per_redd`, or `redds_per_female` and `female_share`.",
+        page="methods/counts/redds",
+        unsupported=True,
+    ),
+    "outlived_study": FlagCode(
+        name="Tagged fish outlived the study",
+        meaning="Some tagged fish were alive when last checked, so the residence time is low and the escapement high.",
+        cure="Keep surveying until no tagged fish is left alive.",
+        page="methods/counts/residence",
+    ),
+    "tags_returned": FlagCode(
+        name="Tags went out of sight",
+        meaning="A count of tags rose sharply, so some were out of sight for a time; the residence time may be low.",
+        cure="Check whether fish dropped back after tagging. If untagged fish do not, expect the escapement to be high.",
+        page="methods/counts/residence",
+    ),
+    "half_life": FlagCode(
+        name="Half-life used as the stay",
+        meaning=(
+            "Tag depletion gives a half-life, shorter than the mean stay, so the escapement is high. Its limits "
+            "are untested."
+        ),
+        cure="Use tag-days from the same counts.",
+        page="methods/counts/residence",
+    ),
+    "peak_lag": FlagCode(
+        name="Rough residence time",
+        meaning="The lag from peak live to peak dead is set by the survey dates, and is a rough guide with untested limits.",
+        cure="Measure residence time with tags.",
+        page="methods/counts/residence",
+    ),
+    "fresh_tags": FlagCode(
+        name="Tags sighted too soon",
+        meaning="Many sightings came within two days of tagging, when every tagged fish is still there to be seen.",
+        cure="Expect the estimate to be low if fish arrive and die during the surveys. Compare the area under the curve.",
+        page="methods/counts/resighting",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/flags.ipynb #c2462f3c
+_INDICES = {
+    "extrapolated": FlagCode(
+        name="Beyond the calibration",
+        meaning="The prediction lies outside the conditions that were calibrated, where the line may not hold.",
+        cure="Treat the interval as the least uncertainty. Calibrate in a year like this one.",
+        page="methods/indices/calibration",
+    ),
+    "few_years": FlagCode(
+        name="Few calibration years",
+        meaning="Few years are left over to measure the scatter, so the interval is wide and the model is hard to check.",
+        cure="Quote the interval. Use a simpler model, or add calibration years.",
+        page="methods/indices/calibration",
+        kind="caution",
+    ),
+    "no_scatter": FlagCode(
+        name="Scatter not measured",
+        meaning="The calibration years are too few, or fit too exactly, to show how far off a prediction may be.",
+        cure="Add years. Check that the escapements were measured, and not themselves calculated from the index.",
+        page="methods/indices/calibration",
+        unsupported=True,
+    ),
+    "no_relation": FlagCode(
+        name="Index unrelated to the run",
+        meaning="In the calibration years the escapement does not rise with the index.",
+        cure="Check the pairing of the years. If it is right, this index cannot estimate the escapement.",
+        page="methods/indices/calibration",
+        unsupported=True,
+    ),
+    "below_count": FlagCode(
+        name="Prediction below the count",
+        meaning="The line predicts fewer fish than were seen, so it does not hold for this year.",
+        cure="Use the model through the origin.",
+        page="methods/indices/calibration",
+        unsupported=True,
+    ),
+    "circular": FlagCode(
+        name="Circular covariate",
+        meaning="A covariate was derived from a fit to these same escapements, so refitting on it is circular.",
+        cure="Use measured values of the covariate, or a model without it.",
+        page="methods/indices/calibration",
+        unsupported=True,
+    ),
+    "coarse_transect": FlagCode(
+        name="Coarse transect",
+        meaning="One subsection carries over a tenth of the flow, so the transect may miss the shape of the channel.",
+        cure="Take more readings where the water is deep and fast.",
+        page="methods/indices/discharge",
+    ),
+    "mostly_filled": FlagCode(
+        name="Mostly filled in",
+        meaning="The missed surveys usually hold over half of the count, or their error cannot be measured.",
+        cure="Do not use this year's index. More years of complete surveys help only with the second cause.",
+        page="methods/indices/filling",
+        unsupported=True,
+    ),
+}
+
+# %% ../../../nbs/methods/findings/flags.ipynb #eceed15f
+_BIOLOGY = {
+    "negative_remainder": FlagCode(
+        name="Parts exceed the whole",
+        meaning="The parts add up to more than the whole, so at least one estimate is wrong.",
+        cure="Do not report it as zero. Check the expansion factor, and that the whole really includes each part.",
+        page="methods/biology/accounting",
+        unsupported=True,
+    ),
+    "remainder_unresolved": FlagCode(
+        name="Remainder lost in the error",
+        meaning="What the parts leave over is no larger than its own error, so it could be no fish at all.",
+        cure="Quote its upper limit, or survey this part directly.",
+        page="methods/biology/accounting",
+    ),
+    "borrowed_sex_ratio": FlagCode(
+        name="Sex ratio borrowed",
+        meaning="Too few carcasses were sexed here, so the sex ratio is the whole system's. The interval assumes it holds.",
+        cure="Quote the total for this part, or sex more of its carcasses.",
+        page="methods/biology/accounting",
+    ),
+    "small_sample": FlagCode(
+        name="Small sample",
+        meaning="Fewer than 20 fish were sampled, so the standard error is itself uncertain.",
+        cure="Quote the interval, or pool with a similar group.",
+        page="methods/biology/composition",
+        kind="caution",
+    ),
+    "sample_exceeds_escapement": FlagCode(
+        name="Sample larger than the run",
+        meaning="More fish were sampled than the escapement that they are said to come from.",
+        cure="Look for fish entered twice or from another stream; otherwise the escapement is too low.",
+        page="methods/biology/composition",
+        unsupported=True,
+    ),
+    "not_test_fished": FlagCode(
+        name="Days without test fishing",
+        meaning="Many fish passed more than three days from any test catch, so their species is little more than a guess.",
+        cure="Fish the nets throughout the run, or confine the count to the dates that were fished.",
+        page="methods/biology/species",
+    ),
+}
 
 # %% ../../../nbs/methods/findings/flags.ipynb #52c9cdda
-FLAG_CODES: dict[str, Code] = {}
+PARTICULARS = "particulars"
+
+FLAG_CODES: dict[str, FlagCode] = {
+    **_GENERAL,
+    **_MARKS,
+    **_OPEN,
+    **_COUNTS,
+    **_INDICES,
+    **_BIOLOGY,
+    PARTICULARS: FlagCode(
+        name="Particulars",
+        meaning="What the method saw in these data, such as which days it filled in.",
+        cure="Read it with the number and its flags.",
+        page="methods/results",
+        kind="note",
+    ),
+}
+
+
+def flag_name(flag: str) -> str:
+    """A flag's name for people. A key with no row is shown as words."""
+    if flag in FLAG_CODES:
+        return FLAG_CODES[flag].name
+    return flag[:1].upper() + flag[1:].replace("_", " ")

@@ -19,7 +19,7 @@ from ..counts.borrowed import count_floor
 from .regression import Regression, as_columns, regress, t_multiplier
 from ..inputs import ArrayLike, Floats, InputError, as_count, as_counts, as_number, one_of
 from ..replicates import Seed, as_replicates, shares_of, stream
-from ..results import Drawable, Estimate, define_flag
+from ..results import Drawable, Estimate
 
 # %% ../../../nbs/methods/indices/calibration.ipynb #73626659
 MODELS = {
@@ -38,40 +38,12 @@ _FEWEST_DF = 3
 _TOO_EXACT = 0.003  # No weir or count is this good: an error so small is the rounding of a calculation.
 _RULED_OUT = 1.92  # Half the 95% point of chi-square on one degree of freedom.
 
-EXTRAPOLATED = define_flag(
-    "extrapolated",
-    "The prediction lies outside the conditions that were calibrated, where the line may not hold.",
-    "Treat the interval as the least uncertainty. Calibrate in a year like this one.",
-)
-FEW_YEARS = define_flag(
-    "few_years",
-    "Few years are left over to measure the scatter, so the interval is wide and the model is hard to check.",
-    "Quote the interval. Use a simpler model, or add calibration years.",
-)
-NO_SCATTER = define_flag(
-    "no_scatter",
-    "The calibration years are too few, or fit too exactly, to show how far off a prediction may be.",
-    "Add years. Check that the escapements were measured, and not themselves calculated from the index.",
-    unsupported=True,
-)
-NO_RELATION = define_flag(
-    "no_relation",
-    "In the calibration years the escapement does not rise with the index.",
-    "Check the pairing of the years. If it is right, this index cannot estimate the escapement.",
-    unsupported=True,
-)
-BELOW_COUNT = define_flag(
-    "below_count",
-    "The line predicts fewer fish than were seen, so it does not hold for this year.",
-    "Use the model through the origin.",
-    unsupported=True,
-)
-CIRCULAR = define_flag(
-    "circular",
-    "A covariate was derived from a fit to these same escapements, so refitting on it is circular.",
-    "Use measured values of the covariate, or a model without it.",
-    unsupported=True,
-)
+EXTRAPOLATED = "extrapolated"
+FEW_YEARS = "few_years"
+NO_SCATTER = "no_scatter"
+NO_RELATION = "no_relation"
+BELOW_COUNT = "below_count"
+CIRCULAR = "circular"
 
 # %% ../../../nbs/methods/indices/calibration.ipynb #e717cf7c
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -231,7 +203,7 @@ class Calibration(Drawable):
 
     def _textbook(self, x: Mapping[str, float], floor: float, level: float) -> Estimate | None:
         ratio = self._report_ratio(level)
-        estimate = max(float((self.fit._design_at(x)[0] @ self.fit.coefficients)[0]), floor)
+        estimate = max(float((self.fit.design_at(x)[0] @ self.fit.coefficients)[0]), floor)
         if not (math.isfinite(ratio) and estimate > 0):
             return None
         return Estimate(

@@ -15,7 +15,7 @@ import pandas as pd
 from .calibration import EXTRAPOLATED
 from .regression import Regression, as_columns, as_numbers, regress, t_multiplier
 from ..inputs import ArrayLike, Floats, InputError, as_number, one_of
-from ..results import Drawable, Estimate, define_flag
+from ..results import Drawable, Estimate
 
 # %% ../../../nbs/methods/indices/discharge.ipynb #bd9d4216
 def subsection_widths(stations: ArrayLike) -> Floats:
@@ -29,11 +29,7 @@ def subsection_widths(stations: ArrayLike) -> Floats:
     return np.convolve(np.abs(steps), [0.5, 0.5])
 
 # %% ../../../nbs/methods/indices/discharge.ipynb #b6d2114f
-COARSE_TRANSECT = define_flag(
-    "coarse_transect",
-    "One subsection carries over a tenth of the flow, so the transect may miss the shape of the channel.",
-    "Take more readings where the water is deep and fast.",
-)
+COARSE_TRANSECT = "coarse_transect"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -42,8 +38,8 @@ class Discharge(Estimate):
 
     area: float
 
-    def _format(self, number: float) -> str:
-        return f"{number:,.5g}" if math.isfinite(number) else super()._format(number)
+    def number_text(self, number: float) -> str:
+        return f"{number:,.5g}" if math.isfinite(number) else super().number_text(number)
 
 
 def discharge(

@@ -16,7 +16,6 @@ from scipy import special
 from scipy.sparse.csgraph import connected_components
 
 from ..inputs import ArrayLike, Floats, InputError, as_counts, labels_of
-from ..results import define_flag
 
 # %% ../../../nbs/methods/indices/filling.ipynb #4d33c2b3
 _MOST_ROUNDS = 20_000
@@ -60,12 +59,7 @@ def _gap_covariance(counts: Floats, expected: Floats, missed: NDArray[np.bool_])
     return np.asarray(response[gap] * variance[made] @ response[gap].T + np.diag(variance[gap]))
 
 # %% ../../../nbs/methods/indices/filling.ipynb #4ba0ad84
-MOSTLY_FILLED = define_flag(
-    "mostly_filled",
-    "The missed surveys usually hold over half of the count, or their error cannot be measured.",
-    "Do not use this year's index. More years of complete surveys help only with the second cause.",
-    unsupported=True,
-)
+MOSTLY_FILLED = "mostly_filled"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

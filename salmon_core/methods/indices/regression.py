@@ -189,7 +189,7 @@ class Regression(Drawable):
     ) -> pd.DataFrame:
         """The line at `x`, with limits for one new row (`"prediction"`) or for the line itself (`"mean"`)."""
         one_of(interval, "interval", ("prediction", "mean"))
-        design, labels = self._design_at(x)
+        design, labels = self.design_at(x)
         scatter = 1 / _as_weights(weights, len(design)) if interval == "prediction" else 0.0
         estimate = design @ self.coefficients
         se = self.sigma * np.sqrt(scatter + self._line_variance(design))
@@ -214,7 +214,7 @@ class Regression(Drawable):
         right = " + ".join(size + name for size, name in zip(sizes, names, strict=True))
         return f"{self.response} = {right.replace('+ -', '- ')}"
 
-    def _design_at(self, x: Predictors) -> tuple[Floats, tuple[str, ...]]:
+    def design_at(self, x: Predictors) -> tuple[Floats, tuple[str, ...]]:
         given = _named(x) if isinstance(x, pd.DataFrame | Mapping) else {self.predictors[0]: x}
         if absent := [name for name in self.predictors if name not in given]:
             raise InputError(f"This fit also needs `{'`, `'.join(absent)}`. Give each predictor by name.")

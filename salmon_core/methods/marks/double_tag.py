@@ -34,14 +34,9 @@ from salmon_core.methods.fitting import (
 from ..formulas import as_formulas, design_matrix
 from ..inputs import ArrayLike, Floats, InputError, as_level, one_of
 from ..intervals import z_of
-from ..results import define_flag
 
 # %% ../../../nbs/methods/marks/double_tag.ipynb #87a86b57
-_NO_LOSS_SEEN = define_flag(
-    "no_loss_seen",
-    "No double-tagged fish came back with a tag missing, so the loss is estimated as zero.",
-    "Quote the interval, which allows for a loss too small to have shown. Double-tag more fish next time.",
-)
+_NO_LOSS_SEEN = "no_loss_seen"
 _SINGLE = ("1000", "1010", "0010")
 _PAIRED = (*_SINGLE, "0100", "0101", "1100", "1111", "1110", "1101")
 _HISTORIES = {

@@ -31,14 +31,10 @@ from ..formulas import as_formulas, design_matrix, names_in
 from ..inputs import Floats, InputError, as_level
 from ..intervals import z_of
 from .petersen import ALL_RECAPTURED, chapman
-from ..results import Estimate, define_flag
+from ..results import Estimate
 
 # %% ../../../nbs/methods/marks/huggins.ipynb #13c594e0
-_FEW_FISH_DOMINATE = define_flag(
-    "few_fish_dominate",
-    "A fish with a very small fitted chance of being caught stands for a large part of the estimate.",
-    "Check the extreme lengths, and compare a simpler model. Or estimate only the fish above a minimum length.",
-)
+_FEW_FISH_DOMINATE = "few_fish_dominate"
 _MOST_FOR_ONE_FISH = 0.02
 _SAMPLES = ("marking", "recovery")
 

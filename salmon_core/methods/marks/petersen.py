@@ -22,7 +22,7 @@ from salmon_core.methods.intervals import (
     wilson_limits,
     z_of,
 )
-from ..results import FEW_RECAPTURES, NO_RECAPTURES, Estimate, define_flag
+from ..results import FEW_RECAPTURES, NO_RECAPTURES, Estimate
 
 # %% ../../../nbs/methods/marks/petersen.ipynb #8fa3670d
 def _seber(marked: float, examined: float, recaptured: float, size: float) -> float:
@@ -46,11 +46,7 @@ REPEAT_SIGHTINGS = (
     "narrow: use `resighting`, or analyse the study folder."
 )
 
-ALL_RECAPTURED = define_flag(
-    "all_recaptured",
-    "Every mark was recovered or every fish examined was marked, so the usual variance is zero or misleading.",
-    "Check that unmarked fish were recorded. If the counts are right, quote the interval and not the standard error.",
-)
+ALL_RECAPTURED = "all_recaptured"
 
 
 def recapture_flags(

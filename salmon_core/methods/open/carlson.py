@@ -25,7 +25,7 @@ from salmon_core.methods.open.trap_counts import (
     marks_added,
 )
 from ..replicates import Seed, as_replicates, shares_of, stream
-from ..results import FEW_RECAPTURES, NO_RECAPTURES, Estimate, Significance, define_flag
+from ..results import FEW_RECAPTURES, NO_RECAPTURES, Estimate, Significance
 
 # %% ../../../nbs/methods/open/carlson.ipynb #a78a43e4
 def _groups(counts: TrapCounts, pool_below: float) -> npt.NDArray[np.int64]:
@@ -79,17 +79,8 @@ def _expanded(counts: TrapCounts, pool_below: float) -> pd.DataFrame:
     )
 
 # %% ../../../nbs/methods/open/carlson.ipynb #ed24ea14
-_CATCH_MISSING = define_flag(
-    "catch_missing",
-    "The trap has no catch for a whole stratum, and the plain stratified estimate leaves those fish out.",
-    "Use the smoothed estimate, which fills the gap, or quote this one as a minimum.",
-    unsupported=True,
-)
-_STRATA_JOINED = define_flag(
-    "strata_joined",
-    "Strata with no trial, or too few recaptures, took the efficiency of their neighbours.",
-    "The interval allows for their differing. To narrow it, release marks in every stratum.",
-)
+_CATCH_MISSING = "catch_missing"
+_STRATA_JOINED = "strata_joined"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

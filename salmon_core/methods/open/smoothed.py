@@ -36,7 +36,7 @@ from salmon_core.methods.replicates import (
     percentiles,
     stream,
 )
-from ..results import FEW_RECAPTURES, Estimate, define_flag, finite
+from ..results import FEW_RECAPTURES, Estimate, finite
 
 # %% ../../../nbs/methods/open/smoothed.ipynb #21d45cfd
 _FEWEST_STRATA, _FEWEST_TRIALS, _LARGEST_RUN = 4, 2, 1e8
@@ -113,12 +113,7 @@ def _standardised(covariates: ArrayLike | None, counts: TrapCounts) -> pd.DataFr
     return (frame - frame.mean()) / frame.std()
 
 # %% ../../../nbs/methods/open/smoothed.ipynb #52ec185b
-_NOT_CONVERGED = define_flag(
-    "not_converged",
-    "The sampler's chains disagree or have barely moved, so the estimate and its limits cannot be trusted.",
-    "Ask for more `replicates`. If that fails, use longer strata, or fewer jumps and covariates.",
-    unsupported=True,
-)
+_NOT_CONVERGED = "not_converged"
 _FEWEST_EACH, _MOST_EACH = 250, 10_000
 
 
@@ -177,12 +172,7 @@ def _strata(counts: TrapCounts, runs: Floats, efficiency: Floats, level: float) 
 
 # %% ../../../nbs/methods/open/smoothed.ipynb #eb1e3fa4
 _WIDEST = 20
-_OUTAGE_UNMARKED = define_flag(
-    "outage_unmarked",
-    "The model of travel takes marks as passing while the trap was stopped, but a stopped trap supplies no marks. "
-    "The estimate may be too low.",
-    "Use strata short enough that each is wholly fished or wholly missing.",
-)
+_OUTAGE_UNMARKED = "outage_unmarked"
 
 
 def _doubts(counts: TrapCounts, runs: Floats, parameters: pd.DataFrame) -> Iterator[tuple[str, str]]:

@@ -18,7 +18,7 @@ from scipy import special
 from ..fitting import as_histories, refuse_fit
 from ..inputs import ArrayLike, Floats, InputError, as_counts
 from ..marks.contingency import rate_test
-from ..results import Significance, define_flag
+from ..results import Significance
 
 # %% ../../../nbs/methods/open/surveys.ipynb #74c274b2
 _MOST_SURVEYS = 200
@@ -89,12 +89,7 @@ def as_surveys(
     return SurveyHistories(digits, fish, gaps)
 
 # %% ../../../nbs/methods/open/surveys.ipynb #61fa8807
-PART_OF_SEASON = define_flag(
-    "ends_missed",
-    "Many fish were present at the first survey or still arriving at the last, so the surveys did not span the "
-    "run. Fish that were gone before them, or came after, are not counted.",
-    "Treat the estimate as low. Start the surveys before the first fish and go on until the last.",
-)
+PART_OF_SEASON = "ends_missed"
 
 
 def gross_factor(survival: Any) -> Any:
@@ -103,19 +98,8 @@ def gross_factor(survival: Any) -> Any:
     return np.where(near, 1 + (1 - survival) / 2, np.log(survival) / np.where(near, 1, survival - 1))
 
 # %% ../../../nbs/methods/open/surveys.ipynb #240ceb01
-CAPTURE_VARIES = define_flag(
-    "capture_varies",
-    "The surveys found clearly different shares of the tagged fish, but the model gives them all one chance. "
-    "The estimate may be biased either way, and the interval is too narrow.",
-    'Fit the Jolly-Seber model with "time" among the models of `capture`.',
-)
-UNEQUAL_FATES = define_flag(
-    "unequal_fates",
-    "Newly tagged fish were seen again at a different rate from those tagged earlier, which the model does "
-    "not allow. If fish go sooner the longer they have been there, the estimate is too high, perhaps by far.",
-    'Fit the Jolly-Seber model with "age" among the models of `survival`. If the flag stays, look for harm from '
-    "tagging, fish passing through, or groups that should be estimated apart.",
-)
+CAPTURE_VARIES = "capture_varies"
+UNEQUAL_FATES = "unequal_fates"
 _CLEARLY = 0.01
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 from numpy import typing as npt
 
 from ..inputs import ArrayLike, Floats, InputError, as_counts, labels_of, one_of
-from ..results import define_flag, fish
+from ..results import fish
 
 # %% ../../../nbs/methods/open/trap_counts.ipynb #6981d44d
 MOST_STRATA = 400
@@ -158,32 +158,11 @@ def marks_added(counts: TrapCounts, marks: str) -> tuple[float, list[str]]:
     return float(counts.marked.sum()) * (marks == "upstream"), notes
 
 # %% ../../../nbs/methods/open/trap_counts.ipynb #1a1af365
-_ENDS_MISSED = define_flag(
-    "trap_ends_missed",
-    "Many fish were passing when trapping began or ended, so the estimate covers only part of the run.",
-    "Quote it as the run between those dates, and trap for longer next season.",
-)
-CATCH_FILLED = define_flag(
-    "catch_filled",
-    "The trap was not fishing for some of the season, and the run at those times was filled in from the rest.",
-    "If high water both stopped the trap and moved the fish, expect the estimate to run low.",
-)
-_MUCH_FILLED = define_flag(
-    "much_filled",
-    "Over a tenth of the run passed while the trap was not fishing. The interval takes those times as ordinary.",
-    "If high water stopped the trap, fish may have moved on it, and the true run may lie above the upper limit.",
-)
-RUN_UNMEASURED = define_flag(
-    "run_unmeasured",
-    "Most of the run passed while the trap was not fishing, or its efficiency was barely measured.",
-    "Quote the lower limit as a minimum, or estimate only the strata that were well sampled.",
-    unsupported=True,
-)
-_DOUBTFUL_ZERO = define_flag(
-    "doubtful_zero",
-    "A catch of zero lies between good catches. It was taken as the catch of a trap that was fishing.",
-    "If the trap was not fishing, leave the catch blank instead.",
-)
+_ENDS_MISSED = "trap_ends_missed"
+CATCH_FILLED = "catch_filled"
+_MUCH_FILLED = "much_filled"
+RUN_UNMEASURED = "run_unmeasured"
+_DOUBTFUL_ZERO = "doubtful_zero"
 _GOOD_CATCH, _END_SHARE = 20, 1 / 3
 FEW_TRAP_RECAPTURES = 10  # Recaptures.
 

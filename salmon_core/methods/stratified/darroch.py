@@ -19,7 +19,7 @@ from ..inputs import ArrayLike, Floats, as_level
 from ..intervals import poisson_limits, z_of
 from ..marks.bootstrap import CorrectionDraws
 from ..replicates import Seed, as_replicates, percentiles
-from ..results import FEW_RECAPTURES, Estimate, Significance, define_flag, finite
+from ..results import FEW_RECAPTURES, Estimate, Significance, finite
 from .diagnosis import findings, goodness_of_fit, pooling_advice
 from .likelihood import Fit, maximise
 from .moments import NOT_IDENTIFIABLE
@@ -36,17 +36,8 @@ from salmon_core.methods.stratified.table import (
 from .uncertainty import with_corrections
 
 # %% ../../../nbs/methods/stratified/darroch.ipynb #e8eb29dd
-RECOVERY_SIDE = define_flag(
-    "recovery_side",
-    "There are more release than recovery strata, so the estimate was made from the recovery side. "
-    "That assumes a closed population: every marked fish ends in one of the recovery strata.",
-    "If some release strata lose more fish than others, pool them until they do not outnumber the recovery strata.",
-)
-FAILED_REPLICATES = define_flag(
-    "failed_replicates",
-    "Some bootstrap replicates had no finite estimate or did not converge.",
-    "If they are more than a few in a hundred, pool the sparse strata.",
-)
+RECOVERY_SIDE = "recovery_side"
+FAILED_REPLICATES = "failed_replicates"
 
 # %% ../../../nbs/methods/stratified/darroch.ipynb #2db63aed
 def _strata(table: StratifiedTable, fit: Fit | None, side: str, relative_variance: float) -> pd.DataFrame:

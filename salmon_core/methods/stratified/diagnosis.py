@@ -14,28 +14,15 @@ from numpy.typing import NDArray
 from scipy import special
 
 from ..inputs import Floats
-from ..results import FEW_RECAPTURES, Significance, define_flag, fish
+from ..results import FEW_RECAPTURES, Significance, fish
 from .likelihood import Fit
 from .moments import NOT_IDENTIFIABLE
 from .table import StratifiedTable, strata_named, where
 
 # %% ../../../nbs/methods/stratified/diagnosis.ipynb #2425c1a7
-BOUNDARY = define_flag(
-    "boundary",
-    "The best fit has every fish of some stratum sampled, which usually means that the strata are hard to tell apart.",
-    "Quote the interval and not the standard error, and try pooling the strata named in the notes.",
-)
-MULTIMODAL = define_flag(
-    "multimodal",
-    "The likelihood has several maxima that give different escapements. The best is shown, but none deserves trust.",
-    "Pool the strata named in the notes.",
-    unsupported=True,
-)
-POOR_FIT = define_flag(
-    "poor_fit",
-    "The marked share varies among the strata more than the model allows, so the interval is too narrow.",
-    "Pool less, and look for fish that passed while nobody was marking or for marks missed in some strata.",
-)
+BOUNDARY = "boundary"
+MULTIMODAL = "multimodal"
+POOR_FIT = "poor_fit"
 
 # %% ../../../nbs/methods/stratified/diagnosis.ipynb #5cf7c4f1
 def goodness_of_fit(height: float, df: int, group: str = "total") -> Significance:

@@ -11,23 +11,13 @@ import math
 import numpy as np
 
 from ..inputs import ArrayLike, InputError, as_level
-from ..results import Estimate, define_flag
+from ..results import Estimate
 from .table import Pool, strata_named, stratified_table, table_notes, where
 from .uncertainty import stratified_limits
 
 # %% ../../../nbs/methods/stratified/moments.ipynb #faad8a8f
-NOT_IDENTIFIABLE = define_flag(
-    "not_identifiable",
-    "The recaptures cannot fix the sampling rate of every stratum, so the table gives no single estimate.",
-    "Pool the strata named in the notes.",
-    unsupported=True,
-)
-IMPOSSIBLE_RATES = define_flag(
-    "impossible_rates",
-    "The solution gives a stratum fewer fish than were marked in it.",
-    "Pool that stratum with a neighbour, or use the maximum-likelihood estimate.",
-    unsupported=True,
-)
+NOT_IDENTIFIABLE = "not_identifiable"
+IMPOSSIBLE_RATES = "impossible_rates"
 
 # %% ../../../nbs/methods/stratified/moments.ipynb #5b171ce6
 def darroch_moments(

@@ -16,7 +16,7 @@ from ..inputs import ArrayLike, Floats, as_level
 from ..intervals import poisson_limits
 from ..marks.bootstrap import CorrectionDraws
 from ..marks.petersen import REPEAT_SIGHTINGS
-from ..results import Estimate, define_flag, fish
+from ..results import Estimate, fish
 from salmon_core.methods.stratified.table import (
     Pool,
     StratifiedTable,
@@ -54,11 +54,7 @@ def _variance(table: StratifiedTable, *, resightings: bool) -> float:
     return max(float(squares - sizes.sum()), 0.0)
 
 # %% ../../../nbs/methods/stratified/schaefer.ipynb #44b91781
-STRATA_LEFT_OUT = define_flag(
-    "strata_left_out",
-    "A stratum had no recaptures, so its fish add nothing and the estimate is too low.",
-    "Pool it with a neighbour, unless it holds very few fish.",
-)
+STRATA_LEFT_OUT = "strata_left_out"
 
 
 def _left_out(table: StratifiedTable) -> tuple[float, list[str]]:

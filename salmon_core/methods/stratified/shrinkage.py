@@ -17,18 +17,13 @@ from ..marks.bootstrap import bootstrap
 from ..marks.chain import Chain, Sample, steps
 from ..marks.petersen import Total
 from ..replicates import DEFAULT_REPLICATES, Seed, as_replicates, as_seed, percentiles
-from ..results import Estimate, define_flag
+from ..results import Estimate
 from .factors import Factor, FactorRows
 from .posterior import Multiplier, posterior_multipliers
 from .table import StratifiedTable, stratified_table
 
 # %% ../../../nbs/methods/stratified/shrinkage.ipynb #3497af05
-_UNEXPLAINED = define_flag(
-    "unexplained_marking",
-    "The marked share of the fish examined varies more than anything recorded at release can explain. The interval "
-    "is wider for it, but may still miss fish that had little chance of being marked.",
-    "Look at the mark rates in the bias profile for a part of the run or the river that tagging missed.",
-)
+_UNEXPLAINED = "unexplained_marking"
 _MOST_DISPERSION, _HALF_WAY = 2.0, 30
 
 
