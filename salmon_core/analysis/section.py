@@ -8,11 +8,13 @@ __all__ = ['Table', 'heading', 'in_words', 'Figure', 'later', 'Section', 'Run']
 # %% ../../nbs/analysis/section.ipynb #1ef0314f
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, ParamSpec
 
 import numpy as np
 import pandas as pd
 
+from .views import HasFindings
 from ..methods.replicates import stream
 from ..methods.results import Estimate, Significance, finite, fish
 
@@ -102,14 +104,30 @@ class Figure:
 _P = ParamSpec("_P")
 
 
+@dataclass(frozen=True, eq=False)
+class _Later:
+    """A call to a chart's function, which is not looked up until it is needed."""
+
+    find: Callable[[], Callable[..., Any]]
+    args: tuple[Any, ...]
+    options: Mapping[str, Any]
+
+    def __call__(self) -> Any:
+        return self.find()(*self.args, **self.options)
+
+    def __reduce__(self) -> Any:
+        """A lambda cannot be pickled, but the function that it finds can."""
+        return partial(self.find(), *self.args, **self.options).__reduce__()
+
+
 def later(find: Callable[[], Callable[_P, Any]], *args: _P.args, **options: _P.kwargs) -> Callable[[], Any]:
-    """A figure's `draw`, as in `later(lambda: charts.fence_chart, total)`. Altair loads only if it is called."""
-    return lambda: find()(*args, **options)
+    """A figure's `draw`, as in `later(lambda: charts.fence_chart, total)`. Altair loads when it is called or pickled."""
+    return _Later(find, args, options)
 
 # %% ../../nbs/analysis/section.ipynb #84ef67fc
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Section:
-    """One topic's findings."""
+class Section(HasFindings):
+    """One topic's estimates, tables and findings."""
 
     key: str
     title: str
@@ -119,9 +137,10 @@ class Section:
     tests: tuple[Significance, ...] = ()
     tables: tuple[Table, ...] = ()
     figures: tuple[Figure, ...] = ()
-    warnings: tuple[str, ...] = ()
     methods: str = ""
-    questions: tuple[str, ...] = ()  # Open questions that only the estimator can see.
+    cites: tuple[str, ...] = ()  # Works that `methods` names, beyond those of its estimates' methods.
+    variant: str = ""  # The variant of its method that `choice` is, where the variants differ in rank.
+    unaffected_by: tuple[str, ...] = ()  # Codes of other sections' findings that its estimates escape.
 
 
 @dataclass(frozen=True, kw_only=True)
