@@ -6,66 +6,220 @@
 __all__ = []
 
 # %% ../../nbs/methods/formulas.ipynb #3e4e3e29
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .inputs import InputError
+from salmon_core.methods.formula_parser import (
+    Arithmetic,
+    Call,
+    Column,
+    Factor,
+    Number,
+    Power,
+    Signed,
+    Term,
+    column_names,
+    label,
+    parse,
+    variables_of,
+)
+from .inputs import Floats, InputError
 
 # %% ../../nbs/methods/formulas.ipynb #1ce2aa7f
-_FUNCTIONS = ("I", "C", "log", "poly")
-_NAME = r"[^\W\d]\w*"
-_PLAIN = re.compile(rf"(?:(?>{_NAME})|\d++(?:\.\d++)?|[ +\-*/:(),]|\^ *[2-4](?![\d.]))+")
-_RUNAWAY = re.compile(r"\*\s*\*|\^.*\^.*\^.*\^|\^ *\d[ )]*\^|, *(?!\d *\))\S")
-
-
 def names_in(formula: str) -> list[str]:
     """The columns that `formula` uses."""
-    return [name for name in dict.fromkeys(re.findall(_NAME, formula)) if name not in _FUNCTIONS]
+    return column_names(formula)
 
 
 def as_formulas(given: str | Sequence[str], name: str) -> tuple[str, ...]:
-    """One formula or several, each of them plain."""
+    """One formula or several, each of them readable."""
     formulas = tuple(given) if isinstance(given, list | tuple) else (given,)
     for formula in formulas or ("",):
-        text = formula.strip(" ~") if isinstance(formula, str) else ""
-        if len(text) > 200 or not _PLAIN.fullmatch(text) or _RUNAWAY.search(text):
-            raise InputError(
-                f'`{name}` must be a formula such as "sex+length", or a list of them; got {formula!r:.80}. '
-                f"Use only columns, + - * : ( ), powers from ^2 to ^4, and {', '.join(_FUNCTIONS)}."
-            )
+        wanted = f'`{name}` must be a formula such as "sex+length", or a list of them; got {formula!r:.210}.'
+        if not isinstance(formula, str):
+            raise InputError(wanted)
+        try:
+            parse(formula)
+        except InputError as fault:
+            raise InputError(f"{wanted} {fault}") from None
     return tuple(dict.fromkeys(str(formula).strip(" ~") for formula in formulas))
 
+# %% ../../nbs/methods/formulas.ipynb #4a0342fa
+_Values = Floats | pd.Categorical
+_ARITHMETIC = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "//": np.floor_divide}
 
-def design_matrix(formula: str, fish: pd.DataFrame) -> pd.DataFrame:
-    """The matrix of a checked `formula`, with a row for each row of `fish`."""
-    if formula == "1":
-        return pd.DataFrame({"Intercept": np.ones(len(fish))})
+
+def _values(factor: Factor, fish: pd.DataFrame) -> _Values:
+    match factor:
+        case Column(name):
+            column = fish[name]
+            return column.to_numpy(float) if column.dtype.kind in "iufb" else pd.Categorical(column)
+        case Number(value):
+            return np.full(len(fish), float(value))
+        case Call():
+            return _called(factor, fish)
+        case Signed(sign, operand):
+            return -_numbers(operand, fish) if sign == "-" else _numbers(operand, fish)
+        case Power(base, exponent):
+            return _numbers(base, fish) ** exponent
+        case Arithmetic(left, sign, right):
+            first, second = _numbers(left, fish), _numbers(right, fish)
+            if first.ndim == second.ndim == 2 and len(first) != len(second):
+                raise InputError(f"`{label(factor)}` mixes degrees. Give each poly() a term of its own.")
+            result: Floats = _ARITHMETIC[sign](first, second)
+            return result
+
+
+def _numbers(factor: Factor, fish: pd.DataFrame) -> Floats:
+    values = _values(factor, fish)
+    if not isinstance(values, pd.Categorical):
+        return values
+    try:
+        return np.asarray(values.astype(object), dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"`{label(factor)}` is not a number. Use it outside any function.") from None
+
+
+def _called(call: Call, fish: pd.DataFrame) -> _Values:
+    from formulaic.transforms import poly  # type: ignore[import-untyped]
+
+    if call.function == "I":
+        return _values(call.argument, fish)
+    if call.function == "log":
+        return np.log(_numbers(call.argument, fish))
+    values = _values(call.argument, fish) if call.function == "C" else _numbers(call.argument, fish)
+    if values.ndim == 2:
+        raise InputError(f"`{label(call)}` has a poly() inside it. Give that a term of its own.")
+    if call.function == "C":
+        return pd.Categorical(values)
+    return np.array(poly(values, 1 if call.degree is None else call.degree)).T
+
+
+def _finite_values(factor: Factor, fish: pd.DataFrame) -> _Values:
+    values = _values(factor, fish)
+    known = values.codes >= 0 if isinstance(values, pd.Categorical) else np.isfinite(values)
+    if not known.all():
+        raise InputError(
+            f"`{label(factor)}` is not finite for some fish. Look for a division by 0, the logarithm of 0 "
+            "or less, or a degree too high for the values."
+        )
+    return values
+
+# %% ../../nbs/methods/formulas.ipynb #04685f54
+_MOST_COLUMNS = 500
+_MOST_CELLS = 50_000_000
+
+
+def _blocks(term: Term, values: Mapping[Factor, _Values]) -> Iterator[frozenset[Factor]]:
+    variables = frozenset(variables_of(term))
+    categories = [factor for factor in variables if isinstance(values[factor], pd.Categorical)]
+    for size in range(len(categories) + 1):
+        for left_out in combinations(categories, size):
+            yield variables.difference(left_out)
+
+
+def _width(values: _Values) -> int:
+    """The columns that a factor adds. One that adds none still takes work, so it counts as one."""
+    if isinstance(values, pd.Categorical):
+        return max(len(values.categories) - 1, 1)
+    return max(len(values), 1) if values.ndim == 2 else 1
+
+
+def _check_size(terms: list[Term], values: Mapping[Factor, _Values], rows: int) -> None:
+    most = min(_MOST_COLUMNS, _MOST_CELLS // max(rows, 1))
+    seen, columns = set(), 0
+    for term in terms:
+        for block in _blocks(term, values):
+            if block not in seen:
+                seen.add(block)
+                columns += math.prod(_width(values[factor]) for factor in block)
+            if columns > most:
+                raise InputError(
+                    f"With `{':'.join(map(label, term))}` it has over {most} coefficients. Leave that term "
+                    "out, or group the values of its columns."
+                )
+
+# %% ../../nbs/methods/formulas.ipynb #9e6d727a
+_LIBRARY_NAME = re.compile(r"x(?P<factor>\d+)(?:\[(?P<contrast>T\.)?(?P<level>\d+)\])?")
+
+
+def _library_formula(terms: list[Term], aliases: Mapping[Factor, str]) -> str:
+    def spelled(factor: Factor) -> str:
+        if isinstance(factor, Number):
+            return np.format_float_positional(float(factor.value), trim="-")
+        return aliases[factor]
+
+    return " + ".join(["0", *(":".join(map(spelled, term)) for term in terms)])
+
+
+def _library_values(values: _Values) -> "pd.Series[Any] | Floats":
+    if isinstance(values, pd.Categorical):
+        return pd.Series(values.rename_categories(range(len(values.categories))))
+    return values.T
+
+
+def _coefficient_name(library_name: str, values: Mapping[Factor, _Values]) -> str:
+    """`x0[T.1]:x1` as `sex[T.M]:z`."""
+    factors = list(values)
+
+    def restored(found: re.Match[str]) -> str:
+        factor = factors[int(found["factor"])]
+        if found["level"] is None:
+            return label(factor)
+        index, own = int(found["level"]), values[factor]
+        level = own.categories[index] if isinstance(own, pd.Categorical) else index + 1
+        return f"{label(factor)}[{found['contrast'] or ''}{level}]"
+
+    return _LIBRARY_NAME.sub(restored, library_name)
+
+
+def _matrix(terms: list[Term], fish: pd.DataFrame) -> pd.DataFrame:
     from formulaic import model_matrix  # type: ignore[import-untyped]
-    from formulaic.errors import FormulaicError  # type: ignore[import-untyped]
 
-    names = names_in(formula)
-    for name in names:
+    factors = dict.fromkeys(factor for term in terms for factor in variables_of(term))
+    values = {factor: _finite_values(factor, fish) for factor in factors}
+    _check_size(terms, values, len(fish))
+    aliases = {factor: f"x{index}" for index, factor in enumerate(values)}
+    built = model_matrix(
+        _library_formula(terms, aliases),
+        pd.DataFrame(index=range(len(fish))),
+        context={aliases[factor]: _library_values(values[factor]) for factor in values},
+        na_action="ignore",
+        output="numpy",
+    )
+    names = [_coefficient_name(name, values) for name in built.model_spec.column_names]
+    return pd.DataFrame(np.array(built, dtype=float), columns=names)
+
+# %% ../../nbs/methods/formulas.ipynb #94b41fd9
+def _check_columns(formula: str, fish: pd.DataFrame) -> None:
+    for name in names_in(formula):
         if name not in fish:
             known = ", ".join(map(str, fish.columns)) or "none"
             raise InputError(f"The model {formula!r} uses `{name}`, but the covariates are: {known}.")
         if fish[name].isna().any():
             raise InputError(f"Some fish have no `{name}`. Fill it in, or leave it out of the model.")
-    columns = {
-        name: fish[name].to_numpy(float) if fish[name].dtype.kind in "iufb" else pd.Categorical(fish[name])
-        for name in names
-    }
+
+
+def design_matrix(formula: str, fish: pd.DataFrame) -> pd.DataFrame:
+    """The matrix of `formula`, with a row for each row of `fish`."""
+    if formula == "1":
+        return pd.DataFrame({"Intercept": np.ones(len(fish))})
+    try:
+        terms = parse(formula)
+    except InputError as fault:
+        raise InputError(f"The model {formula!r:.210} cannot be read. {fault}") from None
+    _check_columns(formula, fish)
     try:
         with np.errstate(all="ignore"):
-            data = pd.DataFrame(columns, index=range(len(fish)))
-            built = model_matrix(
-                formula.replace("^", "**"), data, context={}, na_action="raise", output="numpy"
-            )
-        matrix = pd.DataFrame(np.array(built, dtype=float), columns=built.model_spec.column_names)
-    except (FormulaicError, ValueError, SyntaxError) as fault:
-        raise InputError(f"The model {formula!r} cannot be read: {str(fault).splitlines()[0]}") from None
+            matrix = _matrix(terms, fish)
+    except InputError as fault:
+        raise InputError(f"The model {formula!r} cannot be used. {fault}") from None
     values = matrix.to_numpy()
     if not values.size or not np.isfinite(values).all():
         raise InputError(f"The model {formula!r} has no terms, or one that is not finite. Rewrite it.")
