@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/methods/fitting.ipynb #ae07a3b8
 import math
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -69,9 +69,8 @@ def maximise(loglik: _Sloped, start: Floats, fish: float, **limits: Any) -> tupl
         return -value / fish, -gradient / fish
 
     with np.errstate(all="ignore"), warnings.catch_warnings():
-        warnings.filterwarnings(
-            "ignore", "Values in x were outside bounds"
-        )  # Older SciPy clips, and says so.
+        # Older SciPy clips, and says so.
+        warnings.filterwarnings("ignore", "Values in x were outside bounds")
         options = {"ftol": 1e-13, "maxiter": 1000}
         found = minimize(cost, start, jac=True, method="SLSQP", options=options, **limits)  # type: ignore[call-overload]
     return found.x, bool(found.status in (0, 8) and math.isfinite(found.fun))  # 8: no step can do better.
@@ -155,14 +154,14 @@ def log_normal_estimate(
     )
 
 
-def with_flags(result: AnyEstimate, raised: dict[str, Any], *notes: str) -> AnyEstimate:
-    """`result` with the flags whose value is true; a value that is text is also a note."""
-    flags = (*result.flags, *(flag for flag, reason in raised.items() if reason))
-    said = (*result.notes, *(reason for reason in raised.values() if isinstance(reason, str)), *notes)
+def with_flags(result: AnyEstimate, raised: Mapping[str, bool], *notes: str) -> AnyEstimate:
+    """`result` with the flags whose value is true, and with those of `notes` that are not empty."""
+    flags = (*result.flags, *(flag for flag, applies in raised.items() if applies))
+    said = (*result.notes, *notes)
     return replace(result, flags=tuple(dict.fromkeys(flags)), notes=tuple(dict.fromkeys(filter(None, said))))
 
 
-def scarcity_flags(recaptures: float) -> dict[str, Any]:
+def scarcity_flags(recaptures: float) -> dict[str, bool]:
     return {NO_RECAPTURES: recaptures == 0, FEW_RECAPTURES: recaptures < FEW_RECAPTURES_BELOW}
 
 # %% ../../nbs/methods/fitting.ipynb #19e52f89
@@ -191,7 +190,7 @@ def mean_table(tables: Sequence[pd.DataFrame], weights: Floats) -> pd.DataFrame:
 
 def models_left_out(fits: Sequence[Fitted]) -> str:
     failed = ", ".join(repr(fit.model) for fit in fits if not fit.supported)
-    return f"These models have no finite estimate: {failed}." * bool(failed)
+    return f"These models have no finite estimate: {failed}." if failed else ""
 
 
 def model_average(fits: Sequence[_Fit], seen: float) -> _Fit:

@@ -41,7 +41,9 @@ def as_counts(values: ArrayLike, name: str, *, ndim: int = 1, missing: bool = Fa
         raise InputError(f"`{name}` must be {shape}; got {values!r:.80}.") from None
     if counts.ndim != ndim or counts.size == 0:
         raise InputError(f"`{name}` must be {shape}; got {values!r:.80}.")
-    bad = (counts < 0) | (counts > _MOST_FISH) | (np.isnan(counts) & (not missing))
+    bad = (counts < 0) | (counts > _MOST_FISH)
+    if not missing:
+        bad = bad | np.isnan(counts)
     if bad.any():
         at = np.argwhere(bad)[0]
         where = f"`{name}`" + ("", " at position {}", " in row {}, column {}")[ndim].format(*(at + 1))
@@ -65,9 +67,11 @@ def as_number(value: Any, name: str, *, above: float = -math.inf, at_most: float
     except (TypeError, ValueError):
         number = math.nan
     if not (math.isfinite(number) and above < number <= at_most):
-        limits = [f" above {above:g}"] * (above > -math.inf) + [f" at most {at_most:g}"] * (
-            at_most < math.inf
-        )
+        limits = []
+        if above > -math.inf:
+            limits.append(f" above {above:g}")
+        if at_most < math.inf:
+            limits.append(f" at most {at_most:g}")
         raise InputError(f"`{name}` must be a number{' and'.join(limits)}; got {value!r}.")
     return number
 

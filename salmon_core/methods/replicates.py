@@ -52,9 +52,10 @@ def as_replicates(replicates: object, *, optional: bool = False) -> int:
         number = int(replicates)
         if FEWEST_REPLICATES <= number <= MOST_REPLICATES or (optional and number == 0):
             return number
+    or_none = ", or 0 for no bootstrap" if optional else ""
     raise InputError(
         f"`replicates` must be a whole number from {FEWEST_REPLICATES} to {MOST_REPLICATES:,}"
-        f"{', or 0 for no bootstrap' * optional}; got {replicates!r}. {DEFAULT_REPLICATES:,} suits a report."
+        f"{or_none}; got {replicates!r}. {DEFAULT_REPLICATES:,} suits a report."
     )
 
 # %% ../../nbs/methods/replicates.ipynb #2149e9d3

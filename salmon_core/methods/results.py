@@ -116,7 +116,8 @@ class Estimate(Drawable):
     @property
     def name(self) -> str:
         """The title as people read it."""
-        return method_name(self.title)
+        name = method_name(self.method)
+        return f"{name}, {self.label}" if self.label else name
 
     @property
     def findings(self) -> tuple[Finding, ...]:
@@ -160,7 +161,7 @@ class Estimate(Drawable):
         return {**numbers, "interval": self.interval}
 
     def number_text(self, number: float) -> str:
-        """Whole fish; a result in other units overrides this."""
+        """A number as text, in whole fish. A result in other units overrides this."""
         return fish(number)
 
     def limits_text(self) -> str:

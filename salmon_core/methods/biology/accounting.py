@@ -29,6 +29,7 @@ def census(count: float, group: str = "total") -> Estimate:
 # %% ../../../nbs/methods/biology/accounting.ipynb #5e2e3fd8
 NEGATIVE_REMAINDER = "negative_remainder"
 REMAINDER_UNRESOLVED = "remainder_unresolved"
+_HALF_A_FISH = 0.5  # A remainder is negative only if it rounds to less than zero.
 
 
 def _negative(part: Estimate, replicates: int, seed: Seed) -> Estimate:
@@ -50,16 +51,16 @@ def subtract(
     with np.errstate(invalid="ignore"):
         left = add_parts([start, *terms], group=start.group, replicates=replicates, seed=seed)
     left = replace(left, method="subtraction")
-    if left.estimate < -0.5:
+    if left.estimate < -_HALF_A_FISH:
         note = f"The parts total {fish(start.estimate - left.estimate)} and the whole {fish(start.estimate)}."
         return replace(left, flags=(NEGATIVE_REMAINDER, *left.flags), notes=(note,))
-    unresolved = left.lower < -0.5 or any(math.isinf(part.upper) for part in taken)
+    unresolved = left.lower < -_HALF_A_FISH or any(math.isinf(part.upper) for part in taken)
     return replace(
         left,
         estimate=max(left.estimate, 0.0),
         lower=0.0 if unresolved else max(left.lower, 0.0),
         upper=max(left.upper, 0.0),
-        flags=(REMAINDER_UNRESOLVED,) * unresolved + left.flags,
+        flags=(REMAINDER_UNRESOLVED, *left.flags) if unresolved else left.flags,
     )
 
 # %% ../../../nbs/methods/biology/accounting.ipynb #4580e155

@@ -22,13 +22,16 @@ from ..results import ASSUMED_EXACT, fish
 
 # %% ../../../nbs/methods/biology/species.ipynb #9bb1accd
 _NOT_FISHED = "not_test_fished"
+_FEWEST_IN_PERIOD = 20  # Fish caught.
+_FURTHEST_DAYS = 3  # A catch says little about a day that is further off.
+_MOST_NOT_FISHED = 0.1  # The share of the passage that may be so far from a catch without a flag.
 
 
 def _periods(days: Floats, sizes: Floats) -> Floats:
     """The period of each set, from its day (in order) and its number of fish."""
     periods, opened, period = np.zeros(len(days)), 0, 0
     for end in np.flatnonzero(np.diff(days, append=np.inf)) + 1:
-        if end - opened > 1 and sizes[opened:end].sum() >= 20:
+        if end - opened > 1 and sizes[opened:end].sum() >= _FEWEST_IN_PERIOD:
             periods[opened:end], opened, period = period, int(end), period + 1
     periods[opened:] = max(period - 1, 0)
     return periods
@@ -72,7 +75,7 @@ def _strata(daily: Floats, days: Floats, catch: Floats, ease: Floats) -> list[tu
     sizes, adjusted = catch.sum(axis=1), catch / ease
     periods = _periods(days, sizes)
     likeness, apart = _likeness(catch, periods), np.abs(np.subtract.outer(np.arange(len(daily)) - 1, days))
-    nearest, far = apart.argmin(axis=1), apart.min(axis=1) > 3
+    nearest, far = apart.argmin(axis=1), apart.min(axis=1) > _FURTHEST_DAYS
     far[[0, -1]] = True  # These are the fish before and after the count.
     serves = (days[nearest][:, None] == days) * adjusted.sum(axis=1)  # Days by sets.
     serves /= serves.sum(axis=1, keepdims=True)
@@ -84,7 +87,7 @@ def _strata(daily: Floats, days: Floats, catch: Floats, ease: Floats) -> list[tu
         worth = 1 / (weights**2 @ ((1 + likeness * (sizes - 1)) / sizes))
         strata.append(
             (
-                1.0 * within,
+                within.astype(float),
                 weights @ (adjusted / adjusted.sum(axis=1, keepdims=True)),
                 0 if distant else worth,
             )
@@ -126,8 +129,10 @@ def split_species(
     totals = rng.choice(passage.daily_draws @ members.T, replicates)
     draws = np.maximum(np.einsum("rp,rps->sr", totals, drawn), 0)
     flags = [flag for flag in passage.flags if flag != COMPLETE_COUNT] + [*sample_flags(numbers.sum())]
-    flags += [_NOT_FISHED] * int(sizes[worth == 0].sum() > 0.1 * sizes.sum())
-    flags += [ASSUMED_EXACT] * (bool(catchability) and catchability_cv is None)
+    if sizes[worth == 0].sum() > _MOST_NOT_FISHED * sizes.sum():
+        flags.append(_NOT_FISHED)
+    if catchability and catchability_cv is None:
+        flags.append(ASSUMED_EXACT)
     parts = Parts()
     for i, name in enumerate(names):
         part = derived(

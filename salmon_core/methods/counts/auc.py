@@ -70,12 +70,15 @@ def _trapezoid(
     share = at_end / at_end.sum(axis=1, keepdims=True)
     edge, open_end = share @ counts, np.isnan(zeros)
     spans = np.where(open_end, residence, np.abs(zeros - days[[0, -1]]))
-    added = spans * ~(open_end & (ends == "zero"))
+    added = np.where(open_end, 0.0, spans) if ends == "zero" else spans
     slopes = trapezoid_weights(days) + added / 2 @ share
     line = pd.Series(counts).groupby(days).mean()
     before, after = (added > 0) & (edge > 0)
-    x = np.concatenate([[days[0] - added[0]] * int(before), line.index, [days[-1] + added[1]] * int(after)])
-    y = np.concatenate([[0.0] * int(before), line, [0.0] * int(after)])
+    x, y = line.index.to_numpy(dtype=float), line.to_numpy(dtype=float)
+    if before:
+        x, y = np.insert(x, 0, days[0] - added[0]), np.insert(y, 0, 0.0)
+    if after:
+        x, y = np.append(x, days[-1] + added[1]), np.append(y, 0.0)
     if not counts.any():
         return _Area(0.0, x, y)
     scatter = count_scatter(days, counts, residence, count_cv=count_cv)
@@ -130,11 +133,12 @@ def _fitted_area(
     dispersion = pearson / (len(fitted) - 3) if len(fitted) > 3 else math.nan
     beyond = (area.days < season.days[0]) | (area.days > season.days[-1])
     tails = area.fish_days * area.heights[beyond].sum() / area.heights.sum()
+    beyond_surveys = np.where(scatter.between_surveys > 0, (tails / 2) ** 2, 0.0)
     return area._replace(
         weights=scatter.weights,
         variances=(
             ("counts", scatter.variance(slopes, fitted) + slopes**2 @ count_se**2),
-            ("days not surveyed", scatter.between_surveys + (scatter.between_surveys > 0) * (tails / 2) ** 2),
+            ("days not surveyed", scatter.between_surveys + beyond_surveys),
         ),
         count_cv=scatter.typical_cv,
         textbook_se=math.sqrt(dispersion * (slopes**2 @ fitted)),
@@ -184,6 +188,7 @@ NO_DECLINE = "no_decline"
 OPEN_END = "open_end"
 FEW_SURVEYS = "few_surveys"
 BELOW_PEAK = "below_peak"
+_FEWEST_WITH_FISH = 4  # Surveys.
 
 # %% ../../../nbs/methods/counts/auc.ipynb #b9a311a3
 def _schedule_faults(season: Season, residence: float) -> dict[str, str]:
@@ -191,7 +196,9 @@ def _schedule_faults(season: Season, residence: float) -> dict[str, str]:
     daily = pd.Series(season.counts).groupby(season.days).mean()
     days, counts = daily.index.to_numpy(dtype=float), daily.to_numpy(dtype=float)
     seen, top = np.flatnonzero(counts), int(counts.argmax())
-    faults = {FEW_SURVEYS: f"Fish were seen on {len(seen)} of {len(days)} surveys."} if len(seen) < 4 else {}
+    faults = {}
+    if len(seen) < _FEWEST_WITH_FISH:
+        faults[FEW_SURVEYS] = f"Fish were seen on {len(seen)} of {len(days)} surveys."
     if not len(seen):
         return faults
     highest = f"The highest count ({fish(counts[top])} on {season.name(days[top])})"
@@ -217,13 +224,16 @@ def _half_width(weights: Floats, sds: Floats, level: float) -> float:
 
 def _zero_days(season: Season, first_day: Any, last_day: Any) -> Floats:
     zeros = np.full(2, np.nan)
-    for end, (name, day, side) in enumerate([("first_day", first_day, -1), ("last_day", last_day, 1)]):
-        if day is not None:
-            (zeros[end],), dated = as_days([day], name)
-            survey = season.days[-end]
-            if dated != season.dated or not side * (zeros[end] - survey) > 0:
-                where = ("before the first", "after the last")[end]
-                raise InputError(f"`{name}` must come {where} survey, {season.name(survey)}; got {day}.")
+    if first_day is not None:
+        (zeros[0],), dated = as_days([first_day], "first_day")
+        if dated != season.dated or not zeros[0] < season.days[0]:
+            survey = season.name(season.days[0])
+            raise InputError(f"`first_day` must come before the first survey, {survey}; got {first_day}.")
+    if last_day is not None:
+        (zeros[1],), dated = as_days([last_day], "last_day")
+        if dated != season.dated or not zeros[1] > season.days[-1]:
+            survey = season.name(season.days[-1])
+            raise InputError(f"`last_day` must come after the last survey, {survey}; got {last_day}.")
     return zeros
 
 
@@ -266,15 +276,15 @@ def auc(
     if len(np.unique(season.days)) < 2:
         raise InputError("A curve needs `counts` from two days or more. With one survey, use a peak count.")
     stay, seen = _divisors(residence, residence_se, observer_efficiency, observer_efficiency_se, level)
-    zeros, extra = (
-        _zero_days(season, first_day, last_day),
-        _errors_of_counts(count_se, season, np.size(counts)),
-    )
+    zeros = _zero_days(season, first_day, last_day)
+    extra = _errors_of_counts(count_se, season, np.size(counts))
     count_cv = as_error(count_cv, "count_cv", at_most=2)
     if method == "trapezoid":
         area = _trapezoid(season, stay.value, ends, zeros, count_cv, extra)
+    elif method == "gaussian":
+        area = _gaussian(season, stay.value, count_cv, extra)
     else:
-        area = (_gaussian if method == "gaussian" else _arrival)(season, stay.value, count_cv, extra)
+        area = _arrival(season, stay.value, count_cv, extra)
     top = season.counts.argmax()
     cv = float(np.fmax(area.count_cv, borrowed.USUAL_COUNT_CV)) if count_cv is None else count_cv
     floor = count_floor(float(season.counts[top]), cv, float(extra[top]), level)
@@ -287,8 +297,10 @@ def auc(
         errors = random.normal(0, random.choice(sds, replicates, p=area.weights))
         errors += np.maximum(errors, 0) * math.log(stretch) / _half_width(area.weights, sds, level)
         result = replace(result, draws=result.estimate * np.exp(np.minimum(errors, 50)))
+    if not missed:
+        return result
     note = f"Every fish is taken as seen. The upper limit allows for seeing {1 / stretch:.0%}, as is usual on foot."
-    return replace(result, upper=result.upper * stretch, notes=result.notes + (note,) * missed)
+    return replace(result, upper=result.upper * stretch, notes=(*result.notes, note))
 
 # %% ../../../nbs/methods/counts/auc.ipynb #3a5fcbf8
 def _divisors(

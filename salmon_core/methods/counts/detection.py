@@ -101,11 +101,9 @@ def tag_batch(
     `detection` is one trial or one for each survey. `available` is for surveys made while tagging went on.
     With `repeats`, one count may hold the same fish more than once.
     """
-    total, since, counts = (
-        as_count(released, "released"),
-        as_counts(days, "days", missing=True),
-        as_counts(seen, "seen", missing=True),
-    )
+    total = as_count(released, "released")
+    since = as_counts(days, "days", missing=True)
+    counts = as_counts(seen, "seen", missing=True)
     out = np.full(len(since), total) if available is None else as_counts(available, "available")
     trials = list(detection) if isinstance(detection, Sequence) else [detection] * len(since)
     if not len(since) == len(counts) == len(out) == len(trials):

@@ -130,10 +130,8 @@ def _from_days(counts: pd.DataFrame, down: Any, share: Any, at_least: Any) -> _W
 
 
 def _from_hours(counts: pd.DataFrame, down: Any, minutes: Any) -> _Watched:
-    net, lengths = (
-        counts.to_numpy() - _beside(down, "down", counts, 0),
-        _beside(minutes, "minutes", counts, np.nan, 60),
-    )
+    net = counts.to_numpy() - _beside(down, "down", counts, 0)
+    lengths = _beside(minutes, "minutes", counts, np.nan, 60)
     if (~np.isnan(net) & ~(lengths > 0) & ((net != 0) | np.isnan(lengths))).any():
         raise InputError("Some counts have no `minutes`. Give them, or leave those counts blank.")
     index, banks = counts.index, counts.columns
@@ -183,9 +181,8 @@ class FenceEstimate(Estimate):
     tails: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     ladders: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
     hours: pd.DataFrame = field(default_factory=pd.DataFrame, compare=False)
-    daily_draws: Floats | None = field(
-        default=None, compare=False
-    )  # The fish before, each day's, and the fish after.
+    # A row for each simulation: the fish before the count, each day's, and the fish after.
+    daily_draws: Floats | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """The estimate as JSON-ready values."""
@@ -228,7 +225,10 @@ def _scale_up(watched: _Watched, usable: Any, rng: np.random.Generator) -> _Pass
     if parts := int((share < 1).any(axis=1).sum()):
         season.errors[HOURS] = part_day_errors(season.scaled * usable, share, hours, rng)
         season.notes.append(f"{parts} day(s) with hours not counted were scaled up.")
-    season.flags += [_EXPANDED] * bool(season.errors) + [_HOURS_UNSEEN] * bool(hours and hours.unseen.any())
+    if season.errors:
+        season.flags.append(_EXPANDED)
+    if hours and hours.unseen.any():
+        season.flags.append(_HOURS_UNSEEN)
     return season
 
 
@@ -254,7 +254,8 @@ def _passage(watched: _Watched, tails: str, years: list[OtherYear]) -> _Passage:
             fills, watched.passed[gaps].sum(axis=1), watched.share[gaps].mean(axis=1)
         )
         season.notes.append(f"{len(gaps)} day(s) were filled from the days around them.")
-    season.flags += [DAYS_FILLED] * bool(season.fills)
+    if season.fills:
+        season.flags.append(DAYS_FILLED)
     season.estimated[: span.start] = season.estimated[span.stop :] = False
     guessed = 0.0 if not gaps.size else float(np.median(season.fills["days filled"].sum(axis=1)))
     days = season.by_day()
@@ -269,7 +270,7 @@ def _passage(watched: _Watched, tails: str, years: list[OtherYear]) -> _Passage:
             continue
         season.tails[end] = beyond
         guessed += float(np.median(beyond))
-        source = f"the run's own counts{f' and {helped} other year(s)' * bool(helped)}"
+        source = f"the run's own counts and {helped} other year(s)" if helped else "the run's own counts"
         season.notes.append(
             f"About {fish(float(np.median(beyond)))} fish passed {side} count, judging by {source}."
         )
@@ -294,9 +295,8 @@ def _ladders(watched: _Watched, season: _Passage) -> pd.DataFrame:
     """Each ladder's fish on the days when any was counting; nothing if there is one ladder."""
     counted = np.nansum(watched.counted.to_numpy(), axis=0)
     best = season.scaled.sum(axis=0) + [season.by_ladder.get(ladder, 0) for ladder in range(len(counted))]
-    return pd.DataFrame(np.c_[counted, best], watched.counted.columns, ["counted", "estimate"])[
-        : None if len(best) > 1 else 0
-    ]
+    table = pd.DataFrame(np.c_[counted, best], watched.counted.columns, ["counted", "estimate"])
+    return table if len(table) > 1 else table.iloc[:0]
 
 
 def _textbook(total: float, variance: float, level: float) -> Estimate:
@@ -329,6 +329,11 @@ def _result(watched: _Watched, season: _Passage, level: float, replicates: int, 
     estimate, totals = max(net, 0), np.maximum(simulated.sum(axis=1), max(min(counted, net), 0))
     lower, upper = percentiles(totals, level)
     tails = [np.quantile(beyond, [0.5, *chances]) for beyond in season.tails.values()]
+    flags = [*season.flags, _NET_DOWNSTREAM] if net < 0 else season.flags
+    if sources:
+        interval, notes = "simulation", [f"{fish(counted)} fish were counted.", *season.notes]
+    else:
+        interval, notes = "minimum" if season.unbounded else "census", season.notes
     return FenceEstimate(
         method="fence",
         estimate=estimate,
@@ -336,9 +341,9 @@ def _result(watched: _Watched, season: _Passage, level: float, replicates: int, 
         lower=min(lower, estimate),
         upper=math.inf if season.unbounded else max(upper, estimate),
         level=level,
-        interval="simulation" if sources else "minimum" if season.unbounded else "census",
-        flags=tuple(dict.fromkeys(season.flags + [_NET_DOWNSTREAM] * (net < 0))) or (COMPLETE_COUNT,),
-        notes=(*[f"{fish(counted)} fish were counted."] * bool(sources), *season.notes),
+        interval=interval,
+        flags=tuple(dict.fromkeys(flags)) or (COMPLETE_COUNT,),
+        notes=tuple(notes),
         textbook=_textbook(estimate, season.v5, level) if season.v5 else None,
         variance_shares=shares_of(variances),
         draws=np.random.default_rng(stream(seed, "fence")).choice(totals, replicates) if replicates else None,

@@ -91,9 +91,8 @@ def fill_gaps(counts: Floats, rng: np.random.Generator, beside: Floats | None = 
     expected = ratio * (others + 0.25)
     guide = np.log1p(expected)
     steady, shapes = _covariances(1.0 * days, expected + 0.1, guide - guide[: len(known)].mean())
-    chance = np.diag(
-        np.log1p(1 / (others + 0.5)) * (expected / (1 + expected)) ** 2
-    )  # In the others' counts.
+    # The chance error in the other ladders' counts.
+    chance = np.diag(np.log1p(1 / (others + 0.5)) * (expected / (1 + expected)) ** 2)
     drawn, _ = _conditional(logs - guide[: len(known)], [one + chance for one in steady], shapes, rng)
     return np.asarray(np.expm1(np.clip(drawn + guide[len(known) :], 0, guide.max() + 5)))
 
@@ -117,10 +116,8 @@ def ladder_fills(level: Floats, passed: Floats, share: Floats, rng: np.random.Ge
                 "No day was counted at every ladder, so none can stand in for another. Enter zeros where a "
                 "ladder was shut, or add the ladders together."
             )
-        others, weights = (
-            np.delete(level, ladder, axis=1),
-            np.delete(np.abs(level[together]).sum(axis=0) + 1, ladder),
-        )
+        others = np.delete(level, ladder, axis=1)
+        weights = np.delete(np.abs(level[together]).sum(axis=0) + 1, ladder)
         counting = ~np.isnan(others) @ weights / weights.sum()
         beside = np.nansum(others, axis=1) / np.where(counting > 0, counting, np.nan)
         out = ~usable[:, ladder] & (counting > 0)

@@ -127,7 +127,7 @@ def _find_peak(live: ArrayLike, dead: ArrayLike | None, carcasses: str) -> tuple
     tied = np.flatnonzero(ranked == np.nanmax(ranked))
     at = int(tied[totals[tied].argmax()])
     count = float(totals[at])
-    unrecorded = np.isnan(found[0 if cumulative else at : at + 1]).any()
+    unrecorded = np.isnan(found[: at + 1]).any() if cumulative else np.isnan(found[at])
     peak = PeakEstimate(
         method="peak",
         estimate=count,
@@ -294,6 +294,6 @@ def aerial_count(
     if not redds:
         return result
     note = f"{fish(redds)} vacated redds add {fish(added[0])} fish{'' if each_se else ', taken as exact'}."
-    flags = (ASSUMED_EXACT,) * (each_se is None) + result.flags
+    flags = (ASSUMED_EXACT, *result.flags) if each_se is None else result.flags
     interval = "partial" if each_se is None and result.supported else result.interval
     return replace(result, flags=flags, notes=(*result.notes, note), interval=interval)

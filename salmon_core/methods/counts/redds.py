@@ -266,7 +266,8 @@ def redd_count(
             f"The upper limit allows for {fish(later * found)} more redds." if math.isfinite(later) else ""
         )
         faults.append((_STILL_SPAWNING, allowed))
-    faults += [(NO_FISH_SEEN, "")] * (not found)
+    if not found:
+        faults.append((NO_FISH_SEEN, ""))
     notes = [note for _, note in faults if note]
     one_look = measured and redd_life is None
     if one_look:

@@ -97,7 +97,7 @@ def stream_life(days: ArrayLike, alive: ArrayLike | None = None, *, level: float
         level,
         len(ended) - 1,
         sd=float(stays.std(ddof=1)) if len(ended) == len(stays) else math.nan,
-        flags=(OUTLIVED_STUDY,) * bool(survival[-1] > 0),
+        flags=(OUTLIVED_STUDY,) if survival[-1] > 0 else (),
     )
 
 # %% ../../../nbs/methods/counts/residence.ipynb #bb72d9a3
@@ -121,6 +121,8 @@ def summarised_stream_life(
 
 # %% ../../../nbs/methods/counts/residence.ipynb #bc49eb38
 TAGS_RETURNED = "tags_returned"
+_MOST_LEFT_ALIVE = 0.02  # The share of a batch that may outlive the surveys without a flag.
+_MOST_RISE = 0.15  # How far the share present may rise between surveys, beyond chance.
 
 
 def _weighted(batches: Batch | Sequence[Batch], weights: str) -> tuple[list[Batch], Floats]:
@@ -132,17 +134,17 @@ def _weighted(batches: Batch | Sequence[Batch], weights: str) -> tuple[list[Batc
 
 def _batch_faults(batches: Sequence[Batch]) -> dict[str, Any]:
     """The flags and notes that the counts of tags earn."""
-    found = []
+    faults = []
     for batch in batches:
-        if batch.share[-1] > 0.02:
-            found.append(
+        if batch.share[-1] > _MOST_LEFT_ALIVE:
+            faults.append(
                 (OUTLIVED_STUDY, f"{batch.share[-1]:.0%} of batch {batch.name} were alive at the end.")
             )
         rises = np.diff(batch.share)
-        if rises.max(initial=0) > 0.15 + batch.released**-0.5:
+        if rises.max(initial=0) > _MOST_RISE + batch.released**-0.5:
             low, high = batch.share[rises.argmax() :][:2]
-            found.append((TAGS_RETURNED, f"Batch {batch.name} rose from {low:.0%} present to {high:.0%}."))
-    return {"flags": tuple(dict(found)), "notes": tuple(note for _, note in found)}
+            faults.append((TAGS_RETURNED, f"Batch {batch.name} rose from {low:.0%} present to {high:.0%}."))
+    return {"flags": tuple(dict(faults)), "notes": tuple(note for _, note in faults)}
 
 # %% ../../../nbs/methods/counts/residence.ipynb #5cd15e0d
 def _corners(days: Floats, share: Floats) -> float:
@@ -248,10 +250,8 @@ def _peak(days: Days, counts: ArrayLike, name: str) -> tuple[float, float]:
     """The day of the highest count and the variance of the true peak about it."""
     season = as_season(days, counts, name)
     top = season.days[season.counts == season.counts.max(initial=0)]
-    before, after = (
-        season.days[season.days < top.min(initial=np.inf)],
-        season.days[season.days > top.max(initial=-np.inf)],
-    )
+    before = season.days[season.days < top.min(initial=np.inf)]
+    after = season.days[season.days > top.max(initial=-np.inf)]
     if not (before.size and after.size):
         raise InputError(f"`{name}` has no peak: it needs a lower count both before and after its highest.")
     span = (after[0] + top[-1] - top[0] - before[-1]) / 2

@@ -38,6 +38,7 @@ def _assumed_variance(batch: Batch, cv: float) -> float:
 
 # %% ../../../nbs/methods/counts/resighting.ipynb #1d710e1b
 FRESH_TAGS = "fresh_tags"
+_MOST_FRESH = 0.25  # The share of sightings that may be within two days of tagging without a flag.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -85,11 +86,8 @@ def resighting(
     `times_seen` has a count for each tag whose number was read. `kept` is the share of tags left after
     handling loss and tag loss. `count_cv` is the error of one survey's count. `replicates` only sets `draws`.
     """
-    listed, level, counts = (
-        as_batches(batches),
-        as_level(level),
-        as_counts(examined, "examined", missing=True),
-    )
+    listed, level = as_batches(batches), as_level(level)
+    counts = as_counts(examined, "examined", missing=True)
     replicates, kept = as_replicates(replicates, optional=True), as_number(kept, "kept", above=0, at_most=1)
     counts = _checked_counts(listed, counts)
     table = pd.DataFrame(
@@ -108,7 +106,7 @@ def resighting(
         looked = np.maximum(counts, cells.sum(axis=0))
         usual = schaefer(table["released"].to_numpy() * kept, cells, looked, resightings=True, level=level)
     single_looks = len(counts) > 1 and all(batch.share.max() <= 1 for batch in listed)
-    floor = max(marked, float(counts.max()) * single_looks)
+    floor = max(marked, float(counts.max())) if single_looks else marked
     result = ResightingEstimate(
         method="resighting_schaefer" if stratified else "resighting",
         estimate=max(usual.estimate, floor),
@@ -127,17 +125,18 @@ def resighting(
     )
     variances["counts"] = as_count(count_cv, "count_cv") ** 2 * float(counts @ counts) / total**2
     variances["tags lost"] = (as_count(kept_se, "kept_se") / kept) ** 2
-    notes = [f"The formula gives {fish(usual.estimate)}, fewer than were seen at once."] * (
-        usual.estimate < floor
-    )
+    flags, notes = list(result.flags), []
+    if usual.estimate < floor:
+        notes.append(f"The formula gives {fish(usual.estimate)}, fewer than were seen at once.")
     if numbers is None:
         notes.append(
             f"Without tag numbers, fish are assumed to differ in sightability by a CV of {sightability_cv:g}."
         )
     fresh = sum(batch.seen[batch.days <= 2].sum() for batch in listed) / seen
-    if staged := bool(len(listed) > 1 and fresh > 0.25):
+    if len(listed) > 1 and fresh > _MOST_FRESH:
+        flags.append(FRESH_TAGS)
         notes.append(f"{fresh:.0%} of the sightings were made within two days of tagging.")
-    result = replace(result, textbook=usual, notes=tuple(notes), flags=result.flags + (FRESH_TAGS,) * staged)
+    result = replace(result, textbook=usual, notes=tuple(notes), flags=tuple(flags))
     return _with_interval(result, variances, floor, replicates, seed)
 
 

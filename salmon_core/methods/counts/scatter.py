@@ -30,10 +30,8 @@ def _covariances(x: Floats, residence: float) -> Floats:
     """For each kind of wave, the prior covariance of the root curve at the standardised days `x`."""
     bell = np.vander(x, 3) * np.exp(-(x**2) / 4)[:, None]
     fade = np.exp(-(x**2) / 6)
-    heights, lengths = (
-        _WAVE_HEIGHTS[:, None, None],
-        np.maximum(_WAVE_LENGTHS[:, None, None], 0.4 * residence),
-    )
+    heights = _WAVE_HEIGHTS[:, None, None]
+    lengths = np.maximum(_WAVE_LENGTHS[:, None, None], 0.4 * residence)
     wave = heights**2 * np.exp(-0.5 * ((x[:, None] - x) / lengths) ** 2)
     return np.asarray(bell @ bell.T + wave * np.outer(fade, fade))
 
@@ -110,5 +108,6 @@ def count_scatter(
     known = slopes @ cross
     unknown = (prior @ slopes @ slopes)[wave] - np.einsum("gi,gij,gj->g", known, inverse, known)
     between = top**2 * ((curves**2 @ contrast) ** 2 + np.maximum(unknown, 0))
-    between *= (wave > 0) | (bell is None)  # With no wave, a fitted curve is right between the surveys.
+    if bell is not None:
+        between[wave == 0] = 0  # With no wave, a fitted curve is right between the surveys.
     return Scatter(weights, cv, phi, between, float(weights @ sizes[size]))

@@ -48,11 +48,8 @@ def strip_count(
 
     `whole` is the fish in water that was counted completely.
     """
-    strips, whole, level = (
-        as_counts(counts, "counts", missing=True),
-        as_count(whole, "whole"),
-        as_level(level),
-    )
+    strips = as_counts(counts, "counts", missing=True)
+    whole, level = as_count(whole, "whole"), as_level(level)
     spacing = as_number(spacing, "spacing", above=0)
     factor = spacing / as_number(width, "width", above=0, at_most=spacing)
     names = np.full(len(strips), "stream") if sections is None else np.asarray(sections, dtype=object)
@@ -81,7 +78,7 @@ def strip_count(
         upper=upper + whole,
         level=level,
         interval="log scale",
-        notes=(f"Strips not counted ({missed}) were given their section's mean.",) * bool(missed),
+        notes=(f"Strips not counted ({missed}) were given their section's mean.",) if missed else (),
         variance_shares=shares_of(dict(zip(table["section"], variances, strict=True))),
         sections=table.assign(se=np.sqrt(variances)),
     )

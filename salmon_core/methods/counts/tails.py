@@ -105,11 +105,10 @@ def _tail(days: Floats, start: bool, past: Floats, rng: np.random.Generator) -> 
     rising = days.any() and _is_rising(days)
     if rising and recent > within / 2 and not len(past):
         return None
-    centre = (
-        (_START if start else _END)
-        + _RISING * (rising and not len(past))
-        + _SLOPE * math.log(recent / within)
-    )
+    centre = _START if start else _END
+    if rising and not len(past):
+        centre += _RISING
+    centre += _SLOPE * math.log(recent / within)
     own = (_GRID - centre) / (_RISING_SCATTER if rising else _SCATTER)
     own[own < 0] /= _SHORT
     density = -(own**2) / 2

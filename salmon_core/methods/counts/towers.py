@@ -20,7 +20,9 @@ def _pattern(hourly: Floats) -> Floats:
     """Each hour's share of a day's fish, from a table of days by hours with blanks."""
     made, fish = ~np.isnan(hourly), np.nan_to_num(np.abs(hourly))
     ever, shares = made.any(axis=0), np.full(24, 1 / 24)
-    for _ in range(20 if ever.any() else 0):
+    if not ever.any():
+        return shares
+    for _ in range(20):
         sizes = fish.sum(axis=1) / np.maximum(made @ shares, 1e-9)
         shares = (fish.sum(axis=0) + 1) / (sizes @ made + 24)
         shares[~ever] = shares[ever].mean()

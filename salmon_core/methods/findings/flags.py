@@ -213,7 +213,10 @@ _OPEN = {
             "does not allow. If fish go sooner the longer they have been there, the estimate is too high, perhaps"
             " by far."
         ),
-        cure='Fit the Jolly-Seber model with "age" among the models of `survival`. If the flag stays, look for harm from tagging, fish passing through, or groups that should be estimated apart.',
+        cure=(
+            'Fit the Jolly-Seber model with "age" among the models of `survival`. If the flag stays, look for '
+            "harm from tagging, fish passing through, or groups that should be estimated apart."
+        ),
         page="methods/open/surveys",
     ),
     "trap_ends_missed": FlagCode(

@@ -113,6 +113,11 @@ class Calibration(Drawable):
             lower, upper = away(t_multiplier(fit.df, level) * np.array([-1, 1])).tolist()
         if as_replicates(replicates, optional=True) and known:
             draws = away(np.random.default_rng(stream(seed, "calibration")).standard_t(fit.df, replicates))
+        flags = list(self.flags)
+        if line["extrapolated"]:
+            flags.append(EXTRAPOLATED)
+        if centre < floor:
+            flags.append(BELOW_COUNT)
         result = Estimate(
             method="calibration",
             label=self.label,
@@ -122,9 +127,7 @@ class Calibration(Drawable):
             lower=lower,
             upper=upper + estimate - centre,
             interval=f"prediction, {scatter} scatter",
-            flags=self.flags
-            + (EXTRAPOLATED,) * bool(line["extrapolated"])
-            + (BELOW_COUNT,) * (centre < floor),
+            flags=tuple(flags),
             notes=(self._ranges(x),) if line["extrapolated"] else (),
             variance_shares=shares_of(variances) if known else {},
             draws=draws,
@@ -234,8 +237,10 @@ class Calibration(Drawable):
         )
 
     def __repr__(self) -> str:
-        logs = f"On the log scale, as `predict` uses it: {self.line.equation}, scatter {self.line.sigma:.2f}"
-        return "\n  ".join([f"{self.label}: {self.fit!r}", *[logs] * ("log" in self.scatters), *self.flags])
+        lines = [f"{self.label}: {self.fit!r}"]
+        if logs := self.scatters.get("log"):
+            lines.append(f"On the log scale, as `predict` uses it: {logs.equation}, scatter {logs.sigma:.2f}")
+        return "\n  ".join([*lines, *self.flags])
 
 # %% ../../../nbs/methods/indices/calibration.ipynb #551f14fc
 def _on_logs(fit: Regression, refit: Callable[[Floats, Floats], Regression]) -> Regression | None:
@@ -267,7 +272,12 @@ def calibrate(
     The model is `"fixed"` if there is a `factor`, `"covariates"` if there are some, and otherwise `"origin"`.
     Set `circular` if a covariate was worked out from a fit to these escapements.
     """
-    implied = "fixed" if factor is not None else "origin" if covariates is None else "covariates"
+    if factor is not None:
+        implied = "fixed"
+    elif covariates is not None:
+        implied = "covariates"
+    else:
+        implied = "origin"
     model = one_of(implied if model is None else model, "model", MODELS)
     one_of(kind, "kind", INDEX_KINDS)
     one_of(scatter, "scatter", ("log", "either", "constant", "proportional"))
@@ -299,9 +309,9 @@ def calibrate(
     elif scatter == "log" and counts.all() and (logs := _on_logs(line, fitted)):
         scatters = {"log": logs}
     else:
-        fits = {"constant": line} | (
-            {"proportional": fitted(line.observed, counts**-2)} if counts.all() else {}
-        )
+        fits = {"constant": line}
+        if counts.all():
+            fits["proportional"] = fitted(line.observed, counts**-2)
         scatters = {
             name: fit
             for name, fit in fits.items()

@@ -30,6 +30,7 @@ def subsection_widths(stations: ArrayLike) -> Floats:
 
 # %% ../../../nbs/methods/indices/discharge.ipynb #b6d2114f
 COARSE_TRANSECT = "coarse_transect"
+_MOST_IN_SUBSECTION = 0.1  # Of the flow.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -54,13 +55,11 @@ def discharge(
     if as_number(meter_cv, "meter_cv", at_most=1) < 0:
         raise InputError(f"`meter_cv` must be from 0 to 1, such as 0.02 for 2%; got {meter_cv!r}.")
     q, steps = d * v, (w[1:] + w[:-1]) / 2
-    total, df = (
-        float(w @ q),
-        max(len(q) - 2, 0) / 2,
-    )  # Neighbouring gaps overlap, so each counts as about half.
+    total = float(w @ q)
+    df = max(len(q) - 2, 0) / 2  # Neighbouring residuals overlap, so each counts as about half.
     before = steps[1:] / (steps[1:] + steps[:-1])
-    gaps = q[1:-1] - before * q[:-2] - (1 - before) * q[2:]
-    scatter = np.mean(gaps**2 / (1 + before**2 + (1 - before) ** 2)) if df else math.nan
+    residuals = q[1:-1] - before * q[:-2] - (1 - before) * q[2:]
+    scatter = np.mean(residuals**2 / (1 + before**2 + (1 - before) ** 2)) if df else math.nan
     se = math.sqrt(scatter * (w @ w) + (meter_cv * total) ** 2)
     se = se if se > 1e-9 * abs(total) else math.nan
     half = t_multiplier(df, level) * se
@@ -73,7 +72,7 @@ def discharge(
         level=level,
         interval="t",
         area=float(w @ d),
-        flags=(COARSE_TRANSECT,) * bool(np.abs(w * q).max() > 0.1 * abs(total)),
+        flags=(COARSE_TRANSECT,) if np.abs(w * q).max() > _MOST_IN_SUBSECTION * abs(total) else (),
     )
 
 # %% ../../../nbs/methods/indices/discharge.ipynb #d74cdf74

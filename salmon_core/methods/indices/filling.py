@@ -86,8 +86,10 @@ def _peak_error(counts: Floats, se: Floats) -> float:
 # %% ../../../nbs/methods/indices/filling.ipynb #9bf7783f
 def _check_gaps(missed: NDArray[np.bool_], years: tuple[str, ...], dates: tuple[str, ...]) -> None:
     for what, labels, axis in (("year", years, 1), ("date", dates, 0)):
-        for at in np.flatnonzero(missed.all(axis=axis)):
-            raise InputError(f"There is no survey at all for {what} {labels[at]}. Leave that {what} out.")
+        if (empty := missed.all(axis=axis)).any():
+            raise InputError(
+                f"There is no survey at all for {what} {labels[empty.argmax()]}. Leave that {what} out."
+            )
     if connected_components(~missed @ ~missed.T)[0] > 1:
         raise InputError(
             "Some years share no survey date with the rest, so their sizes cannot be compared. "

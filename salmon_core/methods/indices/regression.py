@@ -35,7 +35,11 @@ def as_numbers(values: Any, name: str, *, missing: bool = False) -> Floats:
         numbers = np.array(np.where(pd.isna(cells), np.nan, cells.astype(object)), dtype=np.float64)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"`{name}` must be a list of numbers; got {values!r:.80}.") from None
-    for at in np.flatnonzero((np.abs(numbers) > _LARGEST) | (np.isnan(numbers) & (not missing)))[:1]:
+    bad = np.abs(numbers) > _LARGEST
+    if not missing:
+        bad |= np.isnan(numbers)
+    if bad.any():
+        at = int(bad.argmax())
         fault = "missing" if np.isnan(numbers[at]) else f"{numbers[at]:g}"
         row = labels_of(values, len(numbers))[at]
         raise InputError(f"`{name}` is {fault} in row {row}. Supply the value, or leave that row out.")
@@ -86,7 +90,7 @@ class Regression(Drawable):
     @property
     def terms(self) -> tuple[str, ...]:
         """The name of each coefficient."""
-        return ("intercept",) * self.has_intercept + self.predictors
+        return ("intercept", *self.predictors) if self.has_intercept else self.predictors
 
     @property
     def intercept(self) -> float:
@@ -209,12 +213,17 @@ class Regression(Drawable):
     @property
     def equation(self) -> str:
         """The fitted line as text."""
-        names = ("",) * self.has_intercept + tuple(f" × {name}" for name in self.predictors)
-        sizes = [f"{b:,.0f}" if abs(b) >= 1000 else f"{b:.4g}" for b in self.coefficients]
-        right = " + ".join(size + name for size, name in zip(sizes, names, strict=True))
-        return f"{self.response} = {right.replace('+ -', '- ')}"
+        names = [f" × {name}" for name in self.predictors]
+        if self.has_intercept:
+            names.insert(0, "")
+        first, *others = self.coefficients
+        text = f"{self.response} = {_coefficient_text(first)}{names[0]}"
+        for size, name in zip(others, names[1:], strict=True):
+            text += f" {'-' if size < 0 else '+'} {_coefficient_text(abs(size))}{name}"
+        return text
 
     def design_at(self, x: Predictors) -> tuple[Floats, tuple[str, ...]]:
+        """The rows of the design matrix for new values of the predictors, and their labels."""
         given = _named(x) if isinstance(x, pd.DataFrame | Mapping) else {self.predictors[0]: x}
         if absent := [name for name in self.predictors if name not in given]:
             raise InputError(f"This fit also needs `{'`, `'.join(absent)}`. Give each predictor by name.")
@@ -231,8 +240,9 @@ class Regression(Drawable):
         return np.asarray(beyond | (self._line_variance(design) > remotest))
 
     def _summary(self) -> str:
-        errors = f"RMSE {self.rmse:,.5g}, leave-one-out error {self.loo_rmse:,.5g}"
-        return f"{self.n} rows, R² {self.r2:.3f}, {errors}".replace("nan", "n/a")
+        r2 = "n/a" if math.isnan(self.r2) else f"{self.r2:.3f}"
+        left_out = "n/a" if math.isnan(self.loo_rmse) else f"{self.loo_rmse:,.5g}"
+        return f"{self.n} rows, R² {r2}, RMSE {self.rmse:,.5g}, leave-one-out error {left_out}"
 
     def __repr__(self) -> str:
         return f"{self.equation}\n  {self._summary()}"
@@ -241,6 +251,10 @@ class Regression(Drawable):
         return f'<p class="estimate"><strong>{escape(self.equation)}</strong><br>{self._summary()}</p>'
 
 # %% ../../../nbs/methods/indices/regression.ipynb #e38e0849
+def _coefficient_text(size: float) -> str:
+    return f"{size:,.0f}" if abs(size) >= 1000 else f"{size:.4g}"
+
+
 def _with_ones(matrix: Floats, intercept: bool) -> Floats:
     return np.column_stack([np.ones(len(matrix)), matrix]) if intercept else matrix
 

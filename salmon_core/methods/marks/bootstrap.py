@@ -105,7 +105,9 @@ def _with_draws(usual: Estimate, draws: Floats, alone: Mapping[str, Floats]) -> 
 def _jacks(chain: Chain, males: Estimate) -> Estimate:
     """The jacks' point estimate: the reports give them no variance."""
     assert chain.jacks
-    exact = not chain.jacks.factor_se
+    flags = [NO_RECAPTURES] if NO_RECAPTURES in males.flags else []
+    if not chain.jacks.factor_se:
+        flags.append(ASSUMED_EXACT)
     return Estimate(
         method=males.method,
         group="jack",
@@ -114,7 +116,7 @@ def _jacks(chain: Chain, males: Estimate) -> Estimate:
         lower=math.nan,
         upper=math.nan,
         level=males.level,
-        flags=(NO_RECAPTURES,) * (NO_RECAPTURES in males.flags) + (ASSUMED_EXACT,) * exact,
+        flags=tuple(flags),
         notes=(
             f"Jack carcasses were expanded by the male recovery rate and a factor of {chain.jacks.factor:g}.",
         ),

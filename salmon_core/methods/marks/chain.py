@@ -149,7 +149,7 @@ def steps(chain: Chain) -> list[Step]:
     if (removed := chain.column("removed") - _shared_out(chain, removals=True)[0]).any():
         marked -= removed
         record("marks removed")
-        _check(chain, done[-1])
+        _check(chain, done)
     for name, loss in (("handling loss", chain.handling_loss), ("tag loss", chain.tag_loss)):
         if loss:
             marked *= marks_after_loss(1, *loss)
@@ -157,11 +157,13 @@ def steps(chain: Chain) -> list[Step]:
     if chain.resurvey or chain.column("rechecked").any() or chain.column("found").any():
         recaptured += _missed(chain, examined)
         record("tags missed")
-    _check(chain, done[-1])
+    _check(chain, done)
     return done
 
 
-def _check(chain: Chain, step: Step) -> None:
+def _check(chain: Chain, done: list[Step]) -> None:
+    """Refuse the counts of the last step if they are impossible."""
+    step = done[-1]
     for sample, marked, examined, recaptured in zip(chain.samples, *step[1:], strict=True):
         name = sample.name
         if 0 < marked < recaptured and sample.recaptured <= sample.marked:
@@ -173,7 +175,7 @@ def _check(chain: Chain, step: Step) -> None:
         try:
             recapture_flags(max(marked, 0), examined, recaptured)
         except InputError as error:
-            after = step.name if step.name == "as recorded" else f"after correcting for {step.name}"
+            after = f"after correcting for {step.name}" if len(done) > 1 else step.name
             raise InputError(f"Group {name}, {after}: {error}") from None
 
 # %% ../../../nbs/methods/marks/chain.ipynb #c7f0dfbe

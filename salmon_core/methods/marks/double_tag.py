@@ -37,6 +37,7 @@ from ..intervals import z_of
 
 # %% ../../../nbs/methods/marks/double_tag.ipynb #87a86b57
 _NO_LOSS_SEEN = "no_loss_seen"
+_LEAST_RECOGNISED = 0.01  # A fit in which fewer fish keep a tag has run off to its bound.
 _SINGLE = ("1000", "1010", "0010")
 _PAIRED = (*_SINGLE, "0100", "0101", "1100", "1111", "1110", "1101")
 _HISTORIES = {
@@ -76,7 +77,7 @@ class _Tags:
         return (
             1 / (1 + np.exp(-self.capture @ x[:split])),
             kept[0],
-            kept[1] if len(kept) > 1 else kept[0] ** 0,
+            kept[1] if len(kept) > 1 else np.ones_like(kept[0]),
         )
 
     def seen(self, a: Any, b: Any) -> Any:
@@ -152,7 +153,7 @@ def _one_model(
         recognised=recognised,
         recognised_se=math.sqrt(abs(tilt @ covariance @ tilt)),
     )
-    return with_flags(result, {NOT_ESTIMABLE: not reached or recognised < 0.01})
+    return with_flags(result, {NOT_ESTIMABLE: not reached or recognised < _LEAST_RECOGNISED})
 
 # %% ../../../nbs/methods/marks/double_tag.ipynb #e1006518
 def _allow_for_loss(result: DoubleTag, tally: "pd.Series[float]", losable: str) -> DoubleTag:
@@ -205,9 +206,8 @@ def double_tag(
     fits = [_one_model(read, fish, kinds, pair, losable, as_level(level)) for pair in pairs]
     result = model_average(fits, fits[0].nobs)
     if losable == "AB" and not tally["1111"]:
-        result = with_flags(
-            result, {NOT_ESTIMABLE: "No fish kept both tags, so any number may have lost both."}
-        )
+        note = "No fish kept both tags, so any number may have lost both."
+        result = with_flags(result, {NOT_ESTIMABLE: True}, note)
     if result.supported and not shed:
         result = _allow_for_loss(result, tally, losable)
     return with_flags(result, scarcity_flags(tally[list(_CELLS[:-1])].sum()))

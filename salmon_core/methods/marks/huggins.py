@@ -36,6 +36,7 @@ from ..results import Estimate
 # %% ../../../nbs/methods/marks/huggins.ipynb #13c594e0
 _FEW_FISH_DOMINATE = "few_fish_dominate"
 _MOST_FOR_ONE_FISH = 0.02
+_LEAST_HEAVY = 10  # A fish that stands for no more than this is never flagged.
 _SAMPLES = ("marking", "recovery")
 
 
@@ -138,7 +139,7 @@ def conditional_fit(fish: pd.DataFrame, formulas: Sequence[str], level: float) -
             )
         fish = fish.assign(z=(length - length.mean()) / (length.std() if length.nunique() > 1 else 1))
     if unknown := [name for name in used if name not in (*fish, "time") or name in ("history", "count")]:
-        offered = dict.fromkeys(("time", *fish, *("z",) * ("length" in fish)))
+        offered = dict.fromkeys(("time", *fish, "z") if "length" in fish else ("time", *fish))
         known = ", ".join(str(name) for name in offered if name not in ("history", "count"))
         raise InputError(f"A model uses `{unknown[0]}`, but the covariates are: {known}.")
     names = [name for name in dict.fromkeys(("sex", "length", *used)) if name in fish and name != "time"]
@@ -159,12 +160,14 @@ def conditional_fit(fish: pd.DataFrame, formulas: Sequence[str], level: float) -
     result = replace(
         result, largest_weight=largest, _logits=logits, _errors=np.sqrt(np.tensordot(weights, spread, 1))
     )
-    heavy = largest > max(_MOST_FOR_ONE_FISH * result.estimate, 10) and result.supported
-    note = heavy and f"One fish stands for {largest:,.0f}."
     pooled = chapman(counts[::2].sum(), counts[1:].sum(), counts[2].sum(), level=level)
     if ALL_RECAPTURED in pooled.flags:  # The fit is then certain that it saw every fish.
         result = replace(result, upper=max(result.upper, pooled.upper))
-    return with_flags(result, dict.fromkeys(pooled.flags, True) | {_FEW_FISH_DOMINATE: note})
+    heavy = result.supported and largest > max(_MOST_FOR_ONE_FISH * result.estimate, _LEAST_HEAVY)
+    result = with_flags(result, dict.fromkeys(pooled.flags, True))
+    if heavy:
+        result = with_flags(result, {_FEW_FISH_DOMINATE: True}, f"One fish stands for {largest:,.0f}.")
+    return result
 
 # %% ../../../nbs/methods/marks/huggins.ipynb #4a7f9f28
 def huggins(fish: pd.DataFrame, model: str | Sequence[str] = "time", *, level: float = 0.95) -> Huggins:

@@ -104,7 +104,7 @@ class _Estimator:
             lower=min(max(lower, seen), size),
             upper=max(upper, size) if recaptured else math.inf,
             flags=flags,
-            notes=(REPEAT_SIGHTINGS,) * self.resightings,
+            notes=(REPEAT_SIGHTINGS,) if self.resightings else (),
             level=self.level,
             interval=interval,
         )
@@ -121,13 +121,14 @@ class _Estimator:
         if interval == "hypergeometric":
             return hypergeometric_limits(marked, examined, recaptured, self.level)
         if interval == "binomial":
-            added = self.method != "petersen"  # Chapman and Bailey estimate the marked share as (R+1)/(C+1).
+            # Chapman and Bailey estimate the marked share as (R+1)/(C+1).
+            added = 0 if self.method == "petersen" else 1
             shares = wilson_limits(recaptured + added, examined + added, self.level)
             fewest, most = ((examined + added) * share - added for share in shares)
+        elif interval == "poisson":
+            fewest, most = poisson_limits(recaptured, self.level)
         else:
-            fewest, most = (poisson_limits if interval == "poisson" else ricker_limits)(
-                recaptured, self.level
-            )
+            fewest, most = ricker_limits(recaptured, self.level)
         return self.size(marked, examined, most), self.size(marked, examined, fewest)
 
 
@@ -216,7 +217,7 @@ def chapman(
     seber = one_of(variance, "variance", ("seber", "ricker")) == "seber" and not resightings
     estimator = _Estimator(
         "chapman",
-        lambda m, c, r: (m + 1) * (c + 1) / (r + 1) - bool(minus_one),
+        lambda m, c, r: (m + 1) * (c + 1) / (r + 1) - (1 if minus_one else 0),
         _seber if seber else _ricker,
         *_options(interval, level, resightings),
     )

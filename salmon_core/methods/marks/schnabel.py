@@ -100,9 +100,9 @@ def schnabel(
     if one_of(interval, "interval", ("exact", "poisson", "normal")) == "normal" and total:
         limits = _reciprocal_limits(size, se, len(visits.examined) - 1, level)
         return _result("schnabel", visits, size, se, limits, "normal", level)
-    added = interval == "poisson"
-    limits = _poisson(visits, level, added)
-    return _result("schnabel", visits, size, se, limits, "poisson" if added else "exact", level)
+    if interval == "poisson":
+        return _result("schnabel", visits, size, se, _poisson(visits, level, added=1), "poisson", level)
+    return _result("schnabel", visits, size, se, _poisson(visits, level), "exact", level)
 
 # %% ../../../nbs/methods/marks/schnabel.ipynb #3fc5e6cd
 def schumacher_eschmeyer(
@@ -115,9 +115,8 @@ def schumacher_eschmeyer(
     slope = float(marks @ at_large) / weight
     size = 1 / slope if slope else math.inf
     scatter = float(catch @ (marks / catch - slope * at_large) ** 2) / df
-    if (
-        scatter < 1e-12
-    ):  # Points exactly on the line are luck, not certainty: fall back on the count's own error.
+    # Points exactly on the line are luck, not certainty: fall back on the count's own error.
+    if scatter < 1e-12:
         se = size / math.sqrt(marks.sum()) if slope else math.inf
         return _result("schumacher_eschmeyer", visits, size, se, _poisson(visits, level), "exact", level)
     se = size**2 * math.sqrt(scatter / weight)

@@ -51,6 +51,7 @@ def ks_binned(
     widest = float(gaps[np.abs(gaps).argmax()])
     scale = math.sqrt(1 / one.sum() + 1 / other.sum())
     critical = float(kolmogi(alpha)) * scale
+    larger = "second" if widest > 0 else "first"
     return SizeTest(
         name=name,
         group=group,
@@ -59,7 +60,7 @@ def ks_binned(
         method="Kolmogorov-Smirnov",
         note=f"The critical value at {100 * alpha:g}% is {critical:.3f}.",
         critical=critical,
-        larger="" if widest == 0 else "second" if widest > 0 else "first",
+        larger=larger if widest else "",
     )
 
 # %% ../../../nbs/methods/marks/sizes.ipynb #38794a71

@@ -70,9 +70,14 @@ def _cuts(days: Days, how: str, strata: int, weights: ArrayLike | None) -> Days:
     return np.asarray(calendar[_equal_shares(daily, strata)])
 
 # %% ../../../nbs/methods/marks/strata.ipynb #03995589
+def _day_text(day: pd.Timestamp, *, year: bool) -> str:
+    text = f"{day.day} {day.month_name()[:3]}"
+    return f"{text} {day.year}" if year else text
+
+
 def _span(first: np.datetime64, last: np.datetime64, *, year: bool) -> str:
     days = (pd.Timestamp(day) for day in sorted({first, last}))
-    return " to ".join(f"{day.day} {day.month_name()[:3]}{f' {day.year}' * year}" for day in days)
+    return " to ".join(_day_text(day, year=year) for day in days)
 
 
 def strata_from_dates(

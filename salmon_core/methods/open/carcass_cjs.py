@@ -144,13 +144,14 @@ def _bootstrapped(fits: list[CarcassCjs], replicates: int, seed: Seed, threads: 
     if not result.supported:
         return result
     sizes = weights @ np.nan_to_num([(fit.estimate, fit.whole_season.estimate) for fit in fits])
+    left_out = models_left_out(fits)
     result = replace(
         result,
         estimate=float(sizes[0]),
         whole_season=replace(result.whole_season, estimate=max(float(sizes[1]), seen), flags=()),
         by_survey=mean_table([fit.by_survey for fit in fits], weights),
         fits=tuple(fits),
-        notes=(models_left_out(fits),) * bool(models_left_out(fits)),
+        notes=(left_out,) if left_out else (),
     )
     return _with_draws(result, rng.permutation(np.vstack(mixed)))
 
@@ -167,6 +168,7 @@ def _with_ageing(result: CarcassCjs, surveys: SurveyHistories) -> CarcassCjs:
 
 # %% ../../../nbs/methods/open/carcass_cjs.ipynb #44024f96
 _ENDS_MATTER = 0.05
+_MOST_AT_FIRST, _MOST_AT_LAST = 0.15, 0.1  # Shares of the arrivals, in surveys that span the run.
 
 
 def falls_short(result: CarcassCjs) -> bool:
@@ -182,9 +184,9 @@ def _flagged(result: CarcassCjs, surveys: SurveyHistories) -> CarcassCjs:
     first, last = result.by_survey["arrivals"].iloc[[0, -1]] / whole.estimate
     note = f"The published sum leaves out the ends. With them, `whole_season` is {fish(whole.estimate)}."
     short = falls_short(result)
-    raised |= {PART_OF_SEASON: short or first > 0.15 or last > 0.1}
+    raised |= {PART_OF_SEASON: short or first > _MOST_AT_FIRST or last > _MOST_AT_LAST}
     whole = with_flags(replace(whole, label="whole season"), raised)
-    return with_flags(replace(result, whole_season=whole, tests=tests), raised, note * bool(short))
+    return with_flags(replace(result, whole_season=whole, tests=tests), raised, note if short else "")
 
 
 def carcass_cjs(

@@ -105,13 +105,17 @@ def carlson_from_counts(
         doubts.pop(CATCH_FILLED, None)
     if len(table) < len(counts.labels):
         doubts[_STRATA_JOINED] = f"The {len(counts.labels)} strata were joined into {len(table)}."
-    scarce = [FEW_RECAPTURES] * int(found.min() < FEW_TRAP_RECAPTURES) if found.any() else [NO_RECAPTURES]
+    if not found.any():
+        scarce = [NO_RECAPTURES]
+    elif found.min() < FEW_TRAP_RECAPTURES:
+        scarce = [FEW_RECAPTURES]
+    else:
+        scarce = []
     noise = np.random.default_rng(stream(seed, "carlson")).normal(size=replicates)
     lower, upper = max(total - z * usual, seen), total + z * usual
     unseen = (total - seen) * math.exp(z * spread)
-    if (
-        not unseen
-    ):  # With no catch, or no mark missed, the formula has no error. Allow what such a zero allows.
+    # With no catch, or no mark missed, the formula has no error. Allow what such a zero allows.
+    if not unseen:
         odds = np.maximum(1 / table["efficiency"] - 1, table["unmarked"] / (table["released"] + 1))
         unseen = -math.log((1 - level) / 2) * float(odds.max())
     return CarlsonEstimate(
@@ -147,10 +151,8 @@ def carlson(
 
     `marks` and `fished` are as in `smoothed_petersen`. A stratum with under `pool_below` recaptures joins the next.
     """
-    counts, fewest = (
-        as_trap_counts(released, recaptured, unmarked, fished),
-        as_count(pool_below, "pool_below"),
-    )
+    counts = as_trap_counts(released, recaptured, unmarked, fished)
+    fewest = as_count(pool_below, "pool_below")
     return carlson_from_counts(
         counts, marks, fewest, as_level(level), as_replicates(replicates, optional=True), seed
     )

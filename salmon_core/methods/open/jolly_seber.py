@@ -48,9 +48,12 @@ class JollySeber(Fitted):
     """The gross total of an open population. `net` is the fish alive at one survey or more.
 
     `by_survey` has the fitted chances and arrivals, and `closed_form` Jolly and Seber's own estimates.
+    `capture` and `survival` are the two parts of `model`, as `jolly_seber` takes them.
     """
 
     net: Estimate
+    capture: str = "1"
+    survival: str = "1"
     by_survey: pd.DataFrame = field(compare=False)
     tests: tuple[Significance, ...] = field(default=(), compare=False)
     _surveys: SurveyHistories = field(compare=False)
@@ -90,6 +93,8 @@ def jolly_seber_model(surveys: SurveyHistories, capture: str, survival: str, lev
     result = JollySeber(
         **vars(total(model.arrivals, covariance)),
         model=f"capture {capture}, survival {survival}",
+        capture=capture,
+        survival=survival,
         loglik=float(model.loglik(peak)[0]),
         k=len(x),
         nobs=model.seen,
@@ -105,6 +110,9 @@ def jolly_seber_model(surveys: SurveyHistories, capture: str, survival: str, lev
     return replace(_with_interval(result), lower=lower)
 
 # %% ../../../nbs/methods/open/jolly_seber.ipynb #b2413423
+_MOST_AT_FIRST, _MOST_AT_LAST = 0.25, 0.15  # Shares of the arrivals, in surveys that span the run.
+
+
 def _choices(given: str | Sequence[str], name: str, *others: str) -> list[str]:
     listed = list(given) if isinstance(given, list | tuple) and given else [given]
     return list(dict.fromkeys(one_of(one, name, ("1", "time", *others)) for one in listed))
@@ -142,22 +150,21 @@ def jolly_seber(
             "No tagged fish was missed and then seen again, so a low chance of capture cannot be told from a short "
             "life. The number shown takes every fish present as caught, and is a minimum."
         )
-        raised = {NOT_ESTIMABLE: note} | scarcity_flags(surveys.sums["marked"].sum())
-        return with_flags(replace(result, upper=math.inf), raised)
+        raised = {NOT_ESTIMABLE: True} | scarcity_flags(surveys.sums["marked"].sum())
+        return with_flags(replace(result, upper=math.inf), raised, note)
     table = mean_table([fit.by_survey for fit in fits], weights)
     net = replace(weighted_mean([fit.net for fit in fits], weights, seen), label="net")
-    ageing = float(weights @ [fit.model.endswith("age") for fit in fits])
+    ageing = float(weights @ [fit.survival == "age" for fit in fits])
     first, last = table["arrivals"].iloc[[0, -1]] / result.estimate
-    ends = (
-        first > 0.25 or last > 0.15
-    ) and f"{first:.0%} were there at the first survey, and {last:.0%} came just before the last."
+    ends_missed = first > _MOST_AT_FIRST or last > _MOST_AT_LAST
+    note = f"{first:.0%} were there at the first survey, and {last:.0%} came just before the last."
     raised = (
         scarcity_flags(surveys.sums["marked"].sum())
         | survey_doubts(tests, captures == ["1"], ageing > 0.5)
-        | {PART_OF_SEASON: ends}
+        | {PART_OF_SEASON: ends_missed}
     )
     if len(fits) > 1:
         result = _with_interval(replace(result, net=net, by_survey=table))
-    if aged := [fit for fit in fits if fit.model.endswith("age") and fit.supported]:
+    if aged := [fit for fit in fits if fit.survival == "age" and fit.supported]:
         result = replace(result, lower=min(result.lower, min(aged, key=lambda fit: fit.aicc).lower))
-    return with_flags(result, raised)
+    return with_flags(result, raised, note if ends_missed else "")

@@ -25,9 +25,8 @@ def _tied(name: str, own: Any) -> tuple[Any, list[str]]:
     places = np.flatnonzero(own)
     if len(places) < 2:
         return np.zeros(len(own), dtype=int), [name]
-    return abs(np.arange(len(own))[:, np.newaxis] - places).argmin(axis=1), [
-        f"{name} {j + 1}" for j in places
-    ]
+    nearest = abs(np.arange(len(own))[:, np.newaxis] - places).argmin(axis=1)
+    return nearest, [f"{name} {j + 1}" for j in places]
 
 
 class Popan:
@@ -162,7 +161,8 @@ def fit_popan(model: Popan) -> tuple[Floats, Floats, bool]:
     x, loglik = y * scale, sloped(model.loglik)
     free = (x > least + 100 * _EDGE) & (x < most - 100 * _EDGE)
     loose = free.copy()
-    loose[chances - 1] |= isinstance(model, Ageing) and x[chances - 1] > 0.5
+    if isinstance(model, Ageing) and x[chances - 1] > 0.5:
+        loose[chances - 1] = True
     information, covariances = np.zeros((len(x), len(x))), np.zeros((2, len(x), len(x)))
     with np.errstate(all="ignore"):
         information[np.ix_(loose, loose)] = observed_information(loglik, x, loose)

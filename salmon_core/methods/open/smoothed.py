@@ -58,10 +58,12 @@ def why_too_few(counts: TrapCounts) -> str:
     catches, trials = (counts.unmarked > 0).sum(), np.count_nonzero(counts.released)
     if not counts.recaptured.any():
         return "No marks were recaptured, so the trap's efficiency is unknown."
-    return (
-        f"Smoothing needs a catch in at least {_FEWEST_STRATA} strata and marks released in {_FEWEST_TRIALS}; "
-        f"these counts have {catches} and {trials}."
-    ) * int(catches < _FEWEST_STRATA or trials < _FEWEST_TRIALS)
+    if catches < _FEWEST_STRATA or trials < _FEWEST_TRIALS:
+        return (
+            f"Smoothing needs a catch in at least {_FEWEST_STRATA} strata and marks released in {_FEWEST_TRIALS}; "
+            f"these counts have {catches} and {trials}."
+        )
+    return ""
 
 
 def _check_support(counts: TrapCounts, jumps: list[int]) -> None:
@@ -219,10 +221,8 @@ def smoothed_from_counts(
     _check_support(counts, jumps)
     design = _standardised(covariates, counts)
     model = spline_model(counts, travel, jumps, design.to_numpy())
-    sampler, each = (
-        Sampler(model, seed, threads),
-        min(max(math.ceil(replicates / CHAINS), _FEWEST_EACH), _MOST_EACH),
-    )
+    sampler = Sampler(model, seed, threads)
+    each = min(max(math.ceil(replicates / CHAINS), _FEWEST_EACH), _MOST_EACH)
     for thin in (1, 5):
         draws = sampler.draw(each, thin)
         runs = _runs(draws, counts, model, travel is None, seed)
@@ -235,6 +235,9 @@ def smoothed_from_counts(
     doubts, (lower, upper) = dict(_doubts(counts, runs, parameters)), percentiles(totals, level)
     if travel and marks != "upstream" and (partial := counts.fished < 1).any():
         doubts[_OUTAGE_UNMARKED] = f"The trap fished only part of {counts.named(partial)}."
+    flags = list(doubts)
+    if counts.recaptured.sum() < FEW_TRAP_RECAPTURES:
+        flags.append(FEW_RECAPTURES)
     return SmoothedEstimate(
         method="smoothed_petersen",
         estimate=float(np.median(totals)),
@@ -243,7 +246,7 @@ def smoothed_from_counts(
         upper=upper,
         level=level,
         interval="posterior",
-        flags=(*doubts, *[FEW_RECAPTURES] * int(counts.recaptured.sum() < FEW_TRAP_RECAPTURES)),
+        flags=tuple(flags),
         notes=(*doubts.values(), *said),
         draws=np.resize(totals, replicates),
         unmarked_draws=runs.sum(axis=1),

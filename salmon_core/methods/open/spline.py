@@ -148,14 +148,16 @@ def spline_model(
     logits, *curves = np.split(band[in_time], np.cumsum([strata, *map(len, last_uses)])[:-1])
 
     prior = efficiency_prior(counts.released, counts.recaptured.sum(axis=1), travel is None)
-    offsets = np.log(counts.fished)
+    # Time not fished lowers the efficiency with `travel`, and otherwise the run that is seen.
+    fished, none = np.log(counts.fished), np.zeros(strata)
+    capture_offsets, run_offsets = (none, fished) if travel is None else (fished, none)
     design = np.column_stack([np.ones(strata), covariates])
     rows = [
-        *_capture_priors(logits, design, slopes, offsets * (travel is not None), prior),
+        *_capture_priors(logits, design, slopes, capture_offsets, prior),
         *_travel_priors(terms, means, lognormal),
     ]
     for piece, basis, curve in zip(pieces, bases, curves, strict=True):
-        rows += _run_priors(log_run[piece], basis, curve, offsets[piece] * (travel is None))
+        rows += _run_priors(log_run[piece], basis, curve, run_offsets[piece])
     cliques = [sorted(map(int, row.terms)) for row in rows] + np.column_stack([log_run, logits]).tolist()
     # With the means, the travel terms of a release make one dense block.
     cliques += [

@@ -55,7 +55,8 @@ class SurveyHistories:
     def table(self) -> pd.DataFrame:
         """The five sums, by survey."""
         index = pd.RangeIndex(1, len(self.intervals) + 2, name="survey")
-        return pd.DataFrame(dict(list(self.sums.items())[:5]), index)
+        names = ("caught", "marked", "released", "seen_again", "missed")
+        return pd.DataFrame({name: self.sums[name] for name in names}, index)
 
 
 def as_surveys(
@@ -121,6 +122,6 @@ def survey_tests(surveys: SurveyHistories) -> tuple[Significance, Significance]:
 
 def survey_doubts(
     tests: tuple[Significance, Significance], constant_capture: bool, ageing: bool = False
-) -> dict[str, Any]:
+) -> dict[str, bool]:
     capture, fates = (test.p < _CLEARLY for test in tests)
     return {CAPTURE_VARIES: capture and constant_capture, UNEQUAL_FATES: fates and not ageing}

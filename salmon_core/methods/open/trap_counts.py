@@ -18,6 +18,7 @@ from ..results import fish
 
 # %% ../../../nbs/methods/open/trap_counts.ipynb #6981d44d
 MOST_STRATA = 400
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +50,8 @@ class TrapCounts:
     def named(self, which: npt.NDArray[np.bool_]) -> str:
         """The strata where `which` is true, for a message."""
         names = [label for label, chosen in zip(self.labels, which, strict=True) if chosen]
-        more = f" and {len(names) - 12} more" * (len(names) > 12)
-        return f"{'stratum' if len(names) == 1 else 'strata'} {', '.join(names[:12])}{more}"
+        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+        return f"{'stratum' if len(names) == 1 else 'strata'} {', '.join(names[:_MOST_NAMED])}{more}"
 
 
 def _by_arrival(table: Floats) -> Floats:
@@ -71,7 +72,7 @@ def _lined_up(released: ArrayLike, recaptured: ArrayLike, strata: int, lagged: b
             "`recaptured` is a table, but one number for each release is needed. If its columns are the strata that "
             'marks took to arrive, give it to `smoothed_petersen` with `travel="nonparametric"` or `"lognormal"`.'
         )
-    found = as_counts(recaptured, "recaptured", ndim=1 + lagged, missing=True)
+    found = as_counts(recaptured, "recaptured", ndim=2 if lagged else 1, missing=True)
     found = found.reshape(len(found), -1)
     if len(found) != len(marked) or len(marked) > strata:
         raise InputError(
@@ -155,7 +156,8 @@ def marks_added(counts: TrapCounts, marks: str) -> tuple[float, list[str]]:
     notes = [f'The total {said} (`marks = "{marks}"`).']
     if (unused := (counts.marked > 0) & (counts.released == 0)).any():
         notes.append(f"The marks of {counts.named(unused)} were not used to measure efficiency.")
-    return float(counts.marked.sum()) * (marks == "upstream"), notes
+    added = float(counts.marked.sum()) if marks == "upstream" else 0.0
+    return added, notes
 
 # %% ../../../nbs/methods/open/trap_counts.ipynb #1a1af365
 _ENDS_MISSED = "trap_ends_missed"
@@ -164,6 +166,7 @@ _MUCH_FILLED = "much_filled"
 RUN_UNMEASURED = "run_unmeasured"
 _DOUBTFUL_ZERO = "doubtful_zero"
 _GOOD_CATCH, _END_SHARE = 20, 1 / 3
+_LITTLE_FILLED, _MOST_FILLED = 0.1, 0.5  # Shares of the run.
 FEW_TRAP_RECAPTURES = 10  # Recaptures.
 
 
@@ -181,7 +184,12 @@ def catch_doubts(counts: TrapCounts, filled: float) -> Iterable[tuple[str, str]]
     if ends.any() and len(rate) > 1:
         yield _ENDS_MISSED, f"The catch in {counts.named(ends)} was over a third of the largest."
     if (gaps := np.isnan(rate) | (counts.fished < 1)).any():
-        flag = RUN_UNMEASURED if filled > 0.5 else _MUCH_FILLED if filled > 0.1 else CATCH_FILLED
+        if filled > _MOST_FILLED:
+            flag = RUN_UNMEASURED
+        elif filled > _LITTLE_FILLED:
+            flag = _MUCH_FILLED
+        else:
+            flag = CATCH_FILLED
         yield (
             flag,
             f"The catch is missing for all or part of {counts.named(gaps)}; {filled:.0%} of the run is filled in.",

@@ -65,10 +65,8 @@ class Stream:
 def best_resurvey(stream: Stream, marked: float, carcasses: float, resurvey_cost: float = 1) -> Effort:
     """The best use of time enough to examine `carcasses`, when a second look costs `resurvey_cost` of a first."""
     marked = as_number(marked, "marked", above=0, at_most=stream.size)
-    carcasses, cost = (
-        as_number(carcasses, "carcasses", above=0),
-        as_number(resurvey_cost, "resurvey_cost", above=0),
-    )
+    carcasses = as_number(carcasses, "carcasses", above=0)
+    cost = as_number(resurvey_cost, "resurvey_cost", above=0)
     arrived = Stream(stream.size, stream.missed_tags)
     shares = np.linspace(0, 1, 1001)
     first_looks = np.minimum(carcasses / (1 + cost * shares), stream.size)

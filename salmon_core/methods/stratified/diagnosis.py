@@ -74,10 +74,8 @@ def findings(table: StratifiedTable, fit: Fit, test: Significance, side: str) ->
             f"The two differ most in {named(moved)}.{pooling_advice(table, moved, side)}",
         )
     if not fit.odds.all():
-        done, advice = (
-            "marked" if side == "release" else "examined",
-            pooling_advice(table, fit.odds == 0, side),
-        )
+        done = "marked" if side == "release" else "examined"
+        advice = pooling_advice(table, fit.odds == 0, side)
         yield BOUNDARY, f"The fit has every fish {done} in {named(fit.odds == 0)}.{advice}"
     sparse = table.recaptured.sum(axis=1) < FEWEST_IN_STRATUM
     if sparse.any():

@@ -91,7 +91,9 @@ class GapGroup:
             )
             unmarked = np.maximum(seen - back, 0)
             known = max(unmarked.sum(), 1e-9)
-            centred = (term.features - unmarked @ term.features / known) * (known >= 1 and back.sum() >= 1)
+            centred = term.features - unmarked @ term.features / known
+            if known < 1 or back.sum() < 1:  # There is nothing to compare.
+                centred = np.zeros_like(centred)
             features.append(np.vstack([np.zeros(centred.shape[1]), centred]))  # First, the unknown level.
             shares = max(seen.sum(), 1) / examined.sum(), max(back.sum(), 1) / self.recaptured, max(known, 1)
             coverage += [shares] * centred.shape[1]

@@ -44,7 +44,8 @@ class Search:
         heights, is_peak = self.climber.climb_from(ends)
         if not self.heights.size or max(heights) > self.heights[0] + 1e-6:
             best = heights.index(max(heights))
-            self.unanimous &= not self.heights.size
+            if self.heights.size:
+                self.unanimous = False
             self.peaks = np.concatenate([ends[best : best + 1], self.peaks])
             self.heights = np.array([heights[best], *self.heights])
         self.unanimous = self.unanimous and bool(_same_place(ends, self.peaks[0]).all())
@@ -83,6 +84,7 @@ def _first_look(search: Search) -> None:
 
 # %% ../../../nbs/methods/stratified/likelihood.ipynb #15bca06c
 _RANDOM_STARTS, _MOST_ROUNDS = 40, 6
+_CHEAP_BATCH = 1000  # A table that allows so many climbs at once is small.
 
 
 def _look_widely(search: Search) -> None:
@@ -91,12 +93,13 @@ def _look_widely(search: Search) -> None:
     search.climb(dominant)
     search.climb((dominant + 1 / (1 / alone).sum()) / 2)
     generator, explored = np.random.default_rng(0), set[float]()
+    followed = 3 if search.batch > _CHEAP_BATCH else 1  # How many of the best peaks are searched around.
     for _ in range(_MOST_ROUNDS):
         best = search.heights[0]
         shares = generator.exponential(size=(_RANDOM_STARTS, rows))
         shares **= generator.uniform(1, 5, (_RANDOM_STARTS, 1))
         search.climb(alone * shares / shares.sum(axis=1, keepdims=True))
-        for odds, height in zip(search.peaks[: 1 + 2 * (search.batch > 1000)], search.heights, strict=False):
+        for odds, height in zip(search.peaks[:followed], search.heights, strict=False):
             if round(height, 4) not in explored:
                 explored.add(round(height, 4))
                 search.climb(search.raised(odds + alone.min() / 1000))

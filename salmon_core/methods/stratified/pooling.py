@@ -30,7 +30,7 @@ class Pooling(NamedTuple):
 
 def _joined(pool: tuple[int, ...], first: int) -> tuple[int, ...]:
     """`pool` with the groups at positions `first` and `first` + 1 made one."""
-    return tuple(group - (group > first + 1) for group in pool)
+    return tuple(group - 1 if group > first + 1 else group for group in pool)
 
 
 def _pool_sparse(recaptures: Floats, fewest: float) -> tuple[int, ...]:

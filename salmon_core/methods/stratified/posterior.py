@@ -33,7 +33,7 @@ def _prior(terms: Sequence[Term], groups: int, recaptured: float) -> _Prior:
     term = np.repeat(np.arange(len(terms)), [one.effects.shape[1] for one in terms])
     trend, shapes = np.diff(term, prepend=-1) > 0, len(term)
     scale = np.where(trend, _TREND, np.array([_WAVES if one.smooth else _STEPS for one in terms])[term])
-    block, none = 2 * term + ~trend, np.zeros(shapes, dtype=bool)
+    block, none = np.where(trend, 2 * term, 2 * term + 1), np.zeros(shapes, dtype=bool)
     options = (own for own in (~none, trend) if groups > 1 and shapes + groups * own.sum() <= _MOST_EFFECTS)
     own, same = next(options, none), np.eye(shapes)
     loading = np.array([np.hstack([same, np.kron(row, same[:, own])]) for row in np.eye(groups)])

@@ -67,7 +67,7 @@ def resample(
 
     # Starting a block holds Python's lock, so blocks are long; but not so long that Ctrl-C goes unheard.
     longest = min(10**7 // (fit.expected.size * len(fit.odds)) + 1, 2500)
-    block = min(max(-(-replicates // 8), 125), longest)
+    block = min(max(math.ceil(replicates / 8), 125), longest)
     run_blocks(work, replicates, seed, threads=threads, block=block, title="Darroch bootstrap")
     tally = np.bincount(outcomes, minlength=NOT_CONVERGED + 1)
     return Resamples(ratios, int(tally[ON_BOUNDARY]), int(tally[EMPTY_STRATUM]), int(tally[NOT_CONVERGED]))

@@ -106,8 +106,10 @@ def schaefer(
     recaptures = float(table.recaptured.sum())
     if recaptures:
         size, se = float(sizes.sum()), math.sqrt(_variance(table, resightings=resightings))
-        missing, gaps = _left_out(table)
-        flags, notes = flags + (STRATA_LEFT_OUT,) * bool(gaps), notes + gaps
+        missing, left_out = _left_out(table)
+        if left_out:
+            flags += (STRATA_LEFT_OUT,)
+            notes += left_out
         if size < seen * (1 - 1e-9):
             notes.append(f"The formula gives {fish(size)}, fewer than were seen. The number seen is shown.")
         size = max(size, seen)
@@ -123,7 +125,7 @@ def schaefer(
         lower=max(lower, seen),
         upper=upper,
         flags=flags,
-        notes=(*notes, *[REPEAT_SIGHTINGS] * resightings),
+        notes=(*notes, REPEAT_SIGHTINGS) if resightings else tuple(notes),
         group=group,
         level=level,
         interval="lognormal",

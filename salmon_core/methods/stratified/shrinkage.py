@@ -35,7 +35,8 @@ def _scaled(pooled: Estimate, draws: Floats, size: float, seen: float) -> Estima
     before, after = (float(np.log(np.maximum(some, 1)).var(ddof=1)) for some in (pooled.draws, draws))
     kept = before / after if after > before else 1
     shares = {source: share * kept for source, share in pooled.variance_shares.items()}
-    shares |= {"uneven sampling": 1 - kept} if kept < 1 else {}
+    if kept < 1:
+        shares["uneven sampling"] = 1 - kept
     return replace(
         pooled,
         method="shrinkage",
@@ -62,11 +63,12 @@ def shrunk_estimate(pooled: Total, chain: Chain, multipliers: Mapping[int, Multi
         size = max(
             part.estimate * float(np.median(multiplier.draws)) ** trust, min(part.estimate, seen[number])
         )
-        flags = part.flags + (_UNEXPLAINED,) * (multiplier.dispersion > _MOST_DISPERSION)
+        flags = (*part.flags, _UNEXPLAINED) if multiplier.dispersion > _MOST_DISPERSION else part.flags
         parts.append(_scaled(replace(part, flags=flags), multiplier.draws, size, seen[number]))
         moved = moved + part.estimate * (multiplier.draws - 1)
     size = sum(part.estimate for part in parts if math.isfinite(part.estimate))
-    flags = pooled.flags + (_UNEXPLAINED,) * any(_UNEXPLAINED in part.flags for part in parts)
+    unexplained = any(_UNEXPLAINED in part.flags for part in parts)
+    flags = (*pooled.flags, _UNEXPLAINED) if unexplained else pooled.flags
     total = _scaled(replace(pooled, flags=flags), 1 + moved / max(pooled.estimate, 1), size, sum(seen))
     assert isinstance(total, Total)
     return replace(total, parts=tuple(parts))

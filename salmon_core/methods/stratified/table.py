@@ -174,7 +174,8 @@ def where(labels: Sequence[str], chosen: Iterable[Any]) -> tuple[str, ...]:
 def strata_named(side: str, labels: Sequence[str], most: int = 8) -> str:
     """Some strata of the "release" or "recovery" side, for use in a sentence."""
     names = [f"'{label}'" for label in labels[:most]]
-    names += [f"{len(labels) - most} more"] * (len(labels) > most)
+    if len(labels) > most:
+        names.append(f"{len(labels) - most} more")
     if len(names) == 1:
         return f"{side} stratum {names[0]}"
     return f"{side} strata {', '.join(names[:-1])} and {names[-1]}"
@@ -218,10 +219,8 @@ def stratified_table(
     """The checked table, with release strata as rows and recovery strata as columns."""
     cells = as_counts(recaptured, "recaptured", ndim=2)
     (s, t), rows, columns = cells.shape, _labels(recaptured, 0), _labels(recaptured, 1)
-    if set(rows) != set(columns) and (set(rows), set(columns)) == (
-        set(_labels(examined, 0)),
-        set(_labels(released, 0)),
-    ):
+    swapped = set(rows) == set(_labels(examined, 0)) and set(columns) == set(_labels(released, 0))
+    if swapped and set(rows) != set(columns):
         raise InputError("`recaptured` has recovery strata as its rows. Transpose it with `.T`.")
     marks = _margin(released, "released", s, rows, "row")
     fish = _margin(examined, "examined", t, columns, "column")
