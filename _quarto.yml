@@ -189,6 +189,9 @@ website:
             contents:
               - field/load.ipynb
               - field/study.ipynb
+              - field/findings/account.ipynb
+              - field/findings/log.ipynb
+              - field/findings/settling.ipynb
               - field/problems.ipynb
               - field/save.ipynb
               - field/spas.ipynb

@@ -7,15 +7,16 @@ __all__ = []
 
 # %% ../../nbs/analysis/questions.ipynb #d017d642
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from .choice import choose
 from .section import Run, Section
 from .topics import all_sections
-from ..field.problems import Line, Problem
+from ..field.findings.settling import with_lines
 from ..field.study import Study
+from ..methods.findings.answers import Answer
+from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
 from ..methods.results import Estimate, define_flag
 
@@ -27,51 +28,76 @@ OPEN_QUESTION = define_flag(
 )
 
 # %% ../../nbs/analysis/questions.ipynb #a95da98e
-_CONFIRMING = ("accept", "ignore", "ignore_files", "missing", "each")
-_MOST_TRIALS = 6
+_MOST_TRIALS = 12
 
 
-def _choices(question: Problem) -> list[list[Line]]:
-    """The question's answers, with those that go together in one list."""
-    choices: list[list[Line]] = []
-    for answer in question.answers:
-        if answer.meaning or not choices:
-            choices.append([])
-        choices[-1].append(answer)
-    return choices
-
-
-def _estimate_with(answers: Sequence[Line], study: Study, run: Run) -> float:
-    """The recommended total with some lines added to study.toml, or NaN if there would be none."""
-    if not (study._again and study.as_read):
-        return math.nan
-    given, changes = study.as_read[1].given, dict[str, Any]()
-    for one in answers:
-        section = {**given.get(one.section, {}), **changes.get(one.section, {}), one.key: one.value}
-        changes |= {one.section: section} if one.section else {one.key: one.value}
+def _answered(study: Study, answer: Answer) -> Study | None:
+    """The study as `answer` would leave it, if it can be read so."""
+    if answer.wanted or not (study.origin and study.origin.reread):
+        return None
     try:
-        other = study._again(changes)
-        choice = choose(other, all_sections(other, replace(run, replicates=min(run.replicates, 200))))
+        return study.origin.reread(with_lines(study.origin.log.account.given, answer.lines))
     except (InputError, OSError):
-        return math.nan
-    return choice.estimate.estimate if choice else math.nan
+        return None
+
+
+def _same_data(one: Study, other: Study) -> bool:
+    """Whether two studies give the estimators the same tables and settings."""
+    if one.settings != other.settings or one.tables.keys() != other.tables.keys():
+        return False
+    return all(table.equals(other.tables[name]) for name, table in one.tables.items())
+
+
+def _total(study: Study, run: Run) -> float | None:
+    try:
+        choice = choose(study, all_sections(study, run))
+    except InputError:
+        return None
+    return choice.estimate.estimate if choice and choice.estimate.supported else None
+
+
+class _Trials:
+    """Works out the estimate that each answer leads to."""
+
+    def __init__(self, study: Study, run: Run, best: Estimate) -> None:
+        self.study, self.run, self.left = study, run, _MOST_TRIALS
+        self.today = best.estimate if best.supported else None
+
+    def priced(self, answer: Answer) -> Answer:
+        if all(line.key == "accept" for line in answer.lines):
+            return replace(answer, estimate=self.today)
+        if not self.left or (other := _answered(self.study, answer)) is None:
+            return answer
+        if _same_data(self.study, other):
+            return replace(answer, estimate=self.today)
+        self.left -= 1
+        if (total := _total(other, self.run)) is None:
+            return answer
+        return replace(answer, estimate=total, change=total / self.today - 1 if self.today else math.inf)
+
+
+def open_questions(
+    study: Study, run: Run, sections: Mapping[str, Section], best: Estimate
+) -> tuple[Finding, ...]:
+    """The reader's questions and the sections', with the estimate that each choice leads to."""
+    found = [
+        *study.findings,
+        *(one for section in sections.values() for one in getattr(section, "findings", ())),
+    ]
+    trials = _Trials(study, run, best)
+    return tuple(
+        replace(one, choices=tuple(map(trials.priced, one.choices)))
+        for one in found
+        if one.kind == "question"
+    )
 
 
 def priced_questions(
     study: Study, run: Run, sections: Mapping[str, Section], best: Estimate
 ) -> tuple[str, ...]:
-    """The reader's questions and the sections', as sentences."""
-    texts = {question: str(question) for question in study.questions}
-    trials = [(q, answers) for q in texts for answers in _choices(q) if answers[0].key not in _CONFIRMING]
-    for question, answers in trials[: _MOST_TRIALS * (best.estimate > 0)]:
-        if math.isfinite(total := _estimate_with(answers, study, run)):
-            change = total / best.estimate - 1
-            effect = (
-                f"would be {total:,.0f} ({change:+.0%})" if abs(change) >= 0.005 else "would move by under 1%"
-            )
-            lines = " ".join(map(str, answers))
-            texts[question] = texts[question].replace(lines, f"{lines} The estimate {effect}.")
-    return (*texts.values(), *(asked for section in sections.values() for asked in section.questions))
+    """TRANSITIONAL: the analysis helper calls `open_questions` instead, and the lead then deletes this."""
+    texts = (one.text for one in open_questions(study, run, {}, best))
+    return (*texts, *(asked for section in sections.values() for asked in section.questions))
 
 
 def flag_open_questions(section: Section, best: Estimate) -> Section:

@@ -16,7 +16,7 @@ from functools import partial
 
 from ..analysis.analysis import analyze
 from ..field.load import build_study, load_one_season, read_raw
-from ..field.problems import Problem, StudyError, listing
+from ..field.problems import Problem, StudyError, as_problem, listing
 from ..field.seasons import split_seasons
 from ..field.study import Study
 from ..methods.inputs import InputError
@@ -53,15 +53,17 @@ def _checked(path: str) -> tuple[list[str], list[Problem]]:
         study, problems = _tried(partial(load_one_season, path, read), path, trial=True)
         return _lines(study) if study else [], problems
     problems = [
-        one if one in read.problems.found else replace(one, file=f"{season.read.settings.name}: {one.file}")
+        one
+        if one in list(map(as_problem, read.problems.findings))
+        else replace(one, file=f"{season.read.settings.name}: {one.file}")
         for season in seasons
         for one in _tried(partial(build_study, season.read), path, trial=False)[1]
     ]
     rows = [
-        f"{name}: {counted(len(one.rows), 'row')}, from {read.problems.files[name]}"
+        f"{name}: {counted(len(one.rows), 'row')}, from {read.problems.account.label(name)}"
         for name, one in read.records.items()
     ]
-    unread = [f"{label}: not read, {why}" for label, why in read.problems.unread.items()]
+    unread = [f"{label}: not read, {why}" for label, why in read.problems.account.unread.items()]
     return [*rows, *unread, f"{counted(len(seasons), 'season')}."], list(dict.fromkeys(problems))
 
 # %% ../../nbs/cli/check.ipynb #64aca77c

@@ -17,12 +17,13 @@ from typing import Any
 from .guess import BOTH_SAMPLES, Sheet, SheetColumn, guess_events, guess_tables, read_sheets
 from ..field.histories import history_words
 from ..field.load import build_study, read_raw
-from ..field.problems import Problem, StudyError
+from ..field.problems import StudyError
 from ..field.reader.cells import heading_key
 from ..field.reader.dates import date_readings
 from ..field.schema import as_tuple
 from ..field.seasons import is_past, split_seasons
 from ..field.settings import TABLES
+from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
 from ..methods.words import joined, plain, quoted, toml_value
 
@@ -209,60 +210,48 @@ def _blocks(sheets: Sequence[Sheet]) -> tuple[list[str], dict[str, list[str]], l
 _SEASONS_TRIED, _MOST_FINDINGS = 40, 12
 
 
-def _trial(folder: Path, given: Mapping[str, Any]) -> list[Problem]:
+def _trial(folder: Path, given: Mapping[str, Any]) -> list[Finding]:
     try:
         read = read_raw(folder, given)
         parts = [season.read for season in split_seasons(read)] if read.settings.each else [read]
     except StudyError as failure:
-        return list(failure.problems)
-    found: dict[tuple[str | None, str], Problem] = {}
+        return list(failure.findings)
+    found: dict[str, Finding] = {}
     for part in parts[:: max(len(parts) // _SEASONS_TRIED, 1)]:
         try:
-            problems = build_study(part).problems
+            findings = build_study(part).findings
         except StudyError as failure:
-            problems = failure.problems
-        for problem in problems:
-            found.setdefault(
-                (
-                    problem.column,
-                    re.sub(r'\d+|"[^"]*"', "", problem.message)[:60]
-                    if read.settings.each
-                    else problem.message,
-                ),
-                problem,
-            )
+            findings = failure.findings
+        for one in findings:
+            found.setdefault(one.id, one)
     return list(found.values())
 
 
-def _is_about(problem: Problem, section: Mapping[str, Any]) -> bool:
+def _is_about(found: Finding, section: Mapping[str, Any]) -> bool:
     sheets = tuple(f"[{sheet}]" if sheet else "" for sheet in as_tuple(section.get("sheet")))
-    return problem.file.startswith(as_tuple(section["file"])) and problem.file.endswith(sheets)
+    return found.place.source.startswith(as_tuple(section["file"])) and found.place.source.endswith(sheets)
 
 
-def _finding(problem: Problem, section: str, given: Mapping[str, Any]) -> Iterator[str]:
-    """A problem as comments, with those of its answers that belong in this section as lines to switch on."""
-    said = str(problem).removesuffix(plain(" ".join(map(str, problem.answers))))
-    yield _comment(f"{'QUESTION' if problem.question else 'TO MEND'}: {said}")
-    for answer in problem.answers:
-        old = (given.get(section, {}) if section else given).get(answer.key)
-        if answer.section != section:
-            yield _comment(str(answer))
-        elif isinstance(answer.value, Mapping):
-            old = old or {}
-            gone = "".join(
-                f", and remove {answer.key}.{key}" for key in old if old[key] != answer.value.get(key)
-            )
-            yield _comment(f"{answer.meaning}{gone}:")
-            yield from (
-                f"#{_setting(key, new, answer.key)}"
-                for key, new in answer.value.items()
-                if new != old.get(key)
-            )
-        else:
-            yield _comment(
-                f"{answer.meaning}{f', in place of the `{answer.key}` above' * (old is not None)}:"
-            )
-            yield f"#{answer.line}"
+def _finding(found: Finding, section: str, given: Mapping[str, Any]) -> Iterator[str]:
+    """A finding as comments, with those lines of its choices that belong in this section ready to switch on."""
+    yield _comment(f"{'QUESTION' if found.kind == 'question' else 'TO MEND'}: {found.statement}")
+    for choice in found.choices:
+        for position, line in enumerate(choice.lines):
+            label = "Also" if position else choice.label
+            old = (given.get(section, {}) if section else given).get(line.key)
+            if line.section != section:
+                yield _comment(f"{label}, {line}.")
+            elif isinstance(line.value, Mapping):
+                old = old or {}
+                gone = (f", and remove {line.key}.{key}" for key in old if old[key] != line.value.get(key))
+                yield _comment(f"{label}{''.join(gone)}:")
+                changed = {key: new for key, new in line.value.items() if new != old.get(key)}
+                yield from (f"#{_setting(key, new, line.key)}" for key, new in changed.items())
+            else:
+                yield _comment(
+                    f"{label}:" if old is None else f"{label}, in place of the `{line.key}` above:"
+                )
+                yield f"#{line.key} = {toml_value(line.value)}"
 
 # %% ../../nbs/cli/draft.ipynb #a5a60106
 _METHODS = """\
@@ -319,10 +308,12 @@ def draft_study(folder: Path, files: Mapping[str, bytes]) -> str:
     given = tomllib.loads(text := "\n".join(line for lines in blocks.values() for line in lines))
     findings = defaultdict(list)
     for problem in _trial(folder, given) if chosen else ():
-        repeated = problem.message.startswith("There is no column") and "QUESTION: which column" in text
-        if (problem.question or problem.severity == "error") and not repeated:
+        repeated = problem.code == "missing_column" and "QUESTION: which column" in text
+        if problem.kind in ("question", "error") and not repeated:
             homes = [name for name in chosen if _is_about(problem, given[name])]
-            asked = [answer.section for answer in problem.answers if answer.section in blocks]
+            asked = [
+                line.section for choice in problem.choices for line in choice.lines if line.section in blocks
+            ]
             findings[[*asked, *homes, ""][0]].append(problem)
     for name, problems in findings.items():
         blocks[name] += [

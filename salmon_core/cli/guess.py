@@ -17,7 +17,6 @@ from typing import Any
 import numpy as np
 
 from ..field.histories import HISTORY, history_words
-from ..field.problems import as_text
 from ..field.questions.vocabulary import SPECIES, word_pattern
 from ..field.reader.cells import YES_NO, Cells, folded, is_blank, read_sex
 from ..field.reader.dates import date_readings
@@ -26,6 +25,7 @@ from ..field.reader.grid import Grid
 from ..field.reader.workbooks import sheet_tops
 from ..field.schema import Source
 from ..field.settings import TABLES
+from ..methods.words import as_text
 
 # %% ../../nbs/cli/guess.ipynb #44590df2
 _Tests = dict[str, Callable[[Any], object]]

@@ -16,7 +16,7 @@ from pathlib import Path
 from .example import example_files
 from .notebooks import Cell, for_user, notebook_text, shipped
 from .paths import matching_paths
-from ..field.configuration import TOML
+from ..field.findings.account import TOML
 from ..field.load import bundled_folder
 from ..field.reader.files import file_bytes
 from ..field.settings import TABLES

@@ -12,7 +12,6 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from .configuration import TOML
 from salmon_core.field.designs import (
     is_tally,
     samples_from_histories,
@@ -22,15 +21,18 @@ from salmon_core.field.designs import (
     with_recaptures,
     with_tallied_count,
 )
+from .findings.account import TOML
+from .findings.log import Line, Log
 from .format.marks import samples
 from .format.marks.histories import DIED_WORDS
 from .format.marks.samples import LENGTH_CLASS, MarkRecapture
-from .problems import Line, Problems, suggestion
 from .questions.vocabulary import LOST_WORDS, says
 from .recaptures import Tables, link_marks
 from .schema import Options
 from .settings import TABLES, TOPICS, Settings
-from ..methods.words import joined, quoted
+from ..methods.findings.answers import Answer
+from ..methods.findings.finding import finding_id
+from ..methods.words import joined, quoted, suggestion
 
 _Tables = Mapping[str, pd.DataFrame]
 
@@ -38,7 +40,7 @@ _Tables = Mapping[str, pd.DataFrame]
 _ONE_SEASON = ("releases", "examined", "counts", "strips", "flights")
 
 
-def check_season(name: str, table: pd.DataFrame, problems: Problems) -> None:
+def check_season(name: str, table: pd.DataFrame, problems: Log) -> None:
     """Report the dates that lie more than nine months from the middle of a table's season."""
     if "date" not in table or table["date"].dtype.kind != "M":
         return
@@ -57,7 +59,7 @@ def check_season(name: str, table: pd.DataFrame, problems: Problems) -> None:
             problems.warn(name, f"{fault}; used as it stands. Check the year.", far)
 
 # %% ../../nbs/field/consistency.ipynb #cffed0d6
-def check_species(name: str, table: pd.DataFrame, settings: Settings, problems: Problems) -> None:
+def check_species(name: str, table: pd.DataFrame, settings: Settings, problems: Log) -> None:
     """Report a table whose `species` column has several values."""
     if "species" not in table or (
         name in ("releases", "examined") and "species" in settings.mark_recapture.by
@@ -73,7 +75,7 @@ def check_species(name: str, table: pd.DataFrame, settings: Settings, problems: 
         )
 
 # %% ../../nbs/field/consistency.ipynb #2e10e778
-def is_unused(name: str, table: pd.DataFrame, problems: Problems) -> bool:
+def is_unused(name: str, table: pd.DataFrame, problems: Log) -> bool:
     """Whether a table is empty and should be treated as absent."""
     if len(table) or name in ("recaptures", "sightings"):
         return False
@@ -108,22 +110,25 @@ def _has(table: pd.DataFrame, name: str) -> bool:
     return name in table and bool((table[name].notna() & (table[name] != "unknown")).any())
 
 
-def _naming_marks(problems: Problems) -> str:
+def _naming_marks(problems: Log) -> str:
     """The cure for having no column of marks. It takes the place of the warnings that offer the same headings."""
-    name = next((name for name in ("tag", "marked") if ("examined", name) in problems.lookalikes), None)
+    name = next(
+        (name for name in ("tag", "marked") if name in problems.account.of("examined").lookalikes), None
+    )
     if name is None:
         return 'Name the column in [examined], as columns = { tag = "..." } or { marked = "..." }, or add recaptures.csv.'
     places: dict[str, list[str]] = {}
     for table in ("examined", "releases"):
-        if (table, name) in problems.lookalikes:
-            heading, warning = problems.lookalikes[table, name]
-            problems.found.remove(warning)
+        if heading := problems.account.of(table).lookalikes.get(name):
+            offered = finding_id(table, "lookalike_column", f"{name} {heading}")
+            for warning in [one for one in problems.findings if one.id == offered]:
+                problems.withdraw(warning)
             places.setdefault(quoted(heading), []).append(f"[{table}]")
     lines = (f"columns = {{ {name} = {heading} }} in {joined(where)}" for heading, where in places.items())
     return f"If {next(iter(places))} does, set {', and '.join(lines)}. If not, add recaptures.csv."
 
 
-def check_layout(tables: _Tables, settings: Settings, problems: Problems) -> None:
+def check_layout(tables: _Tables, settings: Settings, problems: Log) -> None:
     """Report a table or a column that the mark-recapture settings and tables need, and do not have."""
     options = settings.mark_recapture
     taken = _taken(tables, settings)
@@ -140,7 +145,7 @@ def check_layout(tables: _Tables, settings: Settings, problems: Problems) -> Non
             )
     if not {"releases", "examined"} <= set(tables):
         return
-    marks = {("examined", name) for name in ("tag", "marked", "lost_tag")} & set(problems.headings)
+    marks = any(problems.account.has("examined", name) for name in ("tag", "marked", "lost_tag"))
     if not marks and "recaptures" not in {*tables, *problems.failed}:
         problems.error(
             "examined", f"No `tag` or `marked` column says which fish were marked. {_naming_marks(problems)}"
@@ -178,7 +183,7 @@ def check_layout(tables: _Tables, settings: Settings, problems: Problems) -> Non
         )
 
 # %% ../../nbs/field/consistency.ipynb #ecd370fe
-def _check_groups(tables: _Tables, options: MarkRecapture, problems: Problems) -> None:
+def _check_groups(tables: _Tables, options: MarkRecapture, problems: Log) -> None:
     two = {name: tables[name] for name in ("releases", "examined")}
     for column in options.by:
         if column == LENGTH_CLASS or not all(_has(table, column) for table in two.values()):
@@ -207,17 +212,17 @@ _NO_MARKS = re.compile(
 )
 
 
-def _catch_cure(problems: Problems) -> tuple[Line, ...]:
+def _catch_cure(problems: Log) -> tuple[Answer, ...]:
     """The line that reads the catch as the unmarked fish alone, if it has a column."""
-    if (heading := problems.headings.get(("examined", "count"))) is None:
+    if (heading := problems.account.of("examined").headings.get("count")) is None:
         return ()
-    given = dict(problems._setting("examined", "columns") or {})
+    given = dict(problems.account.setting("examined", "columns") or {})
     columns = {"count": None} if "count" in given else {}
     columns["unmarked"] = given.get("count", heading)
     return (Line("If the catch leaves out the marked fish", "examined", "columns", columns),)
 
 
-def check_recaptures(tables: _Tables, options: MarkRecapture, problems: Problems) -> None:
+def check_recaptures(tables: _Tables, options: MarkRecapture, problems: Log) -> None:
     """Report recaptures that the releases and the fish examined cannot account for."""
     releases, examined, recaptures = (tables[name] for name in ("releases", "examined", "recaptures"))
     marked, caught, recaptured = (table["count"].sum() for table in (releases, examined, recaptures))
@@ -241,21 +246,17 @@ def check_recaptures(tables: _Tables, options: MarkRecapture, problems: Problems
         )
         problems.error("recaptures", message, recaptures[recaptures["lost_tag"]])
     cures, doubt = _catch_cure(problems), "catch includes marks"
-    if _NO_MARKS.search(heading := problems.headings.get(("examined", "count"), "")):
+    if _NO_MARKS.search(heading := problems.account.of("examined").headings.get("count", "")):
         message = f"{quoted(heading)} is read as `count`, which includes the marked fish."
         problems.ask("examined", message, None, *cures, name=doubt)
-    if problems.files["recaptures"] == problems.files["examined"]:
+    if problems.account.share_rows("recaptures", "examined"):
         return
     if recaptured > caught:
-        cure = " ".join(
-            [
-                "`examined` must include the marked fish; check that its `count` column is found.",
-                *map(str, map(problems._whole_line, cures)),
-            ]
+        message = (
+            f"More recaptures ({recaptured:,.0f}) than fish examined ({caught:,.0f}). `examined` must include the "
+            "marked fish; check that its `count` column is found."
         )
-        problems.error(
-            "recaptures", f"More recaptures ({recaptured:,.0f}) than fish examined ({caught:,.0f}). {cure}"
-        )
+        problems.error("recaptures", message, None, *cures)
         return
     daily = examined.groupby("date")["count"].sum().reindex(recaptures["date"], fill_value=0).to_numpy()
     over = recaptures.groupby("date")["count"].transform("sum").to_numpy() > daily
@@ -282,8 +283,8 @@ def check_recaptures(tables: _Tables, options: MarkRecapture, problems: Problems
         )
 
 # %% ../../nbs/field/consistency.ipynb #8dfda5df
-def _check_tallies(name: str, table: pd.DataFrame, problems: Problems) -> None:
-    if problems.headings.keys().isdisjoint([(name, "count"), (name, "unmarked")]):
+def _check_tallies(name: str, table: pd.DataFrame, problems: Log) -> None:
+    if not (problems.account.has(name, "count") or problems.account.has(name, "unmarked")):
         return
     daily = table.groupby("date")["count"].sum()
     tallied = table["tag"].isna().all() and len(daily) > 5
@@ -292,10 +293,10 @@ def _check_tallies(name: str, table: pd.DataFrame, problems: Problems) -> None:
         problems.ask(name, message, name="rising counts")
     for column in table.columns.difference([one.name for one in TABLES[name].columns]):
         heading, marked = (
-            problems.headings.get((name, column), column),
-            problems.headings.get((name, "marked")),
+            problems.account.heading(name, column),
+            problems.account.of(name).headings.get("marked"),
         )
-        if (name, column) in problems.settled or column == "lost_tag":
+        if problems.account.is_settled(name, column) or column == "lost_tag":
             continue
         at = table[column][pd.to_numeric(table[column], errors="coerce") > 0]
         ignore = Line("If it has no bearing", name, "ignore", [heading])
@@ -317,7 +318,7 @@ def _check_tallies(name: str, table: pd.DataFrame, problems: Problems) -> None:
 _OWN_MODELS = {"double_tag", "carcass_survey", "jolly_seber"}
 
 
-def _reshaped(tables: Tables, settings: Settings, problems: Problems) -> Tables:
+def _reshaped(tables: Tables, settings: Settings, problems: Log) -> Tables:
     """`tables` with the samples, counts and classes that their design implies."""
     options, tables = settings.mark_recapture, dict(tables)
     alone = {"releases", "examined"}.isdisjoint({*tables, *problems.failed})
@@ -343,7 +344,7 @@ def _reshaped(tables: Tables, settings: Settings, problems: Problems) -> Tables:
     return tables
 
 
-def linked_tables(read: _Tables, settings: Settings, problems: Problems) -> Tables:
+def linked_tables(read: _Tables, settings: Settings, problems: Log) -> Tables:
     """The tables as a study holds them, after every check of mark-recapture."""
     options, unread = settings.mark_recapture, problems.failed.difference(read)
     tables = _reshaped(dict(read), settings, problems)

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .configuration import TOML
+from .findings.account import TOML
+from .findings.log import Log
 from .format.marks.samples import LENGTH_CLASS, MarkRecapture
-from .problems import Problems
 from .reader.dates import Calendar
 from .reader.table import Records, typed_table
 from .recaptures import NO_TAG, Tables
@@ -21,24 +21,24 @@ from .schema import Source
 from .settings import TABLES
 
 # %% ../../nbs/field/designs.ipynb #fade9af9
-def _samples_from(source: str, parts: Tables, problems: Problems) -> Tables:
+def _samples_from(source: str, parts: Tables, problems: Log) -> Tables:
     """Each of `parts`, which are rows of the table `source`, with the columns of the table that it stands for."""
     made = {}
     for name, rows in parts.items():
-        blank = typed_table(TABLES[name], Records(rows.index, {}), Source(), Calendar(), Problems())
+        blank = typed_table(TABLES[name], Records(rows.index, {}), Source(), Calendar(), Log())
         kept = [column for column in rows if column not in blank or column in ("count", "sex", "length")]
         made[name] = blank.assign(**{str(column): rows[column] for column in kept})
-        problems.files[name] = problems.files.get(source, source)
+        problems.account = problems.account.with_derived(name, source)
     return made
 
 # %% ../../nbs/field/designs.ipynb #722d22ab
-def samples_from_strata(strata: pd.DataFrame, problems: Problems) -> Tables:
+def samples_from_strata(strata: pd.DataFrame, problems: Log) -> Tables:
     kinds = {"releases": "released", "examined": "examined", "recaptures": "recaptured"}
     parts = {name: strata[strata["kind"].str.lower() == kind] for name, kind in kinds.items()}
     return _samples_from("strata", parts, problems)
 
 # %% ../../nbs/field/designs.ipynb #5531edc8
-def tidy_histories(table: pd.DataFrame, problems: Problems, width: int = 0) -> pd.DataFrame:
+def tidy_histories(table: pd.DataFrame, problems: Log, width: int = 0) -> pd.DataFrame:
     """Histories of one length, with a negative frequency parted into `count` and `lost`."""
     written = table["history"].str.upper().str.replace(" ", "").str.strip("'")
     if written.str.endswith(".0", na=True).all():
@@ -56,7 +56,7 @@ def tidy_histories(table: pd.DataFrame, problems: Problems, width: int = 0) -> p
     return table.assign(history=histories, count=table["count"].abs(), lost=(-table["count"]).clip(lower=0))
 
 
-def two_samples(histories: pd.DataFrame, problems: Problems) -> Tables:
+def two_samples(histories: pd.DataFrame, problems: Log) -> Tables:
     """The rows of the first sample, the second and both. A fish kept at the first was never a mark."""
     history = histories["history"]
     strange = history.notna() & ~history.isin(["11", "10", "01", "00"])
@@ -67,14 +67,14 @@ def two_samples(histories: pd.DataFrame, problems: Problems) -> Tables:
     return {name: rows[history.isin(kinds)].drop(columns="lost") for name, kinds in caught.items()}
 
 # %% ../../nbs/field/designs.ipynb #a0a6b90a
-def _visits_of(histories: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+def _visits_of(histories: pd.DataFrame, problems: Log) -> pd.DataFrame:
     history = histories["history"]
     strange = history[~history.str.fullmatch("[01]+")]
     problems.error("histories", "With `closed`, a history is a 0 or a 1 for each visit.", strange)
     caught = np.array([list(one) for one in history]) == "1"
     times = caught.cumsum(axis=1)
     counts, last = histories["count"].to_numpy(), caught & (times == times[:, -1:])
-    problems.files["visits"] = problems.files.get("histories", "histories")
+    problems.account = problems.account.with_derived("visits", "histories")
     return pd.DataFrame(
         {
             "date": pd.NaT,
@@ -85,7 +85,7 @@ def _visits_of(histories: pd.DataFrame, problems: Problems) -> pd.DataFrame:
     )
 
 
-def samples_from_histories(tables: Tables, options: MarkRecapture, problems: Problems) -> Tables:
+def samples_from_histories(tables: Tables, options: MarkRecapture, problems: Log) -> Tables:
     histories = tables["histories"]
     width = histories["history"].str.len().max()
     if width == 2:
@@ -103,11 +103,11 @@ def samples_from_histories(tables: Tables, options: MarkRecapture, problems: Pro
     return {}
 
 # %% ../../nbs/field/designs.ipynb #aaf65fc3
-def is_tally(name: str, problems: Problems) -> bool:
-    return (name, "unmarked") in problems.headings and (name, "count") not in problems.headings
+def is_tally(name: str, problems: Log) -> bool:
+    return problems.account.has(name, "unmarked") and not problems.account.has(name, "count")
 
 
-def with_tallied_count(name: str, table: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+def with_tallied_count(name: str, table: pd.DataFrame, problems: Log) -> pd.DataFrame:
     """`table` with the `count` that its `marked` and `unmarked` add up to."""
     tagged = table["tag"].notna() & ~table["tag"].isin(NO_TAG)
     marked = table["marked"].where(table["marked"] > 0, tagged * 1.0)
@@ -128,7 +128,7 @@ def with_recaptures(examined: pd.DataFrame, recaptures: pd.DataFrame) -> pd.Data
     return pd.concat([examined, added.set_axis(rows).astype(examined.dtypes)])
 
 # %% ../../nbs/field/designs.ipynb #54a9de8a
-def with_length_classes(tables: Tables, options: MarkRecapture, problems: Problems) -> Tables:
+def with_length_classes(tables: Tables, options: MarkRecapture, problems: Log) -> Tables:
     breaks, names = options.length_breaks, np.array([*options._classes(), None], dtype=object)
 
     def classes(lengths: "pd.Series[float]") -> Any:
@@ -141,7 +141,7 @@ def with_length_classes(tables: Tables, options: MarkRecapture, problems: Proble
         if name in tables
     }
     for name in ("releases", "examined"):
-        lengths, file = classed[name]["length"], problems.files.get(name, name)
+        lengths, file = classed[name]["length"], problems.account.label(name)
         if lengths.isna().all():
             cure = f'Give its heading in [{name}]: columns = {{ length = "..." }}.'
             problems.error(name, f"`length_breaks` needs a `length` column with values. {cure}")

@@ -16,9 +16,11 @@ from typing import NamedTuple
 import pandas as pd
 
 from .designs import tidy_histories, two_samples
+from .findings.account import Account
+from .findings.log import Log
 from .format.marks.histories import HISTORIES
 from .inp import inp_grid
-from .problems import Problems, StudyError, as_text, suggestion
+from .problems import StudyError
 from .reader.cells import Cells, folded, read_sex
 from .reader.dates import Calendar
 from .reader.files import file_bytes, plain_grid
@@ -27,7 +29,7 @@ from .reader.rows import data_rows
 from .reader.table import Records, typed_table
 from .schema import Source
 from ..methods.inputs import InputError
-from ..methods.words import joined, quoted
+from ..methods.words import as_text, joined, quoted, suggestion
 
 # %% ../../nbs/field/histories.ipynb #ed894c99
 class TwoSamples(NamedTuple):
@@ -150,13 +152,11 @@ def _grid(data: object, sheet: str | int | None, groups: Sequence[str]) -> Grid:
     return plain_grid(path, sheet)
 
 
-def _histories(
-    cells: pd.DataFrame, frequency: str | None, delimiter: str, problems: Problems
-) -> pd.DataFrame:
+def _histories(cells: pd.DataFrame, frequency: str | None, delimiter: str, problems: Log) -> pd.DataFrame:
     """The histories, with one column of frequencies or none."""
     spec = replace(HISTORIES, columns=HISTORIES.columns[:2])
     headings = {"history": str(cells.columns[0])} | ({"count": frequency} if frequency else {})
-    problems.headings |= {("histories", name): heading for name, heading in headings.items()}
+    problems.account = problems.account.with_headings("histories", headings)
     columns = {name: Cells.of(cells[heading]) for name, heading in headings.items()}
     records = data_rows(spec, Records(cells.index, columns, delimiter), Source(), problems)
     if not len(records.rows):
@@ -176,7 +176,9 @@ def read_histories(
     Where the file leaves it in doubt, `frequency` gives the headings of the columns that count fish, and `groups`
     names the columns of frequencies of a MARK file.
     """
-    problems = Problems({"histories": str(data) if isinstance(data, str | os.PathLike) else "histories"})
+    problems = Log(
+        Account().with_file("histories", str(data) if isinstance(data, str | os.PathLike) else "histories")
+    )
     with problems.reading("histories"):
         grid = _grid(data, sheet, groups)
         cells = _cells(grid)
@@ -195,5 +197,5 @@ def read_histories(
         table = pd.concat(_histories(cells, name, grid.delimiter, problems) for name in columns)
         samples = two_samples(table, problems)
     if problems.failed:
-        raise StudyError(list(dict.fromkeys(problems.found)))
+        raise StudyError(problems.findings)
     return TwoSamples(*(int(sample["count"].sum()) for sample in samples.values()))

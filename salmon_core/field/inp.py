@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from .problems import PART_STRIDE
+from .findings.account import PART_STRIDE
 from .reader.grid import Grid
 from .reader.text import decoded
 from ..methods.inputs import Floats, InputError

@@ -19,9 +19,11 @@ from typing import Any
 import pandas as pd
 from numpy.typing import NDArray
 
-from .configuration import TOML, parse_toml, read_settings
+from .configuration import parse_toml, read_settings
 from .consistency import check_season, is_unused, linked_tables
-from .problems import Line, Problem, Problems, StudyError, merged_settings, suggestion
+from .findings.account import TOML, Account, merged_settings
+from .findings.log import Log
+from .problems import Problem, StudyError, file_error
 from .questions.columns import ask_of_columns
 from .questions.evidence import DESCRIPTIVE_TABLES, Evidence, named_columns
 from .questions.files import account_of_files, ask_of_files, ask_of_overlaps
@@ -31,16 +33,17 @@ from .reader.dates import Calendar, is_stratum_name, possible_orders, season_ope
 from .reader.files import FIRST_TABLES, file_bytes, files_of_tables
 from .reader.headings import frame_parts
 from .reader.parts import file_parts, whole_table
-from .reader.table import Records, translated, typed_table
+from .reader.table import Records, describer, translated, typed_table
 from .schema import Source
 from .settings import TABLES, TOPICS, Settings
-from .study import Study
+from .study import Origin, Study
+from ..methods.findings.answers import offer
 from ..methods.inputs import InputError, one_of
-from ..methods.words import quoted
+from ..methods.words import quoted, suggestion
 
 # %% ../../nbs/field/load.ipynb #e96c6de5
 DEFAULT_SOURCE = Source.model_construct()
-_Again = Callable[[Mapping[str, Any]], Study]
+_Reread = Callable[[Mapping[str, Any]], Study]
 
 
 @dataclass(frozen=True)
@@ -50,9 +53,9 @@ class RawStudy:
     settings: Settings
     sources: Mapping[str, Source]
     records: Mapping[str, Records]
-    problems: Problems
+    problems: Log
     checksums: Mapping[str, str]
-    again: _Again | None = None
+    reread: _Reread | None = None
 
 
 def some_rows(read: RawStudy, rows: Mapping[str, NDArray[Any] | None]) -> RawStudy:
@@ -62,10 +65,15 @@ def some_rows(read: RawStudy, rows: Mapping[str, NDArray[Any] | None]) -> RawStu
         for name, whole in read.records.items()
         if name not in rows or rows[name] is not None
     }
-    return replace(read, records=records, again=None)
+    problems = read.problems.copy()
+    for name, rows_kept in records.items():
+        problems.account = problems.account.with_table(name, describe=describer(rows_kept, TABLES[name]))
+    for name in read.records.keys() - records.keys():
+        problems.account = problems.account.with_table(name, describe=None)
+    return replace(read, records=records, problems=problems, reread=None)
 
 
-def _typed(read: RawStudy, problems: Problems) -> dict[str, pd.DataFrame]:
+def _typed(read: RawStudy, problems: Log) -> dict[str, pd.DataFrame]:
     settings, sources, rows = read.settings, read.sources, read.records
     year, written = settings.year, {}
     for name, records in rows.items():
@@ -84,7 +92,9 @@ def _typed(read: RawStudy, problems: Problems) -> dict[str, pd.DataFrame]:
     opening = season_opening(written.values())
     if opening != (1, 1):
         problems.warn(
-            TOML, f"Dates with no year cross New Year; the season is taken to start in `year`, {year}."
+            TOML,
+            f"Dates with no year cross New Year; the season is taken to start in `year`, {year}.",
+            code="across_new_year",
         )
     spellings: defaultdict[str, dict[str, str]] = defaultdict(dict)
     spellings["released"] = spellings[str(settings.mark_recapture.release_strata)]
@@ -105,12 +115,12 @@ def _typed(read: RawStudy, problems: Problems) -> dict[str, pd.DataFrame]:
 def _study(
     settings: Settings,
     read: Mapping[str, pd.DataFrame],
-    problems: Problems,
+    problems: Log,
     checksums: Mapping[str, str],
-    again: _Again | None,
+    reread: _Reread | None,
 ) -> Study:
     """Link and cross-check the tables, and raise `StudyError` if any step has found an error."""
-    as_read, tables = (read, problems.copy()), dict(read)
+    origin, tables = Origin(read, problems.copy(), reread), dict(read)
     unread = problems.failed.intersection(TABLES).difference(tables)
     named = named_columns(settings)
     seen: dict[str, Evidence] = {}
@@ -131,26 +141,20 @@ def _study(
         ):
             topic.check(tables, settings, problems)
     if problems.failed:
-        raise StudyError(problems.found)
-    names = {name: problems.files.get(name, name) for name in tables}
+        raise StudyError(problems.findings)
+    names = {name: problems.account.label(name) for name in tables}
+    account = account_of_files(seen, problems)
     study = Study(
-        settings,
-        tables,
-        tuple(map(str, problems.found)),
-        names,
-        checksums,
-        tuple(problems.found),
-        account_of_files(seen, problems),
+        settings, tables, files=names, checksums=checksums, account=account, findings=tuple(problems.findings)
     )
-    object.__setattr__(study, "as_read", as_read)
-    object.__setattr__(study, "_again", again)
+    object.__setattr__(study, "origin", origin)
     return study
 
 
 def build_study(read: RawStudy) -> Study:
     """The study that some rows make. `read` is not changed."""
     problems = read.problems.copy()
-    return _study(read.settings, _typed(read, problems), problems, read.checksums, read.again)
+    return _study(read.settings, _typed(read, problems), problems, read.checksums, read.reread)
 
 # %% ../../nbs/field/load.ipynb #25bbd4e4
 STOCKS = ("horsefly", "henderson", "nicola", "shuswap", "mcdonald")
@@ -187,17 +191,17 @@ def _settings_file(path: str | os.PathLike[str]) -> Path:
 
 # %% ../../nbs/field/load.ipynb #03d4aa1b
 def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collection[str]) -> RawStudy:
-    problems, checksums = Problems({TOML: toml.name}), {}
+    problems, checksums = Log(Account(settings_file=toml.name)), {}
     if given is None:
-        with problems.reading(TOML):
+        with problems.reading(TOML, code="unreadable_settings"):
             data = file_bytes(toml, limits.SETTINGS_BYTES)
             given, checksums[toml.name] = parse_toml(data), hashlib.sha256(data).hexdigest()
     if given is None:
-        raise StudyError(problems.found)
-    problems.given = given
+        raise StudyError(problems.findings)
+    problems.account = replace(problems.account, given=given)
     settings, sources = read_settings({"name": toml.resolve().parent.name, **given}, problems)
     if given.get("format", 1) != 1:  # Nothing else in the file need mean what we take it to.
-        raise StudyError([problem for problem in problems.found if problem.message.startswith("`format`")])
+        raise StudyError([one for one in problems.findings if one.code == "later_format"])
     found = {}
     for name, paths in files_of_tables(toml.parent, sources, problems, without).items():
         source = sources.get(name, DEFAULT_SOURCE)
@@ -211,16 +215,13 @@ def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collectio
         problems.error(
             TOML,
             f"The folder has no tables. Name each file after its table, or set `file` in the table's section: {names}.",
+            code="no_tables",
         )
-    return RawStudy(
-        settings, sources, found, problems, checksums, partial(_reread, toml.resolve(), given, without)
-    )
+    return RawStudy(settings, sources, found, problems, checksums, partial(_reread, toml.resolve()))
 
 
-def _reread(
-    toml: Path, given: Mapping[str, Any], without: Collection[str], changes: Mapping[str, Any]
-) -> Study:
-    return build_study(_read_folder(toml, {**given, **changes}, without))
+def _reread(toml: Path, given: Mapping[str, Any]) -> Study:
+    return load_one_season(toml, read_raw(toml, given))
 
 
 def read_raw(
@@ -228,30 +229,38 @@ def read_raw(
 ) -> RawStudy:
     """Open a folder's files, with `given` in place of its study.toml, and `without` some tables."""
     try:
-        return _read_folder(_settings_file(path) if given is None else Path(path, TOML), given, without)
+        is_draft = given is not None and Path(path).is_dir()  # The folder may have no study.toml yet.
+        return _read_folder(Path(path, TOML) if is_draft else _settings_file(path), given, without)
     except StudyError:
         raise
     except (InputError, OSError) as fault:
         message = f"Cannot be opened ({fault.strerror})." if isinstance(fault, OSError) else str(fault)
-        raise StudyError([Problem("error", str(path), message)]) from None
+        raise StudyError([file_error(str(path), message, code="no_study")]) from None
 
 # %% ../../nbs/field/load.ipynb #a2812612
+def _settings_checksum(checksums: Mapping[str, str]) -> dict[str, str]:
+    return {file: digest for file, digest in checksums.items() if file.lower().endswith(".toml")}
+
+
 def _without_strays(path: str | os.PathLike[str], read: RawStudy, failure: StudyError) -> Study:
-    strays = [name for name in read.problems.files if name not in (TOML, *FIRST_TABLES, *read.sources)]
+    strays = [name for name in read.problems.account.tables if name not in (*FIRST_TABLES, *read.sources)]
     if not strays:
         raise failure
-    rest = read_raw(path, without=strays)
-    first = next(problem for problem in failure.problems if problem.severity == "error")
+    rest = read_raw(path, read.problems.account.given, without=strays)
+    rest = replace(rest, checksums={**_settings_checksum(read.checksums), **rest.checksums})
+    first = next(one for one in failure.findings if one.kind == "error")
     for name in strays:
-        file = read.problems.files[name]
-        rest.problems.found = [problem for problem in rest.problems.found if problem.file != file]
-        rest.problems.unread[file] = f"cannot be read as `{name}`"
+        file = read.problems.account.label(name)
+        for earlier in [one for one in rest.problems.findings if one.place.source == file]:
+            rest.problems.withdraw(earlier)
+        rest.problems.account = rest.problems.account.with_unread(file, f"cannot be read as `{name}`")
         rest.problems.ask(
             file,
             f"Left out, because the study cannot be read with it as `{name}`: {first}",
             None,
-            Line("To see all its faults", name, "file", file),
-            Line("If it is not that table", "", "ignore_files", [file]),
+            offer("read", "To see all its faults", name, "file", file),
+            offer("ignore", "If it is not that table", "", "ignore_files", [file]),
+            code="stray_table",
         )
     try:
         return build_study(rest)
@@ -264,7 +273,7 @@ def load_one_season(path: str | os.PathLike[str], read: RawStudy) -> Study:
         message = (
             "This folder holds several seasons (`each`). Use `analyze_each(folder)`, or `escapement run`."
         )
-        raise StudyError([Problem("error", str(path), message)])
+        raise StudyError([file_error(str(path), message, code="several_seasons")])
     try:
         return build_study(read)
     except StudyError as failure:
@@ -293,28 +302,33 @@ def study_from_frames(settings: Mapping[str, Any] | Settings | None = None, **ta
         settings = settings.model_dump(exclude_unset=True)
     if not isinstance(settings, Mapping | None) or not tables:
         raise InputError("Give a dict of settings, then each table by name: `releases=..., examined=...`.")
-    return _from_frames(settings or {}, tables, {})
+    return _from_frames(tables, settings or {})
 
 
-def _from_frames(
-    given: Mapping[str, Any], tables: Mapping[str, pd.DataFrame], changes: Mapping[str, Any]
-) -> Study:
-    problems = Problems({TOML: "settings"}, given={**given, **changes})
-    settings, sources = read_settings(problems.given, problems)
+def _from_frames(tables: Mapping[str, pd.DataFrame], given: Mapping[str, Any]) -> Study:
+    problems = Log(Account(given, settings_file="settings"))
+    settings, sources = read_settings(given, problems)
     found = {}
     for name, frame in tables.items():
-        problems.files[name], source = name, sources.get(name, DEFAULT_SOURCE)
+        problems.account = problems.account.with_file(name, name)
+        source = sources.get(name, DEFAULT_SOURCE)
         with problems.reading(name):
             if name not in TABLES:
                 raise InputError(f"Not a table. {suggestion(name, TABLES, 'tables')}")
             parts = frame_parts(frame, TABLES[name], source, problems)
             if records := whole_table(parts, TABLES[name], source, settings.year, problems):
                 found[name] = records
-    return build_study(RawStudy(settings, sources, found, problems, {}, partial(_from_frames, given, tables)))
+    return build_study(RawStudy(settings, sources, found, problems, {}, partial(_from_frames, tables)))
 
 # %% ../../nbs/field/load.ipynb #8f0054d3
-def _with_both(again: _Again, earlier: Mapping[str, Any], changes: Mapping[str, Any]) -> Study:
-    return again({**earlier, **changes})
+def _origin(study: Study) -> Origin:
+    """What a study was made from. One that was put together in Python is taken as it stands."""
+    if study.origin:
+        return study.origin
+    account = Account()
+    for table, file in study.files.items():
+        account = account.with_file(table, file)
+    return Origin(study.tables, Log(account), None)
 
 
 def with_settings(study: Study, **changes: Any) -> Study:
@@ -323,14 +337,12 @@ def with_settings(study: Study, **changes: Any) -> Study:
         raise InputError(
             f"`{fixed[0]}` governs how the files are read. Change it in {TOML}, and load the study again."
         )
-    tables, problems = study.as_read or (study.tables, Problems(dict(study.files)))
-    problems = problems.copy()
-    problems.files[TOML] = "settings"
+    origin = _origin(study)
+    problems = origin.log.copy()
     given = merged_settings(study.settings.model_dump(exclude_unset=True), changes)
+    sections = {name: keys for name, keys in problems.account.given.items() if name in TABLES}
+    problems.account = replace(problems.account, given=sections | given, settings_file="settings")
     settings, _ = read_settings(given, problems)
-    checksums = {
-        file: digest for file, digest in study.checksums.items() if not file.lower().endswith(".toml")
-    }
-    return _study(
-        settings, tables, problems, checksums, study._again and partial(_with_both, study._again, given)
-    )
+    outdated = _settings_checksum(study.checksums)
+    checksums = {file: digest for file, digest in study.checksums.items() if file not in outdated}
+    return _study(settings, origin.tables, problems, checksums, origin.reread)

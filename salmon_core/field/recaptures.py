@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .findings.log import Line, Log
 from .format.marks.samples import TABLES as MARK_SPECS
 from .format.marks.samples import MarkRecapture
-from .problems import Line, Problems
 from .reader.cells import Cells
 
 Tables = dict[str, pd.DataFrame]
@@ -46,7 +46,7 @@ def _too_many(faults: int, among: int) -> bool:
 
 
 def _slips(
-    table: str, at: "pd.Series[Any]", among: int, problems: Problems, *, fault: str, done: str, cure: str
+    table: str, at: "pd.Series[Any]", among: int, problems: Log, *, fault: str, done: str, cure: str
 ) -> None:
     if _too_many(len(at), among):
         problems.error(table, f"{fault}, in too many rows to be slips. {cure}", at)
@@ -63,7 +63,7 @@ def _repeats(frame: pd.DataFrame, single: "pd.Series[bool]") -> "pd.Series[str]"
 
 # %% ../../nbs/field/recaptures.ipynb #018eccbe
 def _releases(
-    releases: pd.DataFrame, options: MarkRecapture, problems: Problems
+    releases: pd.DataFrame, options: MarkRecapture, problems: Log
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The releases with each fish once, and what each tag says of its release."""
     words = releases["tag"].isin(NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
@@ -100,7 +100,7 @@ _SPELLINGS: tuple[Callable[[str], str], ...] = (
 )
 
 
-def _respelled(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+def _respelled(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: Log) -> pd.DataFrame:
     """`frame` with its tags as `releases` has them."""
     tags = frame["tag"]
     for spelling in _SPELLINGS:
@@ -128,7 +128,7 @@ def _respelled(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: P
     return frame.assign(tag=tags)
 
 # %% ../../nbs/field/recaptures.ipynb #4a8702c3
-def _candidates(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+def _candidates(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: Log) -> pd.DataFrame:
     """The rows that may be recaptures, with the words in the tag column understood."""
     if table == "examined":
         frame = frame[
@@ -181,7 +181,7 @@ def _near_misses(strange: "pd.Series[str]", unfound: "pd.Index[str]") -> "pd.Ser
 
 
 def _foreign(
-    table: str, found: pd.DataFrame, marks: pd.DataFrame, options: MarkRecapture, problems: Problems
+    table: str, found: pd.DataFrame, marks: pd.DataFrame, options: MarkRecapture, problems: Log
 ) -> "pd.Series[bool]":
     """Which rows have a tag that is not one of ours."""
     tags = found["tag"]
@@ -228,7 +228,7 @@ def _foreign(
 
 # %% ../../nbs/field/recaptures.ipynb #22d93f2f
 def _joined(
-    table: str, found: pd.DataFrame, origin: pd.DataFrame, first: pd.Timestamp, problems: Problems
+    table: str, found: pd.DataFrame, origin: pd.DataFrame, first: pd.Timestamp, problems: Log
 ) -> pd.DataFrame:
     """`found` with its release columns; `origin` holds the release of each row, and none was before `first`."""
     written = Cells.of(found["released"])
@@ -286,7 +286,7 @@ def _inherited(
     return found
 
 # %% ../../nbs/field/recaptures.ipynb #9e6982a1
-def _seen_again(table: str, found: pd.DataFrame, origin: pd.DataFrame, problems: Problems) -> "pd.Index[int]":
+def _seen_again(table: str, found: pd.DataFrame, origin: pd.DataFrame, problems: Log) -> "pd.Index[int]":
     single = found["tag"].notna() & ~origin["batch"].isin([True])
     message = f"One tag on a row of several fish. Give the tagged fish a row of its own. {_BATCH}"
     problems.error(table, message, found["tag"][single & (found["marked"] > 1)])
@@ -303,7 +303,7 @@ def _seen_again(table: str, found: pd.DataFrame, origin: pd.DataFrame, problems:
     return again.index
 
 # %% ../../nbs/field/recaptures.ipynb #977a7ff8
-def _recaptures(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, problems: Problems) -> Tables:
+def _recaptures(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, problems: Log) -> Tables:
     table = "recaptures" if "recaptures" in tables else "examined"
     examined = tables["examined"]
     found = _candidates(table, tables[table], marks, problems)
@@ -332,7 +332,7 @@ def _recaptures(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, pro
             marked=found["marked"].reindex(examined.index, fill_value=0.0),
             tag=found["tag"].reindex(examined.index),
         )
-        problems.files["recaptures"] = problems.files["examined"]
+        problems.account = problems.account.with_derived("recaptures", "examined")
     else:
         found = _inherited(found, origin, examined, options)
     declared = [column.name for spec in MARK_SPECS if spec.name == "recaptures" for column in spec.columns]
@@ -340,11 +340,9 @@ def _recaptures(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, pro
     return {"examined": examined, "recaptures": found.assign(count=found["marked"])[declared + others]}
 
 # %% ../../nbs/field/recaptures.ipynb #e6d3b21c
-def _resurvey(
-    tables: Tables, marks: pd.DataFrame, options: MarkRecapture, problems: Problems
-) -> pd.DataFrame:
+def _resurvey(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, problems: Log) -> pd.DataFrame:
     resurvey = tables["resurvey"]
-    if {("resurvey", "marked"), ("resurvey", "tag")}.isdisjoint(problems.headings):
+    if not (problems.account.has("resurvey", "marked") or problems.account.has("resurvey", "tag")):
         problems.warn(
             "resurvey",
             "No `marked` or `tag` column, so it is taken to have found no marks. If it found some, the estimate "
@@ -374,7 +372,7 @@ def _resurvey(
 
 
 def _removals(
-    removals: pd.DataFrame, marks: pd.DataFrame, options: MarkRecapture, problems: Problems
+    removals: pd.DataFrame, marks: pd.DataFrame, options: MarkRecapture, problems: Log
 ) -> pd.DataFrame:
     origin = _origins(removals, marks)
     numbered = removals["tag"].notna() & ~removals["tag"].isin(NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
@@ -391,7 +389,7 @@ def _removals(
     return removals.assign(sex=sex, release_row=origin["release_row"], **groups)[~strange].drop(again.index)
 
 
-def link_marks(tables: Tables, options: MarkRecapture, problems: Problems) -> Tables:
+def link_marks(tables: Tables, options: MarkRecapture, problems: Log) -> Tables:
     """`tables` with each marked fish once, and with `recaptures` joined to `releases`."""
     if "releases" not in tables:
         return tables

@@ -13,13 +13,14 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from .configuration import TOML
+from .findings.account import TOML
+from .findings.log import Log
 from .load import check_study
-from .problems import Problems, as_text
 from .schema import column_name
 from .settings import TABLES
 from .study import Study
 from ..methods.inputs import InputError
+from ..methods.words import as_text
 
 # %% ../../nbs/field/save.ipynb #5e3085f4
 def as_cell(value: Any) -> str:
@@ -40,7 +41,7 @@ def write_new(path: Path, text: str) -> None:
         raise InputError(f"Cannot write {path} ({fault.strerror}). Choose another place.") from None
 
 
-def _written(name: str, table: pd.DataFrame, problems: Problems) -> pd.DataFrame:
+def _written(name: str, table: pd.DataFrame, problems: Log) -> pd.DataFrame:
     """A table as text, without the declared columns that it never had."""
     declared = {column.name: column for column in TABLES[name].columns}
     columns = {}
@@ -48,18 +49,24 @@ def _written(name: str, table: pd.DataFrame, problems: Problems) -> pd.DataFrame
         column = declared.get(str(heading))
         if column and column.optional and values.isna().all():
             continue
-        if not column or column.required or (name, heading) in problems.headings or not problems.headings:
+        if (
+            not column
+            or column.required
+            or problems.account.has(name, str(heading))
+            or not problems.account.tables
+        ):
             columns[as_cell(heading)] = values.map(
                 {value: as_cell(value) for value in values.dropna().unique()}
             )
     return pd.DataFrame(columns)
 
 
-def _accounted_for(name: str, column: str, problems: Problems) -> bool:
+def _accounted_for(name: str, column: str, problems: Log) -> bool:
     """Whether a column that is not ours was settled, or was read by another table of the same file."""
-    return (name, column) in problems.settled or any(
-        column_name(heading) == column != ours and problems.files.get(other) == problems.files.get(name)
-        for (other, ours), heading in problems.headings.items()
+    return problems.account.is_settled(name, column) or any(
+        column_name(heading) == column != ours and problems.account.share_rows(other, name)
+        for other, read in problems.account.tables.items()
+        for ours, heading in read.headings.items()
     )
 
 
@@ -78,7 +85,7 @@ def save_study(study: Study, folder: str | os.PathLike[str]) -> Path:
     place = Path(folder).expanduser()
     if place.exists() and (not place.is_dir() or any(place.iterdir())):
         raise InputError(f"{place} is not an empty folder, and nothing is overwritten. Choose another name.")
-    tables, problems = study.as_read or (study.tables, Problems())
+    tables, problems = (study.origin.tables, study.origin.log) if study.origin else (study.tables, Log())
     settings = {"format": 1, "name": study.name} | study.settings.model_dump(
         exclude_unset=True, exclude_none=True
     )
@@ -90,7 +97,7 @@ def save_study(study: Study, folder: str | os.PathLike[str]) -> Path:
         section = {
             "decimal": "." * bool((table.select_dtypes("float") % 1 > 0).any(axis=None)),
             "ignore": [one for one in table if one not in ours and _accounted_for(name, str(one), problems)],
-            "accept": problems._listed(name, "accept"),
+            "accept": problems.account.listed(name, "accept"),
         }
         if any(section.values()):
             settings[name] = {key: value for key, value in section.items() if value}

@@ -143,7 +143,8 @@ class Source(Options):
     fill_down: tuple[str, ...] = Field((), description="Columns in which a blank means the same as above.")
     skip_rows: tuple[int | str, ...] = Field(
         (),
-        description='Rows that are not data: `[2, "40-55", "90-"]`, or `["crew_a.csv: 7"]` in one file of several.',
+        description='Rows that are not data: `[2, "40-55", "90-"]`, `["crew_a.csv: 7"]` in one file of '
+        'several, or `["column 2019: 7"]` in one column of `wide`.',
     )
     ignore: tuple[str | int, ...] = Field(
         (),

@@ -17,16 +17,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .configuration import TOML
+from .findings.account import TOML
+from .findings.log import Line, Log
 from .load import DEFAULT_SOURCE, RawStudy, some_rows
-from .problems import Line, Problem, Problems, StudyError, as_text, suggestion
+from .problems import StudyError, file_error
 from .reader.cells import folded, is_blank
 from .reader.dates import Calendar, possible_orders, season_opening
 from .reader.table import label_key, translated
 from .reader.where import as_days
 from .schema import Column, as_tuple, column_name
 from .settings import TABLES
-from ..methods.words import joined, plain, quoted
+from ..methods.words import as_text, joined, quoted, suggestion
 
 _Key = tuple[str, ...]
 _Rows = NDArray[np.intp]
@@ -39,7 +40,7 @@ def is_past(table: str) -> bool:
 def _names_season(read: RawStudy, table: str) -> bool:
     """Whether a table's `year` is that of its season, and not a past year or a part of the date."""
     parts = as_tuple(read.sources.get(table, DEFAULT_SOURCE).columns.get("date"))
-    heading = read.problems.headings.get((table, "year"), "year")
+    heading = read.problems.account.heading(table, "year")
     return not is_past(table) and column_name(heading) not in (column_name(str(part)) for part in parts)
 
 
@@ -115,7 +116,7 @@ def _slips(sizes: Mapping[_Key, int], place: int) -> Iterator[tuple[_Key, _Key]]
                 yield small, large
 
 
-def _ask_slip(table: str, column: str, slip: str, right: str, problems: Problems) -> None:
+def _ask_slip(table: str, column: str, slip: str, right: str, problems: Log) -> None:
     message = f"Some rows are of {quoted(slip)}, and are taken as a season of their own."
     cure = Line(f"If that is {quoted(right)}", table, "codes", {column: {slip: right}})
     problems.ask(table, message, None, cure, name=slip)
@@ -150,12 +151,12 @@ def _keys(read: RawStudy, each: list[str], openings: dict[_Key, int | None]) -> 
         name = next(name for name in each if name not in keys[table])
         if name == "year" and is_past(table):
             message = f'`{table}` is read whole, whatever its years. Take "year" out of `each`.'
-            raise StudyError([Problem("error", TOML, message)])
+            raise StudyError([file_error(TOML, message, code="bad_each")])
         message = (
-            f"`each` names {quoted(name)}, but {read.problems.files[table]} has no such column. "
+            f"`each` names {quoted(name)}, but {read.problems.account.label(table)} has no such column. "
             f"{suggestion(name, read.records[table].columns, 'columns')} Use the file's own heading in `each`."
         )
-        raise StudyError([Problem("error", TOML, message)])
+        raise StudyError([file_error(TOML, message, code="bad_each")])
     return {table: frame[[name for name in each if name in frame]] for table, frame in keys.items()}
 
 
@@ -165,9 +166,7 @@ def _order(key: _Key) -> list[tuple[str, float]]:
     ]
 
 
-def _doubts(
-    table: str, keys: pd.DataFrame, each: list[str], unplaced: list[_Rows], problems: Problems
-) -> None:
+def _doubts(table: str, keys: pd.DataFrame, each: list[str], unplaced: list[_Rows], problems: Log) -> None:
     if lacking := [name for name in each if name not in keys and not (name == "year" and is_past(table))]:
         problems.ask(
             table,
@@ -187,14 +186,14 @@ def _doubts(
 
 def _which_year(table: str, part: RawStudy, year: int) -> None:
     """Ask whether a year beside days such as 28-Dec and 4-Jan is that of the run or of the calendar."""
-    columns, headings = part.records[table].columns, part.problems.headings
+    columns, headings = part.records[table].columns, part.problems.account.of(table).headings
     if "year" in columns and "date" in columns and _names_season(part, table):
         days, order = columns["date"].values, part.sources.get(table, DEFAULT_SOURCE).date_order
         if season_opening([(days, Calendar(year, (order,) if order else possible_orders(days, year)))]) != (
             1,
             1,
         ):
-            parts = [headings[table, "year"], headings[table, "date"]]
+            parts = [headings["year"], headings["date"]]
             part.problems.ask(
                 table,
                 f"The days run over New Year, and {quoted(parts[0])} is taken as the year in which the run began.",
@@ -204,7 +203,7 @@ def _which_year(table: str, part: RawStudy, year: int) -> None:
             )
 
 
-def _calendar_note(table: str, opening: int | None, problems: Problems) -> None:
+def _calendar_note(table: str, opening: int | None, problems: Log) -> None:
     cure = "Add a `year` column to say which season each row is in."
     if opening is None:
         message = f"There are dates all the year round, and the seasons are cut at New Year. {cure}"
@@ -222,29 +221,20 @@ def _shared(read: RawStudy) -> RawStudy:
     """`read` as every season gets it: with the whole file's order of day and month, and no long lists of rows."""
     sources, problems = dict(read.sources), read.problems.copy()
     if problems.failed:
-        if not all(one.message.startswith("More cells") for one in problems.found if one.severity == "error"):
-            raise StudyError(problems.found)
+        if any(one.kind == "error" and one.code != "spilled_cells" for one in problems.findings):
+            raise StudyError(problems.findings)
         problems.failed.clear()
-        problems.found = [
-            replace(
-                one,
-                severity="warning",
-                question=True,
-                message=f"Left out of whichever season it is in. {one.message}",
-            )
-            if one.severity == "error"
+        problems.findings = [
+            replace(one, kind="question", message=f"Left out of whichever season it is in. {one.message}")
+            if one.kind == "error"
             else one
-            for one in problems.found
+            for one in problems.findings
         ]
     for table, records in read.records.items():
         source = sources.get(table, DEFAULT_SOURCE)
         if "date" in records.columns and not source.date_order:
             orders = possible_orders(records.columns["date"].values, None)
             sources[table] = source.model_copy(update={"date_order": orders[0] if len(orders) == 1 else None})
-    problems.found = [
-        replace(one, file=str(one).removesuffix(f": {plain(one.message)}"), column=None, rows=(), values=())
-        for one in problems.found
-    ]
     return replace(read, sources=sources, problems=problems)
 
 
@@ -280,7 +270,11 @@ def split_seasons(read: RawStudy) -> list[SeasonRows]:
         sizes.update({key: len(rows) for key, rows in groups[table].items() if all(key)})
     if not sizes:
         raise StudyError(
-            [Problem("error", TOML, f"No row has a {joined(each, 'and a')}, so `each` finds no season.")]
+            [
+                file_error(
+                    TOML, f"No row has a {joined(each, 'and a')}, so `each` finds no season.", code="bad_each"
+                )
+            ]
         )
     slips = {
         large: (

@@ -16,14 +16,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from .problems import as_text
 from .reader.cells import Fault, is_blank
 from .reader.files import plain_grid
 from .reader.grid import Grid
 from .reader.numbers import NOT_A_NUMBER, decimal_marks, read_numbers
 from .save import as_cell, write_new
 from ..methods.inputs import ArrayLike, InputError, as_counts, labels_of
-from ..methods.words import quoted
+from ..methods.words import as_text, quoted
 
 # %% ../../nbs/field/spas.ipynb #3cf473b3
 class Recoveries(NamedTuple):

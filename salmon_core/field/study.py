@@ -12,9 +12,21 @@ from typing import Any
 
 import pandas as pd
 
-from .problems import Problem, Problems
+from .findings.log import Log
+from .problems import Problem, Problems, as_finding, as_problem, as_problems
 from .settings import Settings
+from ..methods.findings.codes import REMARK
+from ..methods.findings.finding import Finding, distinct, finding
 from ..methods.words import counted, plain
+
+# %% ../../nbs/field/study.ipynb #6b330596
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What a study was made from."""
+
+    tables: Mapping[str, pd.DataFrame]  # As they were typed, before marks were linked.
+    log: Log  # What had been found by then. It is copied before it is added to.
+    reread: "Callable[[Mapping[str, Any]], Study] | None"  # Reads the study with other keys of study.toml.
 
 # %% ../../nbs/field/study.ipynb #2f6078e1
 @dataclass(frozen=True, eq=False, repr=False)
@@ -23,18 +35,30 @@ class Study:
 
     settings: Settings
     tables: Mapping[str, pd.DataFrame]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # The text of each finding.
     files: Mapping[str, str] = field(default_factory=dict)  # The file that each table came from.
     checksums: Mapping[str, str] = field(default_factory=dict)  # The SHA-256 of each file read.
+    problems: tuple[Problem, ...] = ()  # Each finding again, as a `Problem`.
+    # Each file or sheet, what was read from it and what was left.
+    account: tuple[tuple[str, str, str], ...] = ()
+    findings: tuple[Finding, ...] = ()  # The questions and warnings of the reader.
+    origin: Origin | None = field(default=None, init=False)  # A copy with other tables does not inherit it.
 
-    problems: tuple[Problem, ...] = ()  # The warnings again, with all their rows.
-    account: tuple[
-        tuple[str, str, str], ...
-    ] = ()  # Each file or sheet, what was read from it and what was left.
-    # The tables and their problems before marks were linked. A copy with other tables does not inherit them.
-    as_read: tuple[Mapping[str, pd.DataFrame], Problems] | None = field(default=None, init=False)
-    # Reads the study again with some keys of study.toml changed, to see what an open question is worth.
-    _again: "Callable[[Mapping[str, Any]], Study] | None" = field(default=None, init=False)
+    def __post_init__(self) -> None:
+        """Make the two views agree with the findings. What is given only in a view becomes a finding."""
+        found = list(self.findings)
+        known = set(map(as_problem, found))
+        found += [as_finding(problem) for problem in self.problems if problem not in known]
+        said = {one.text for one in found}
+        found += [finding("caution", text, code=REMARK) for text in self.warnings if text not in said]
+        object.__setattr__(self, "findings", distinct(found))
+        object.__setattr__(self, "warnings", tuple(one.text for one in self.findings))
+        object.__setattr__(self, "problems", tuple(map(as_problem, self.findings)))
+
+    @property
+    def as_read(self) -> tuple[Mapping[str, pd.DataFrame], Problems] | None:
+        """The tables and their problems before marks were linked."""
+        return (self.origin.tables, as_problems(self.origin.log)) if self.origin else None
 
     def __repr__(self) -> str:
         tables = ", ".join(f"{name} ({counted(len(table), 'row')})" for name, table in self.tables.items())

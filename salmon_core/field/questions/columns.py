@@ -51,7 +51,7 @@ def _near_name(column: UnusedColumn) -> bool:
         "dead" in absent
         and column.says(words.DEAD)
         and column.numbers is not None
-        and "auc" not in rows.problems.given
+        and "auc" not in rows.problems.account.given
     ):
         near.append(absent["dead"])
     if not near:
@@ -231,11 +231,7 @@ def ask_of_columns(rows: Evidence) -> None:
     """Ask about each unused column of a table that could change the answer."""
     columns = [UnusedColumn(rows, name) for name in rows.unused if rows.table[name].notna().any()]
     for other in rows.others.values():  # One file may hold a column of counts for each of several tables.
-        if (
-            other.tally
-            and other is not rows
-            and rows.problems.files[other.name] == rows.problems.files[rows.name]
-        ):
+        if other.tally and other is not rows and rows.problems.account.share_rows(other.name, rows.name):
             read = {
                 part
                 for name in filter(other.has, other.declared)

@@ -14,13 +14,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import PART_STRIDE, Line
+from ..findings.account import PART_STRIDE
 from . import vocabulary as words
 from .evidence import DESCRIPTIVE_TABLES, Evidence, UnusedColumn
 from .vocabulary import says
 from ..reader.cells import bare_heading, heading_key
 from ..reader.headings import LOOKALIKES, count_cure
 from ..settings import TABLES
+from ...methods.findings.answers import Answer
 from ...methods.words import joined, quoted
 
 # %% ../../../nbs/field/questions/counts.ipynb #ab1ab2bc
@@ -117,7 +118,7 @@ def _is_second_count(column: UnusedColumn, numbers: NDArray[np.float64]) -> bool
     fish, read = column.rows.fish, column.rows.heading(str(column.rows.tally))
     if says(read, "unmarked untagged unclipped wild") and column.says(f"{words.MARKED} hatchery"):
         return True
-    other_year = re.fullmatch(r"(19|20)\d\d", column.heading) and not column.rows.problems._setting(
+    other_year = re.fullmatch(r"(19|20)\d\d", column.heading) and not column.rows.problems.account.setting(
         column.rows.name, "wide"
     )
     if other_year or (
@@ -139,12 +140,12 @@ def _is_second_count(column: UnusedColumn, numbers: NDArray[np.float64]) -> bool
     return bool(together > 0.2 if idle else together > max(0.5, 2 / np.sqrt(len(fish))))
 
 
-def _ways_to_count(rows: Evidence, headings: list[str], beside: bool) -> list[Line]:
+def _ways_to_count(rows: Evidence, headings: list[str], beside: bool) -> list[Answer]:
     """The line that would read some columns as counts, if one would."""
     if rows.tally is None:
         return [count_cure(TABLES[rows.name], headings, rows.problems, list(filter(rows.has, rows.declared)))]
     read = rows.heading(rows.tally).split(" + ")
-    if wide := rows.problems._setting(rows.name, "wide"):
+    if wide := rows.problems.account.setting(rows.name, "wide"):
         lists = {key: entry for key, entry in wide.items() if isinstance(entry, list)}
         new = set(map(heading_key, headings)).isdisjoint(
             heading_key(label) for entry in lists.values() for label in entry
@@ -183,7 +184,7 @@ def ask_of_counts(rows: Evidence, columns: list[UnusedColumn]) -> set[str]:
         first, *others = found
         headings = [one.heading for one in found]
         answers = _ways_to_count(rows, headings, beside=any(one.holds_dates for one in columns))
-        numbers, wide = np.asarray(first.numbers), rows.problems._setting(rows.name, "wide")
+        numbers, wide = np.asarray(first.numbers), rows.problems.account.setting(rows.name, "wide")
         if rows.tally is None and not others and np.isnan(numbers).any():
             answers.append(rows.answer("", "codes", {"count": {"": 1}}))
         elif (

@@ -16,12 +16,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import Line, Problems
+from ..findings.log import Line, Log
 from .vocabulary import says
 from ..reader.cells import Cells
 from ..reader.dates import date_readings
 from ..schema import Column, column_name
 from ..settings import TABLES, Settings
+from ...methods.findings.answers import Answer
 from ...methods.words import quoted
 
 # %% ../../../nbs/field/questions/evidence.ipynb #b65667e1
@@ -66,7 +67,7 @@ class Evidence:
     name: str
     tables: Mapping[str, pd.DataFrame]
     named: set[str]  # The columns that settings name.
-    problems: Problems
+    problems: Log
     others: dict[str, "Evidence"] = field(default_factory=dict)
 
     @property
@@ -83,10 +84,10 @@ class Evidence:
 
     def has(self, column: str) -> bool:
         """Whether the file has a column that is read as this one of ours."""
-        return column in self.declared and (self.name, column) in self.problems.headings
+        return column in self.declared and self.problems.account.has(self.name, column)
 
     def heading(self, column: str) -> str:
-        return self.problems.headings.get((self.name, column), column)
+        return self.problems.account.heading(self.name, column)
 
     def of(self, table: str) -> "Evidence | None":
         """The evidence of another table, if the study has it."""
@@ -94,7 +95,7 @@ class Evidence:
             self.others[table] = Evidence(table, self.tables, self.named, self.problems, self.others)
         return self.others.get(table)
 
-    def answer(self, meaning: str, key: str, value: Any) -> Line:
+    def answer(self, meaning: str, key: str, value: Any) -> Answer:
         return Line(meaning, self.name, key, value)
 
     @property
@@ -104,7 +105,7 @@ class Evidence:
         return [
             name
             for name in self.columns
-            if name not in known and (self.name, name) not in self.problems.settled
+            if name not in known and not self.problems.account.is_settled(self.name, name)
         ]
 
     @cached_property
@@ -239,7 +240,7 @@ class UnusedColumn:
         """Whether rows of one group differ in it."""
         return bool(group_codes([groups, self.cells.codes], len(groups)).max() > groups.max())
 
-    def ask(self, message: str, rows: Mask | None, *answers: Line) -> bool:
+    def ask(self, message: str, rows: Mask | None, *answers: Answer) -> bool:
         """Ask about the column, with `ignore` for the last answer."""
         cells = self.rows.table[self.name]
         last = self.rows.answer("If it has no bearing", "ignore", [self.own_name])
@@ -248,7 +249,7 @@ class UnusedColumn:
         )
         return True
 
-    def only(self, kept: Mask, meaning: str | None = None) -> Line:
+    def only(self, kept: Mask, meaning: str | None = None) -> Answer:
         """The answer that keeps the rows with some of the values."""
         values = np.array(self.cells.values, dtype=object)
         one = kept.sum() == 1 and values[kept][0] != ""

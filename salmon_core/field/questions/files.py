@@ -17,7 +17,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..problems import PART_STRIDE, Line, Problems
+from ..findings.account import PART_STRIDE
+from ..findings.log import Line, Log
+from ..findings.settling import skipping
 from .evidence import DESCRIPTIVE_TABLES, Evidence
 from .vocabulary import SPECIES, says
 from ..reader.cells import Cells, bare_heading, heading_key, read_tag
@@ -36,6 +38,7 @@ from ..reader.text import decoded, text_grid
 from ..reader.where import as_days, meets_condition
 from ..schema import Column, Source
 from ..settings import TABLES
+from ...methods.findings.answers import Answer
 from ...methods.inputs import InputError
 from ...methods.words import counted, joined, quoted
 
@@ -63,12 +66,6 @@ def _could_be(row: Collection[Any]) -> list[str]:
     return sorted(fits, key=fits.__getitem__, reverse=True)
 
 # %% ../../../nbs/field/questions/files.ipynb #e2763984
-def _labels(table: str, problems: Problems) -> list[str]:
-    """The files, or "file [sheet]", that a table was read from."""
-    label = problems.files[table]
-    return list(dict.fromkeys(part for part, _ in problems.parts.get(label, [(label, {})])))
-
-
 def _both_days(grid: Grid, records: Records) -> tuple[list[int], list[int]]:
     """The dates of a table, and those of a sheet."""
 
@@ -96,7 +93,7 @@ def _days_apart(grid: Grid, records: Records) -> float:
 
 
 def _likeness(
-    file: str, sheet: str | None, grid: Grid, read: Mapping[str, Records], problems: Problems
+    file: str, sheet: str | None, grid: Grid, read: Mapping[str, Records], problems: Log
 ) -> str | None:
     """The table that an unread sheet seems to be, or to be more of; "" if it holds fish of no table that we can tell."""
     rows = [grid.row(place) for place in range(len(grid.rows))]
@@ -109,7 +106,7 @@ def _likeness(
     for table, records in read.items():
         ours = [column.name for column in TABLES[table].columns if column.name in records.columns]
         own = {
-            name: set(map(bare_heading, problems.headings[table, name].split(" + ")))
+            name: set(map(bare_heading, problems.account.heading(table, name).split(" + ")))
             for name in records.columns
         }
         shared = max(([name for name in own if own[name] & row] for row in keys), key=len)
@@ -119,7 +116,7 @@ def _likeness(
             and 3 * len(set(shared) & set(ours)) >= 2 * len(ours)
             and (not telling or telling & set(shared))
         ):
-            same_file = any(label.startswith(f"{file} [") for label in _labels(table, problems))
+            same_file = any(label.startswith(f"{file} [") for label in problems.account.of(table).labels)
             alike = len(shared) / max(
                 len(row) + len(own) - len(shared) for row in keys if own[shared[0]] & row
             )
@@ -142,7 +139,7 @@ def _likeness(
         for cells in grid.columns
     )
     dated = [sum(map(bool, map(date_readings, row))) > 0 for row in rows]
-    headless = sheet and all(dated[:3]) and any(file in problems.files[table] for table in read)
+    headless = sheet and all(dated[:3]) and any(file in problems.account.label(table) for table in read)
     counted_fish = sum(dated) > len(rows) / 2 and any(
         says(cell, f"{SPECIES} live count* passed chop*")
         for row in rows[: dated.index(True)][-1:]
@@ -151,7 +148,7 @@ def _likeness(
     return "" if tagged or headless or counted_fish else None
 
 
-def _has_more(path: Path, read: Mapping[str, Records], problems: Problems) -> bool:
+def _has_more(path: Path, read: Mapping[str, Records], problems: Log) -> bool:
     """Whether a file in a subfolder carries on a table. Raw copies and other years' files do not."""
     with suppress(InputError):
         if (
@@ -167,20 +164,20 @@ def _has_more(path: Path, read: Mapping[str, Records], problems: Problems) -> bo
 
 
 def _ways_to_read(
-    table: str, file: str, sheets: list[Any], read: Mapping[str, Records], problems: Problems
-) -> Iterator[Line]:
+    table: str, file: str, sheets: list[Any], read: Mapping[str, Records], problems: Log
+) -> Iterator[Answer]:
     one = sheets[0] if len(sheets) == 1 else sheets
     if table in read:
-        places = [label.removesuffix("]").partition(" [") for label in _labels(table, problems)]
+        places = [label.removesuffix("]").partition(" [") for label in problems.account.of(table).labels]
         if all(place[0] == file for place in places):
-            earlier = [] if problems._setting(table, "sheet") else [place[2] for place in places]
+            earlier = [] if problems.account.setting(table, "sheet") else [place[2] for place in places]
             yield Line("If it holds more rows", table, "sheet", [*earlier, *sheets])
             if len(sheets) == 1:
                 yield Line("If it takes the other's place", table, "sheet", one)
-                yield Line("", "", "ignore_files", _labels(table, problems))
+                yield Line("", "", "ignore_files", problems.account.of(table).labels)
             return
         if one is None or (len(sheets) == 1 and not places[0][2]):
-            earlier = [] if problems._setting(table, "file") else [places[0][0]]
+            earlier = [] if problems.account.setting(table, "file") else [places[0][0]]
             yield Line("If it holds more rows", table, "file", [*earlier, file])
             yield from [Line("", table, "sheet", one)] * (one is not None)
     yield Line(
@@ -188,15 +185,20 @@ def _ways_to_read(
     )
     yield from [Line("", table, "sheet", one)] * (one is not None)
     if table in read:
-        yield Line("", "", "ignore_files", _labels(table, problems))
+        yield Line("", "", "ignore_files", problems.account.of(table).labels)
 
 
 def ask_of_files(
-    folder: Path, read: Mapping[str, Records], checksums: Mapping[str, str], problems: Problems
+    folder: Path, read: Mapping[str, Records], checksums: Mapping[str, str], problems: Log
 ) -> None:
     """Look at every file and sheet that was not read, and ask about those that are like a table."""
     sheets_read: defaultdict[str, set[str]] = defaultdict(set)
-    for label in (label for table in problems.files if table in TABLES for label in _labels(table, problems)):
+    for label in (
+        label
+        for table in problems.account.tables
+        if table in TABLES
+        for label in problems.account.of(table).labels
+    ):
         file = max((file for file in checksums if label.startswith(file)), key=len, default=label)
         sheets_read[file].add(label[len(file) + 2 : -1])
     beside = [
@@ -209,7 +211,9 @@ def ask_of_files(
     present, below = files_present(folder), []
     for inner in sorted(path.name for path in folder.iterdir() if path.is_dir() and path.name[0] != "."):
         if not any(file.startswith(f"{inner}/") for file in checksums):
-            problems.unread[f"{inner}/"] = "a folder, searched only for more of the tables that are read"
+            problems.account = problems.account.with_unread(
+                f"{inner}/", "a folder, searched only for more of the tables that are read"
+            )
             with suppress(OSError):
                 names = files_present(folder / inner)
                 if "study.toml" not in map(str.lower, names) and not is_ignored(inner, problems):
@@ -223,28 +227,29 @@ def ask_of_files(
         if file.lower().endswith(".toml") or "" in sheets_read[file] or file in problems.failed:
             continue
         if why := _plainly_harmless(file, present, problems) if file not in checksums else "":
-            problems.unread[file] = why
+            problems.account = problems.account.with_unread(file, why)
             continue
         try:
             data = file_bytes(folder / file)
             copied = file not in checksums and hashlib.sha256(data).hexdigest() in checksums.values()
             tops = {} if copied else _tops(data, sheets_read[file])
         except InputError as fault:
-            problems.unread[file] = f"cannot be opened: {fault}"
+            problems.account = problems.account.with_unread(file, f"cannot be opened: {fault}")
             if (table := named_like(file)[0]) and file not in checksums:
                 answer = Line("If it is no part of the study", "", "ignore_files", [file])
                 problems.ask(file, f"Named like `{table}`, but not read. {fault}", None, answer)
             continue
-        problems.unread |= {file: "a copy of a file that is read"} if copied else {}
+        if copied:
+            problems.account = problems.account.with_unread(file, "a copy of a file that is read")
         alike = defaultdict(list)
         for sheet, grid in tops.items():
             label = file if sheet is None else f"{file} [{sheet}]"
             if is_ignored(label, problems):
-                problems.unread[label] = "listed in `ignore_files`"
+                problems.account = problems.account.with_unread(label, "listed in `ignore_files`")
             elif (table := _likeness(file, sheet, grid, read, problems)) is None:
-                problems.unread[label] = "not like any table"
+                problems.account = problems.account.with_unread(label, "not like any table")
             else:
-                problems.unread[label] = "see the open questions"
+                problems.account = problems.account.with_unread(label, "see the open questions")
                 alike[table].append(sheet)
         for table, sheets in alike.items():
             labels = [file if sheet is None else f"{file} [{sheet}]" for sheet in sheets]
@@ -253,7 +258,7 @@ def ask_of_files(
                 if table
                 else "seems to list fish; if it does, name it in its table's section"
             )
-            like += f", which is read from {problems.files[table]}" if table in read else ""
+            like += f", which is read from {problems.account.label(table)}" if table in read else ""
             answers = _ways_to_read(table, file, sheets, read, problems) if table else ()
             problems.ask(
                 joined(labels),
@@ -264,7 +269,7 @@ def ask_of_files(
             )
 
 
-def _plainly_harmless(file: str, present: Collection[str], problems: Problems) -> str:
+def _plainly_harmless(file: str, present: Collection[str], problems: Log) -> str:
     if is_ignored(file, problems):
         return "listed in `ignore_files`"
     if file == "tables.xlsx" and "results.json" in present:
@@ -274,14 +279,17 @@ def _plainly_harmless(file: str, present: Collection[str], problems: Problems) -
 # %% ../../../nbs/field/questions/files.ipynb #b4e5ce33
 def _places(rows: Evidence, label: str) -> "pd.Index[int]":
     """The rows of one file or sheet that a table holds."""
-    index, parts = rows.table.index, rows.problems.parts.get(rows.problems.files[rows.name], [(label, {})])
+    index, parts = (
+        rows.table.index,
+        rows.problems.account.of(rows.name).parts,
+    )
     return (
-        index[np.isin(index // PART_STRIDE, [i for i, (part, _) in enumerate(parts) if part == label])]
+        index[np.isin(index // PART_STRIDE, [i for i, part in enumerate(parts) if part.label == label])]
         % PART_STRIDE
     )
 
 
-def _events(releases: Evidence, examined: Evidence) -> list[Line]:
+def _events(releases: Evidence, examined: Evidence) -> list[Answer]:
     """The `where` of each sample, if a column has one value for the earlier rows and another for the later."""
     for name in examined.unused if examined.has("date") else ():
         days = examined.table.groupby(name)["date"].agg(["min", "median", "max"]).sort_values("median")
@@ -291,7 +299,10 @@ def _events(releases: Evidence, examined: Evidence) -> list[Line]:
             and days["median"].iloc[0] < days["min"].iloc[1]
         ):
             first, second = ({examined.heading(name): value} for value in days.index)
-            examined.problems.settled |= {("releases", name), ("examined", name)}
+            account = examined.problems.account
+            examined.problems.account = account.with_settled("releases", [name]).with_settled(
+                "examined", [name]
+            )
             return [
                 examined.answer("If this column tells them apart", "where", second),
                 *[releases.answer("", "where", first)] * (name in releases.table),
@@ -301,7 +312,7 @@ def _events(releases: Evidence, examined: Evidence) -> list[Line]:
 
 def _one_sided(one: Evidence, other: Evidence) -> None:
     """Ask about a `where` of one sample that rows of the other would not meet."""
-    wheres = [rows.problems._setting(rows.name, "where") or {} for rows in (one, other)]
+    wheres = [rows.problems.account.setting(rows.name, "where") or {} for rows in (one, other)]
     for key, condition in wheres[0].items():
         name = next(
             (
@@ -339,7 +350,11 @@ def ask_of_overlaps(tables: Mapping[str, Evidence]) -> None:
         if samples and "study.toml" not in problems.failed:
             _one_sided(one, other)
             _one_sided(other, one)
-        shared = [label for label in _labels(one.name, problems) if label in _labels(other.name, problems)]
+        shared = [
+            label
+            for label in problems.account.of(one.name).labels
+            if label in problems.account.of(other.name).labels
+        ]
         counts = {rows.tally and rows.heading(rows.tally) for rows in (one, other)}
         if shared and len(counts) == 1:
             first, second = (_places(rows, shared[0]).unique() for rows in (one, other))
@@ -358,12 +373,12 @@ def ask_of_overlaps(tables: Mapping[str, Evidence]) -> None:
             if 2 * len(at_once) > len(tags) and 2 * len(at_once) > len(released):
                 message = "Counted as recaptures, but found on the day of release, as if these rows were the releases."
                 answers = _events(one, other) or [
-                    problems._skipping("If they are the releases", "examined", at_once.index)
+                    skipping("If they are the releases", "examined", at_once.index)
                 ]
                 problems.ask("examined", message, at_once, *answers, name="same rows")
 
 # %% ../../../nbs/field/questions/files.ipynb #5d76b71d
-def account_of_files(tables: Mapping[str, Evidence], problems: Problems) -> tuple[tuple[str, str, str], ...]:
+def account_of_files(tables: Mapping[str, Evidence], problems: Log) -> tuple[tuple[str, str, str], ...]:
     lines = []
     for name, rows in tables.items():
         used = [
@@ -379,18 +394,14 @@ def account_of_files(tables: Mapping[str, Evidence], problems: Problems) -> tupl
             "count" in rows.declared and name not in ("strata", "tallies")
         )
         taken = {heading_key(part) for column in used for part in rows.heading(column).split(" + ")}
-        taken |= set(map(heading_key, problems._setting(name, "where") or ()))
+        taken |= set(map(heading_key, problems.account.setting(name, "where") or ()))
         unused = [
             quoted(rows.heading(c))
             for c in rows.columns
             if c not in (*used, *rows.declared) and heading_key(rows.heading(c)) not in taken
         ]
-        left = [
-            f"{counted(number, 'row')} {why}"
-            for (table, why), number in problems.left.items()
-            if table == name
-        ]
+        left = [f"{counted(number, 'row')} {why}" for why, number in problems.account.of(name).left.items()]
         left += [f"column{'s' * (len(unused) > 1)} {', '.join(unused)}"] * bool(unused)
         read = f"{name}: {counted(len(rows.table), 'row')}{fish}; columns {', '.join(shown)}"
-        lines.append((joined(_labels(name, problems)), read, "; ".join(left)))
-    return (*lines, *((label, "", why) for label, why in problems.unread.items()))
+        lines.append((joined(problems.account.of(name).labels), read, "; ".join(left)))
+    return (*lines, *((label, "", why) for label, why in problems.account.unread.items()))

@@ -14,7 +14,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from ..problems import Line
+from ..findings.log import Line
 from . import vocabulary as words
 from salmon_core.field.questions.evidence import (
     DESCRIPTIVE_TABLES,
@@ -25,6 +25,7 @@ from salmon_core.field.questions.evidence import (
 )
 from .vocabulary import says
 from ..reader.cells import folded
+from ...methods.findings.answers import Answer
 from ...methods.words import joined, quoted
 
 # %% ../../../nbs/field/questions/kinds.ipynb #301aa7c7
@@ -63,7 +64,7 @@ def _years(column: UnusedColumn) -> bool:
 
 def _likeliest(column: UnusedColumn) -> Mask:
     """The value that the study is most likely about: named in its title, marked, going up, or the commonest."""
-    rows, title = column.rows, folded(column.rows.problems.given.get("name", ""))
+    rows, title = column.rows, folded(column.rows.problems.account.given.get("name", ""))
     marks = column.total(rows.marks) if rows.marks is not None else np.zeros(len(column.cells.values))
     twin = column.twin()
     merits = [
@@ -103,7 +104,7 @@ def _named_kinds(column: UnusedColumn) -> str | None:
     if (
         remarks and not rows.tally
     ):  # A longer remark counts if it starts with a fish that the title does not name.
-        title = folded(rows.problems.given.get("name", ""))
+        title = folded(rows.problems.account.given.get("name", ""))
         starts = {value: folded(value).split()[0] for value in values if value not in short and folded(value)}
         species += [
             value for value, word in starts.items() if says(word, words.SPECIES) and word not in title
@@ -252,7 +253,7 @@ def _behaviour(column: UnusedColumn, trusted: bool) -> tuple[str | None, Mask | 
     return None, None
 
 
-def _ways_to_add(column: UnusedColumn, kept: Mask) -> Iterator[Line]:
+def _ways_to_add(column: UnusedColumn, kept: Mask) -> Iterator[Answer]:
     """The answers that read the column as one of ours."""
     rows, values = column.rows, column.cells.values
     absent = {name for name in rows.declared if not rows.has(name)}
@@ -304,7 +305,7 @@ def ask_of_kinds(column: UnusedColumn) -> bool:
     shared = [value for value, keep in zip(values, kept, strict=True) if keep]
     if twin and 0 < (same := np.isin(twin.cells.values, shared)).sum() < len(same):
         answers.append(twin.only(same, ""))
-        rows.problems.settled.add((twin.rows.name, twin.name))
+        rows.problems.account = rows.problems.account.with_settled(twin.rows.name, [twin.name])
     if (
         len(values) <= 3
         and kept.sum() == 1

@@ -18,25 +18,25 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import PART_STRIDE, Line, as_text
+from ..findings.account import PART_STRIDE
+from ..findings.log import Line
+from ..findings.settling import skipping
 from .evidence import DESCRIPTIVE_TABLES, MARK_TABLES, Evidence, Mask, group_codes
 from .vocabulary import HARMLESS, PLACE, SHIFT, TRAIT, says
 from ..reader.cells import Cells, folded, heading_key, is_blank
 from ..reader.dates import first_of_range
 from ..reader.table import Records
-from ...methods.words import quoted
+from ...methods.words import as_text, quoted
 
 
 def _ask(rows: Evidence, records: Records, odd: Mask, message: str, meaning: str, name: str) -> None:
     """Ask about some rows, which `skip_rows` would leave out."""
     if odd.any():
-        answer = rows.problems._skipping(meaning, rows.name, records.rows[odd])
+        answer = skipping(meaning, rows.name, records.rows[odd])
         at = (
             records.shown("date", odd) if "date" in records.columns else pd.DataFrame(index=records.rows[odd])
         )
-        long = len(answer.value) > 100
-        message += f" {meaning}, delete them; `escapement check --json` lists them all." * long
-        rows.problems.ask(rows.name, message, at, *[answer] * (not long), name=name)
+        rows.problems.ask(rows.name, message, at, answer, name=name)
 
 # %% ../../../nbs/field/questions/rows.ipynb #623852d9
 _NO_FISH = re.compile(
@@ -113,7 +113,7 @@ def _filler_tags(rows: Evidence, records: Records) -> None:
         answers = [
             rows.answer("If they were let go unmarked", "where", {"tag": {"not": at.unique().tolist()}})
         ]
-        if "examined" in rows.problems.files:
+        if "examined" in rows.problems.account.tables:
             answers.append(Line("", "examined", "no_tag", at.unique().tolist()))
         message = "It looks like a code for no tag, but is read as one fish's tag."
         rows.problems.ask(rows.name, message, at, *answers, name="filler tags")
@@ -243,10 +243,8 @@ def _totals_and_repeats(rows: Evidence, records: Records) -> None:
         ):  # With one row a day, a serial number or initials excuse no second.
             labels = [name for name in labels if _may_divide(rows, name)]
         later = _later(keys := group_codes([rows.keys, rows.groups(labels)], size))
-        if parts := rows.problems.parts.get(
-            rows.problems.files[rows.name]
-        ):  # Two files or sheets give one day.
-            files = pd.factorize(np.array([label for label, _ in parts]))[0][records.rows // PART_STRIDE]
+        if len(parts := rows.problems.account.of(rows.name).parts) > 1:  # Two files or sheets give one day.
+            files = pd.factorize(np.array([part.label for part in parts]))[0][records.rows // PART_STRIDE]
             again |= later & ~_later(group_codes([keys, files], size))
         again |= later & (later.mean() <= 0.2 or np.bincount(keys).max() == 2)
     elif rows.tally and (several := rows.fish > 1).sum() > 2:
@@ -352,7 +350,7 @@ def _far_dates(rows: Evidence, records: Records) -> None:
 
 
 def _date_ranges(rows: Evidence, records: Records) -> None:
-    if rows.has("date") and rows.problems.given.get("year"):
+    if rows.has("date") and rows.problems.account.given.get("year"):
         at = records.shown("date", records.columns["date"].where(first_of_range))
         rows.problems.ask(
             rows.name,
@@ -464,11 +462,11 @@ def _odd_days(rows: Evidence, records: Records) -> None:
         ),
     ):
         if odd.any() and not any(
-            set(records.rows[odd] % PART_STRIDE) <= set(one.rows)
-            for one in rows.problems.found
-            if one.question and one.file == rows.problems.files[rows.name]
+            set(records.rows[odd] % PART_STRIDE) <= set(one.place.rows)
+            for one in rows.problems.findings
+            if one.kind == "question" and one.place.source == rows.problems.account.label(rows.name)
         ):
-            answer = rows.problems._skipping(meaning, rows.name, records.rows[odd])
+            answer = skipping(meaning, rows.name, records.rows[odd])
             rows.problems.ask(rows.name, message, records.shown(str(rows.tally), odd), answer, name=name)
 
 

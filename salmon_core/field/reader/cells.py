@@ -19,7 +19,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import as_text
+from ...methods.words import as_text
 
 # %% ../../../nbs/field/reader/cells.ipynb #ad6d2324
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\u00ad"))
@@ -51,7 +51,7 @@ class Cells:
         return cls(np.where(codes < 0, len(values), codes), values + [""] * bool((codes < 0).any()))
 
     @classmethod
-    def _constant(cls, value: Any, rows: int) -> Self:
+    def constant(cls, value: Any, rows: int) -> Self:
         return cls(np.zeros(rows, np.int32), [value])
 
     def where(self, test: Callable[[Any], object]) -> NDArray[np.bool_]:

@@ -13,13 +13,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..problems import Line, Problems, as_text
+from ..findings.log import Line, Log
 from .cells import Cells, heading_key, is_blank, read_tag
 from .numbers import decimal_marks, read_numbers
 from .table import Records, translated
 from .wide import heading_position
 from ..schema import Column, Source, TableSpec, column_name
-from ...methods.words import joined, quoted
+from ...methods.words import as_text, joined, quoted
 
 # %% ../../../nbs/field/reader/combined.ipynb #aeb87975
 def _sums(rows: Sequence[Sequence[Any]], column: Column, source: Source, delimiter: str) -> list[Any]:
@@ -41,7 +41,7 @@ def _sums(rows: Sequence[Sequence[Any]], column: Column, source: Source, delimit
 
 
 def _ask_of_sum(
-    table: str, name: str, read: Mapping[str, list[Any]], columns: Sequence[Cells], problems: Problems
+    table: str, name: str, read: Mapping[str, list[Any]], columns: Sequence[Cells], problems: Log
 ) -> None:
     """Ask if one of the columns that are added is the sum of the others."""
     if not 2 < len(read) == len(columns):
@@ -91,7 +91,7 @@ def combine_columns(
     headings: list[str],
     columns: list[Cells],
     whole: Records,
-    problems: Problems,
+    problems: Log,
 ) -> tuple[dict[str, int], list[int], dict[str, str]]:
     """Append a column for each list in `columns`. Returns their positions, those used up, and the tags' aliases."""
     declared, own = {column.name: column for column in spec.columns}, list(headings)

@@ -13,8 +13,8 @@ from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from ..problems import as_text
 from .cells import Fault, folded
+from ...methods.words import as_text
 
 # %% ../../../nbs/field/reader/dates.ipynb #e668173e
 class _Day(NamedTuple):

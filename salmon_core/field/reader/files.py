@@ -11,14 +11,14 @@ from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
-from ..problems import Line, Problems, suggestion
+from ..findings.log import Line, Log
 from . import limits
 from .grid import Grid
 from .text import Recogniser, decoded, text_grid
 from ..schema import Source, as_tuple, column_name
 from ..settings import TABLES
 from ...methods.inputs import InputError
-from ...methods.words import quoted
+from ...methods.words import quoted, suggestion
 
 # %% ../../../nbs/field/reader/files.ipynb #6e1fc139
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -67,10 +67,11 @@ def named_like(name: str) -> tuple[str | None, bool]:
     return next(iter(near or [table for table in TABLES if table in words]), None), bool(near)
 
 
-def is_ignored(name: str, problems: Problems) -> bool:
+def is_ignored(name: str, problems: Log) -> bool:
     """Whether `ignore_files` lists a file or a "file [sheet]"; * stands for any letters."""
     patterns = (
-        re.escape(column_name(str(one))).replace(r"\*", ".*") for one in problems._listed("", "ignore_files")
+        re.escape(column_name(str(one))).replace(r"\*", ".*")
+        for one in problems.account.listed("", "ignore_files")
     )
     return any(re.fullmatch(pattern, column_name(name)) for pattern in patterns)
 
@@ -80,7 +81,7 @@ def files_present(folder: Path) -> list[str]:
 
 
 def files_of_tables(
-    folder: Path, sources: Mapping[str, Source], problems: Problems, without: Collection[str] = ()
+    folder: Path, sources: Mapping[str, Source], problems: Log, without: Collection[str] = ()
 ) -> dict[str, list[str]]:
     """The files of each table that the folder holds."""
     present = files_present(folder)
@@ -115,14 +116,16 @@ def files_of_tables(
         if unread and near and like in FIRST_TABLES and like not in (*found, *sources):
             problems.error(
                 file,
-                f"Not read, but named like `{like}`. {Line('If it is that table', like, 'file', file)} "
-                f"{problems._whole_line(Line('If not', '', 'ignore_files', [file]))}",
+                f"Not read, but named like `{like}`.",
+                None,
+                Line("If it is that table", like, "file", file),
+                Line("If not", "", "ignore_files", [file]),
             )
             problems.failed.add(like)
     return found
 
 # %% ../../../nbs/field/reader/files.ipynb #3911a932
-def table_files(folder: Path, sources: Mapping[str, Source], problems: Problems) -> dict[str, str]:
+def table_files(folder: Path, sources: Mapping[str, Source], problems: Log) -> dict[str, str]:
     """The file of each table that the folder holds, or the first if it has several."""
     return {table: files[0] for table, files in files_of_tables(folder, sources, problems).items()}
 

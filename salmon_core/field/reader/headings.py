@@ -16,17 +16,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..problems import Line, Problems, as_text, suggestion
+from ..findings.log import Line, Log
 from . import limits
 from .cells import MERGED, Cells, bare_heading, heading_key, is_blank
 from .combined import combine_columns
 from .grid import Grid
 from .rows import skipped_rows
-from .table import Records
+from .table import Records, describer
 from .wide import lengthened, wide_names
 from ..schema import Source, TableSpec, as_tuple, column_name
+from ...methods.findings.answers import Answer
 from ...methods.inputs import InputError
-from ...methods.words import joined, quoted
+from ...methods.words import as_text, joined, quoted, suggestion
 
 # %% ../../../nbs/field/reader/headings.ipynb #bfa09e4f
 def headings_in(row: Sequence[Any], spec: TableSpec, source: Source) -> int:
@@ -51,13 +52,13 @@ def _ignored(source: Source, headings: Sequence[str]) -> list[int]:
 
 
 def _positions(
-    spec: TableSpec, source: Source, headings: list[str], columns: Sequence[Cells], problems: Problems
+    spec: TableSpec, source: Source, headings: list[str], columns: Sequence[Cells], problems: Log
 ) -> dict[str, int] | None:
     """Where each of our columns is, or None if one cannot be placed."""
     declared = {column.name: column for column in spec.columns}
     mapped = {column_name(name): heading for name, heading in source.columns.items()}
     keys, plain = list(map(heading_key, headings)), list(map(bare_heading, headings))
-    wanted_elsewhere = set(map(heading_key, problems._listed("", "each")))
+    wanted_elsewhere = set(map(heading_key, problems.account.listed("", "each")))
     ignored = _ignored(source, headings)
     positions: dict[str, int] = {}
     faults = []
@@ -95,7 +96,13 @@ def _positions(
             if name == "date":
                 cure = "If they are blocks of one table side by side, put one below the other. If not, choose one "
                 cure += f"by position in [{spec.name}]: columns = {{ date = {found[0] + 1} }}."
-            faults.append(f"Columns {places} are both headed {quoted(wanted)}, and they differ. {cure}")
+            faults.append(
+                (
+                    "repeated_heading",
+                    name,
+                    f"Columns {places} are both headed {quoted(wanted)}, and they differ. {cure}",
+                )
+            )
         elif found:
             positions[name] = found[0]
         elif name in mapped or (name in declared and declared[name].required and not declared[name].optional):
@@ -107,11 +114,10 @@ def _positions(
             cure += " For a list with a row to each fish or redd, add that column with 1 in every row." * (
                 name in ("count", "new_redds")
             )
-            faults.append(
-                f"There is no column {quoted(wanted)}. {suggestion(str(wanted), headings, 'headings')} {cure}"
-            )
-    for fault in faults:
-        problems.error(spec.name, fault)
+            hint = suggestion(str(wanted), headings, "headings")
+            faults.append(("missing_column", name, f"There is no column {quoted(wanted)}. {hint} {cure}"))
+    for code, name, fault in faults:
+        problems.error(spec.name, fault, code=code, subject=name)
     return None if faults else positions
 
 # %% ../../../nbs/field/reader/headings.ipynb #496a6df9
@@ -127,7 +133,7 @@ LOOKALIKES = {
 }
 
 
-def _lookalikes(spec: TableSpec, columns: Mapping[str, Cells], problems: Problems) -> None:
+def _lookalikes(spec: TableSpec, columns: Mapping[str, Cells], problems: Log) -> None:
     declared = [column.name for column in spec.columns]
     for name in (
         name for name in ("tag", "marked", "sex", "length") if name in declared and name not in columns
@@ -140,23 +146,25 @@ def _lookalikes(spec: TableSpec, columns: Mapping[str, Cells], problems: Problem
         if name == "length" and len(others) > 1:  # Several measures, kept apart on purpose.
             continue
         for other in others:
-            heading, before = problems.headings[spec.name, other], len(problems.found)
+            heading = problems.account.heading(spec.name, other)
             problems.warn(
                 spec.name,
                 f"There is no `{name}` column, and {quoted(heading)} is not read as one. If it is, set columns = "
                 f"{{ {name} = {quoted(heading)} }} in [{spec.name}]; if not, set ignore = [{quoted(heading)}] there.",
+                code="lookalike_column",
+                subject=f"{name} {heading}",
             )
-            if len(problems.found) > before:
-                problems.lookalikes.setdefault((spec.name, name), (heading, problems.found[-1]))
+            known = problems.account.of(spec.name).lookalikes
+            problems.account = problems.account.with_table(spec.name, lookalikes={name: heading, **known})
 
 
-def _unused(spec: TableSpec, columns: Iterable[str], problems: Problems) -> list[str]:
+def _unused(spec: TableSpec, columns: Iterable[str], problems: Log) -> list[str]:
     """The columns that are not ours, and that the table's section does not account for."""
     ours = {"lost_tag", *(column.name for column in spec.columns)}
-    return [name for name in columns if name not in ours and (spec.name, name) not in problems.settled]
+    return [name for name in columns if name not in ours and not problems.account.is_settled(spec.name, name)]
 
 
-def count_cure(spec: TableSpec, headings: Sequence[str], problems: Problems, columns: Iterable[str]) -> Line:
+def count_cure(spec: TableSpec, headings: Sequence[str], problems: Log, columns: Iterable[str]) -> Answer:
     """The answer that takes some columns for the fish. Beside `marked`, they may or may not include those."""
     if (
         "marked" in columns
@@ -169,7 +177,7 @@ def count_cure(spec: TableSpec, headings: Sequence[str], problems: Problems, col
     return Line("If these add up to the row's fish", spec.name, "columns", {"count": list(headings)})
 
 
-def _unread_counts(spec: TableSpec, columns: Mapping[str, Cells], problems: Problems) -> None:
+def _unread_counts(spec: TableSpec, columns: Mapping[str, Cells], problems: Log) -> None:
     if spec.name not in ("releases", "examined", "resurvey") or spec.name in problems.failed:
         return
     declared = [column.name for column in spec.columns]
@@ -189,12 +197,19 @@ def _unread_counts(spec: TableSpec, columns: Mapping[str, Cells], problems: Prob
         likely = [name for name in numeric if re.fullmatch(LOOKALIKES["count"], bare_heading(name))][
             :1
         ] or numeric
-        headings = [problems.headings[spec.name, name] for name in likely]
+        headings = [problems.account.heading(spec.name, name) for name in likely]
         problems.error(
             spec.name,
             f"There is no `count` column, so each row would be one fish, but the rows look like totals in "
-            f"{joined(map(quoted, headings))}. {problems._whole_line(count_cure(spec, headings, problems, columns))} "
-            f"{Line('If each row is one fish', spec.name, 'ignore', [problems.headings[spec.name, n] for n in numeric])}",
+            f"{joined(map(quoted, headings))}.",
+            None,
+            count_cure(spec, headings, problems, columns),
+            Line(
+                "If each row is one fish",
+                spec.name,
+                "ignore",
+                [problems.account.heading(spec.name, n) for n in numeric],
+            ),
         )
 
 
@@ -203,7 +218,7 @@ def _named(
     source: Source,
     headings: list[str],
     columns: Sequence[Cells],
-    problems: Problems,
+    problems: Log,
     used: Sequence[int] = (),
 ) -> dict[str, Cells] | None:
     """The columns under our names; any others under their own, numbered where they repeat."""
@@ -220,22 +235,22 @@ def _named(
             )
             taken.add(name)
             positions[name] = position
-    problems.headings |= {
-        (spec.name, name): headings[position] or name for name, position in positions.items()
-    }
+    problems.account = problems.account.with_headings(
+        spec.name, {name: headings[position] or name for name, position in positions.items()}
+    )
     named = {name: columns[positions[name]] for name in sorted(positions, key=positions.__getitem__)}
     spent = {*_ignored(source, headings), *(place - 1 for place in used)}
     spoken = {heading_key(one) for one in (*source.ignore, *source.where)}
-    problems.settled |= {
-        (spec.name, name) for name in named if heading_key(name) in spoken or positions[name] in spent
-    }
+    problems.account = problems.account.with_settled(
+        spec.name, (name for name in named if heading_key(name) in spoken or positions[name] in spent)
+    )
     _lookalikes(spec, named, problems)
     _unread_counts(spec, named, problems)
     return named
 
 
 def _parts(
-    spec: TableSpec, source: Source, whole: Records, headings: list[str], problems: Problems
+    spec: TableSpec, source: Source, whole: Records, headings: list[str], problems: Log
 ) -> Iterator[Records]:
     """The rows under our names: once, or once for each group of wide columns. `whole` has them in the file's order."""
     if source.wide:  # Positions are those of the file, which the parts do not keep.
@@ -251,16 +266,17 @@ def _parts(
         }
         ignore = tuple(own.get(one, one) if isinstance(one, int) else one for one in source.ignore)
         source = source.model_copy(update={"columns": mapped, "ignore": ignore})
-    for names, columns, shown in lengthened(spec, source, headings, list(whole.columns.values())):
+    problems.account = problems.account.with_table(spec.name, describe=describer(whole, spec))
+    for names, columns, shown, wide in lengthened(spec, source, headings, list(whole.columns.values())):
         places, used, aliases = combine_columns(spec, source, names, columns, whole, problems)
         placed = source.model_copy(update={"columns": source.columns | places})
         if (named := _named(spec, placed, names, columns, problems, used)) is None:
             return
-        for name in named:
-            problems.headings[spec.name, name] = shown.get(
-                heading := problems.headings[spec.name, name], heading
-            )
-        yield replace(whole, columns=named, aliases=aliases)
+        read_as = {name: problems.account.heading(spec.name, name) for name in named}
+        problems.account = problems.account.with_headings(
+            spec.name, {name: shown.get(heading, heading) for name, heading in read_as.items()}
+        )
+        yield replace(whole, columns=named, aliases=aliases, wide=wide)
 
 # %% ../../../nbs/field/reader/headings.ipynb #29b02048
 def _header(grid: Grid, spec: TableSpec, source: Source) -> int:
@@ -304,7 +320,7 @@ def _stacked(rows: Sequence[Sequence[Any]]) -> list[str]:
     return [" ".join(filter(None, dict.fromkeys(words))) for words in zip(*upper, last, strict=True)]
 
 
-def grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Problems) -> Iterator[Records]:
+def grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Log) -> Iterator[Records]:
     """The rows below the headings, in parts if the table is wide."""
     header = _header(grid, spec, source)
     places = np.searchsorted(grid.rows, sorted(as_tuple(source.header_row or grid.rows[header])))
@@ -320,8 +336,9 @@ def grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Problems) 
         f"More cells than the {width} headings. Put quotation marks round a cell that holds "
         f"{quoted(grid.delimiter)}, or give every column a heading.",
         pd.DataFrame(
-            index=grid.rows[spilled & ~skipped_rows(grid.rows, source, problems.files.get(spec.name, ""))]
+            index=grid.rows[spilled & ~skipped_rows(grid.rows, source, problems.account.label(spec.name))]
         ),
+        code="spilled_cells",
     )
     data &= ~spilled
     columns = {str(i): cells.take(data) for i, cells in enumerate(grid.columns)}
@@ -334,14 +351,12 @@ def grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Problems) 
     )
 
 # %% ../../../nbs/field/reader/headings.ipynb #aca97f5d
-def grid_records(grid: Grid, spec: TableSpec, source: Source, problems: Problems) -> Records | None:
+def grid_records(grid: Grid, spec: TableSpec, source: Source, problems: Log) -> Records | None:
     """The rows below the headings of a table that is not wide, or None if a column that is needed cannot be found."""
     return next(grid_parts(grid, spec, source, problems), None)
 
 # %% ../../../nbs/field/reader/headings.ipynb #0258d528
-def frame_parts(
-    frame: pd.DataFrame, spec: TableSpec, source: Source, problems: Problems
-) -> Iterator[Records]:
+def frame_parts(frame: pd.DataFrame, spec: TableSpec, source: Source, problems: Log) -> Iterator[Records]:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"Must be a pandas DataFrame, not {type(frame).__name__}.")
     limits.ROWS.check(len(frame))
@@ -356,6 +371,6 @@ def frame_parts(
     return _parts(spec, source, whole, list(map(as_text, frame.columns)), problems)
 
 # %% ../../../nbs/field/reader/headings.ipynb #22bed3c5
-def frame_records(frame: pd.DataFrame, spec: TableSpec, source: Source, problems: Problems) -> Records | None:
+def frame_records(frame: pd.DataFrame, spec: TableSpec, source: Source, problems: Log) -> Records | None:
     """The rows of a DataFrame that is not wide, or None if a column that is needed cannot be found."""
     return next(frame_parts(frame, spec, source, problems), None)

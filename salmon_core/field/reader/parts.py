@@ -15,14 +15,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from ..findings.account import PART_STRIDE
+from ..findings.log import Log
+from ..findings.settling import skipping
 from ..inp import inp_grid
-from ..problems import PART_STRIDE, Problems
 from . import limits
 from .cells import Cells
 from .files import WORKBOOK_SIGNATURES, file_bytes, file_grid
 from .headings import grid_parts, headings_in
 from .rows import data_rows, skipped_rows
-from .table import Records
+from .table import Records, describer
 from .where import chosen_rows
 from ..schema import Source, TableSpec, as_tuple, row_range
 from ...methods.inputs import InputError
@@ -46,18 +48,21 @@ def file_parts(
     files: Sequence[str],
     spec: TableSpec,
     source: Source,
-    problems: Problems,
+    problems: Log,
     checksums: dict[str, str],
 ) -> Iterator[Records]:
-    """The parts of a table. While each is in hand, `problems.files` names it."""
+    """The parts of a table. While each is in hand, the account names it alone."""
     name, labels = spec.name, set()
     for file in files:
-        problems.files[name] = file
+        problems.account = problems.account.with_file(name, file)
         data = file_bytes(folder / file)
         checksums[file] = hashlib.sha256(data).hexdigest()
         if name == "histories" and file.lower().endswith(".inp"):
             yield from grid_parts(
-                inp_grid(data, problems._listed("mark_recapture", "inp_groups")), spec, source, problems
+                inp_grid(data, problems.account.listed("mark_recapture", "inp_groups")),
+                spec,
+                source,
+                problems,
             )
             continue
         for wanted in as_tuple(source.sheet)[: None if data.startswith(WORKBOOK_SIGNATURES) else 1]:
@@ -65,7 +70,8 @@ def file_parts(
             grid, sheet = file_grid(
                 data, name, one, partial(headings_in, spec=spec, source=source), partial(problems.warn, name)
             )
-            problems.files[name] = label = file if sheet is None else f"{file} [{sheet}]"
+            problems.account = problems.account.with_file(name, file, sheet)
+            label = problems.account.label(name)
             if label in labels:
                 raise InputError(
                     f"It is listed twice in [{name}], so its fish would count twice. List it once."
@@ -85,7 +91,7 @@ def _end_to_end(parts: Sequence[Records], spec: TableSpec) -> Records:
         seen: dict[object, int] = {}
         codes = []
         for part in parts:
-            cells = part.columns.get(name) or Cells._constant(defaults.get(name, ""), len(part.rows))
+            cells = part.columns.get(name) or Cells.constant(defaults.get(name, ""), len(part.rows))
             codes.append(
                 np.array([seen.setdefault(v, len(seen)) for v in cells.values], np.int32)[cells.codes]
             )
@@ -97,33 +103,31 @@ def _end_to_end(parts: Sequence[Records], spec: TableSpec) -> Records:
 
 
 def whole_table(
-    found: Iterable[Records], spec: TableSpec, source: Source, year: int | None, problems: Problems
+    found: Iterable[Records], spec: TableSpec, source: Source, year: int | None, problems: Log
 ) -> Records | None:
     """The data rows of all the parts that meet `where`, or None if the table cannot be read."""
     name, parts, places = spec.name, [], []
     for part in found:
         parts.append(data_rows(spec, part, source, problems))
-        places.append(
-            (problems.files[name], {column: problems.headings[name, column] for column in part.columns})
-        )
+        (in_hand,) = problems.account.of(name).parts
+        headings = {column: problems.account.heading(name, column) for column in part.columns}
+        places.append(replace(in_hand, headings=headings, wide=part.wide))
     if not parts:
         return None
-    labels = list(dict.fromkeys(label for label, _ in places))
+    records = parts[0] if len(parts) == 1 else _end_to_end(parts, spec)
+    problems.account = problems.account.with_table(
+        name, parts=tuple(places), describe=describer(records, spec)
+    )
     for entry in source.skip_rows:
         alone, named = source.model_copy(update={"skip_rows": (entry,)}), row_range(entry)
-        if named and not any(skipped_rows([named[1]], alone, label).any() for label in labels):
+        if named and not any(skipped_rows([named[1]], alone, one.label, one.wide).any() for one in places):
             problems.error(
                 "study.toml",
-                f"`{name}.skip_rows` names {named[0]}, but the table is read from {joined(labels)}.",
+                f"`{name}.skip_rows` names {named[0]}, but the table is read from {problems.account.label(name)}.",
             )
-    records = parts[0]
     if len(parts) > 1:
-        problems.files[name] = joined(labels)
-        if len(labels) == 1:  # Another table may be read from the same file in other parts.
-            problems.files[name] += f" (wide {name})"
-        problems.parts[problems.files[name]], records = places, _end_to_end(parts, spec)
         for column in (c.name for c in spec.columns if c.name in ("count", "tag", "marked", "dead")):
-            lacking = dict.fromkeys(label for label, headings in places if column not in headings)
+            lacking = dict.fromkeys(one.label for one in places if column not in one.headings)
             if lacking and column in records.columns and not source.wide:
                 done = "each row is one fish" if column == "count" else "it is blank"
                 message = f"There is no `{column}` column in {joined(lacking)}, so there {done}. "
@@ -132,7 +136,7 @@ def whole_table(
     records = chosen_rows(spec, records, source, year, problems) if source.where else records
     if records.hidden:
         hidden = records.rows[records.rows.isin(records.hidden)]
-        answer = problems._skipping("If they were struck out", name, hidden)
+        answer = skipping("If they were struck out", name, hidden)
         message = (
             "These rows are hidden or struck through, or their sheet is hidden. They are read like the rest."
         )

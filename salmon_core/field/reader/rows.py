@@ -14,13 +14,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import Line, Problems, suggestion
+from ..findings.log import Line, Log
+from ..findings.settling import skip_name
 from ..questions.vocabulary import SPECIES, says
 from .cells import MERGED, NOT_SURVEYED, UNCALCULATED, Cells, folded, is_blank
 from .dates import date_readings
 from .numbers import read_numbers
-from .table import Records
+from .table import Records, describer
 from ..schema import Source, TableSpec, column_name, row_range
+from ...methods.findings.answers import Answer
+from ...methods.words import suggestion
 
 _Mask = NDArray[np.bool_]
 
@@ -40,7 +43,7 @@ def _numbers(cells: Cells) -> NDArray[np.float64]:
     return np.array([number if isinstance(number, float) else np.nan for number in read]).take(cells.codes)
 
 
-def _totals(spec: TableSpec, records: Records, filled: dict[str, _Mask], problems: Problems) -> _Mask:
+def _totals(spec: TableSpec, records: Records, filled: dict[str, _Mask], problems: Log) -> _Mask:
     columns = records.columns
     dated = filled.get("date", np.zeros(len(records.rows), dtype=bool))
     totals = columns["date"].matching(_TOTAL) if "date" in columns else dated.copy()
@@ -75,14 +78,14 @@ def _totals(spec: TableSpec, records: Records, filled: dict[str, _Mask], problem
     return totals
 
 # %% ../../../nbs/field/reader/rows.ipynb #6cfc7756
-def _to_the_end(spec: TableSpec, row: int, problems: Problems) -> Line:
+def _to_the_end(spec: TableSpec, row: int, problems: Log) -> Answer:
     """The answer that leaves out a row and all below it."""
-    several = any(isinstance(problems._setting(spec.name, key), list) for key in ("file", "sheet"))
-    file = f"{problems.files.get(spec.name)}: " * several
+    several = any(isinstance(problems.account.setting(spec.name, key), list) for key in ("file", "sheet"))
+    file = f"{problems.account.label(spec.name)}: " * several
     return Line("If it is another table", spec.name, "skip_rows", [f"{file}{row}-"])
 
 
-def _second_table(spec: TableSpec, records: Records, totals: _Mask, blank: _Mask, problems: Problems) -> None:
+def _second_table(spec: TableSpec, records: Records, totals: _Mask, blank: _Mask, problems: Log) -> None:
     if not totals.any() or "date" not in records.columns:
         return
     below = np.arange(len(totals)) > totals.argmax()
@@ -142,16 +145,16 @@ def _margins(spec: TableSpec, records: Records) -> _Mask:
     return ~(inside & (labelled | (not tallied)))
 
 
-def _headings(spec: TableSpec, records: Records, problems: Problems) -> _Mask:
+def _headings(spec: TableSpec, records: Records, problems: Log) -> _Mask:
     repeats = np.ones(len(records.rows), dtype=bool)
     for column in spec.columns:
         if column.name in records.columns and repeats.any():
-            heading = re.escape(problems.headings.get((spec.name, column.name), column.name))
+            heading = re.escape(problems.account.heading(spec.name, column.name))
             repeats &= records.columns[column.name].matching(re.compile(heading, re.IGNORECASE))
     return repeats & any(column.name in records.columns for column in spec.columns)
 
 # %% ../../../nbs/field/reader/rows.ipynb #59bd4fd0
-def _titles(spec: TableSpec, records: Records, headings: _Mask, skipped: _Mask, problems: Problems) -> _Mask:
+def _titles(spec: TableSpec, records: Records, headings: _Mask, skipped: _Mask, problems: Log) -> _Mask:
     titles = np.zeros_like(headings)
     if not headings.any():
         return titles
@@ -191,9 +194,10 @@ def _filled_down(cells: Cells, blanks: bool, label: bool) -> Cells:
     return cells.take(above)
 
 # %% ../../../nbs/field/reader/rows.ipynb #21aac129
-def skipped_rows(rows: Any, source: Source, file: str) -> _Mask:
-    """Which of the rows of a file, or of a "file [sheet]", are among `skip_rows`."""
-    names = {column_name(name) for name in ("", file, *file.removesuffix("]").split(" [", 1))}
+def skipped_rows(rows: Any, source: Source, file: str, wide: str = "") -> _Mask:
+    """Which of the rows of a file, or of a "file [sheet]", are among `skip_rows`, whole or in one `wide` column."""
+    files = ("", file, *file.removesuffix("]").split(" [", 1))
+    names = {column_name(skip_name(name, column)) for name in files for column in ("", wide)}
     ranges = [one for one in map(row_range, source.skip_rows) if one and column_name(one[0]) in names]
     skipped = np.zeros(len(rows), dtype=np.bool_)
     for _, first, last in ranges:
@@ -201,13 +205,13 @@ def skipped_rows(rows: Any, source: Source, file: str) -> _Mask:
     return skipped
 
 # %% ../../../nbs/field/reader/rows.ipynb #f61ec2f0
-def data_rows(spec: TableSpec, records: Records, source: Source, problems: Problems) -> Records:
+def data_rows(spec: TableSpec, records: Records, source: Source, problems: Log) -> Records:
     """`records` without the rows that are not data, and with ditto marks filled in."""
 
     def leave(rows: _Mask, reason: str, message: str) -> None:
         if rows.any():
             problems.warn(spec.name, message, pd.DataFrame(index=records.rows[rows]))
-            problems.left[spec.name, reason] = problems.left.get((spec.name, reason), 0) + int(rows.sum())
+            problems.account = problems.account.with_left(spec.name, reason, int(rows.sum()))
 
     def without(rows: _Mask, reason: str, message: str) -> Records:
         leave(rows, reason, message)
@@ -223,7 +227,8 @@ def data_rows(spec: TableSpec, records: Records, source: Source, problems: Probl
                 )
     if not records.columns:
         return records
-    skipped = skipped_rows(records.rows, source, problems.files.get(spec.name, ""))
+    problems.account = problems.account.with_table(spec.name, describe=describer(records, spec))
+    skipped = skipped_rows(records.rows, source, problems.account.label(spec.name), records.wide)
     headings = _headings(spec, records, problems)
     titles = _titles(spec, records, headings, skipped, problems)
     leave(titles & ~skipped, "of notes", "A note; the row is left out.")

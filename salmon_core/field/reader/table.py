@@ -9,7 +9,7 @@ __all__ = ['Records', 'translated', 'typed_table']
 import math
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
@@ -20,7 +20,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..problems import Line, Problems, as_text
+from ..findings.log import Line, Log
 from ..questions.vocabulary import NOT_SEEN, says
 from salmon_core.field.reader.cells import (
     MERGED,
@@ -39,6 +39,8 @@ from salmon_core.field.reader.cells import (
 from .dates import Calendar, read_dates, read_strata
 from .numbers import NOT_A_NUMBER, decimal_marks, read_numbers
 from ..schema import Column, Source, TableSpec, column_name
+from ...methods.findings.answers import Answer
+from ...methods.words import as_text
 
 # %% ../../../nbs/field/reader/table.ipynb #4df9af64
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Records:
     delimiter: str = ""
     aliases: Mapping[str, str] = field(default_factory=dict)  # A fish's first tag, by its other tags.
     hidden: tuple[int, ...] = ()  # The rows that a spreadsheet does not show.
+    wide: str = ""  # What the wide column stands for, if these rows are one column of a wide table.
 
     def take(self, where: NDArray[Any]) -> "Records":
         """Some of the rows."""
@@ -61,6 +64,22 @@ class Records:
         cells = self.columns[name].take(where)
         text = np.array([as_text(value) for value in cells.values], dtype=object)
         return pd.Series(text[cells.codes], index=self.rows[where], name=name)
+
+# %% ../../../nbs/field/reader/table.ipynb #7abcab72
+def _described(records: Records, names: Sequence[str], rows: "pd.Index[int]") -> list[str]:
+    positions = records.rows.get_indexer(rows)
+    columns = [records.columns[name] for name in names]
+
+    def cells_of(position: int) -> list[str]:
+        return [as_text(cells.values[cells.codes[position]]) for cells in columns] if position >= 0 else []
+
+    return [", ".join(filter(None, cells_of(position))) for position in positions.tolist()]
+
+
+def describer(records: Records, spec: TableSpec) -> "Callable[[pd.Index[int]], list[str]]":
+    """A function that gives some of these rows as text."""
+    ours = [column.name for column in spec.columns if column.name in records.columns]
+    return partial(_described, records, ours or list(records.columns))
 
 # %% ../../../nbs/field/reader/table.ipynb #e457034f
 _NUMERIC = ("whole", "amount", "number")
@@ -177,16 +196,16 @@ def _is_remark(value: object) -> bool:
     return not _COUNTED.fullmatch(folded(value)[:60])
 
 
-def _is_spare(table: str, column: Column, problems: Problems) -> bool:
+def _is_spare(table: str, column: Column, problems: Log) -> bool:
     """Whether the total owes nothing to a column."""
     if column.required or column.name == "count":
         return False
     name = column.name.removeprefix("released_")
-    asked = str(problems.given.get("mark_recapture", "")).replace("correct_sex", "")
+    asked = str(problems.account.given.get("mark_recapture", "")).replace("correct_sex", "")
     return table in _ASIDE or (name in ("sex", "length") and name not in asked.lower())
 
 
-def _report_faults(table: str, column: Column, records: Records, read: list[Any], problems: Problems) -> None:
+def _report_faults(table: str, column: Column, records: Records, read: list[Any], problems: Log) -> None:
     """A cell that cannot be read is an error, unless it is one of a few in a column that the total does not use."""
     cells = Cells(records.columns[column.name].codes, read)
     for fault in dict.fromkeys(value for value in read if isinstance(value, Fault)):
@@ -200,7 +219,7 @@ def _report_faults(table: str, column: Column, records: Records, read: list[Any]
 
 
 def _ask_of_blanks(
-    table: str, column: Column, records: Records, source: Source, read: list[Any], problems: Problems
+    table: str, column: Column, records: Records, source: Source, read: list[Any], problems: Log
 ) -> None:
     """Ask about the cells that were read as blank, and that may stand for fish."""
     name, cells = column.name, records.columns[column.name]
@@ -213,7 +232,7 @@ def _ask_of_blanks(
     ):
         return
 
-    def ask(values: list[Any], message: str, *answers: Line) -> None:
+    def ask(values: list[Any], message: str, *answers: Answer) -> None:
         if values:
             at = records.shown(name, cells.where(values.__contains__))
             problems.ask(table, message, at, *answers, Line("If that is right", table, "missing", values))
@@ -254,7 +273,7 @@ def _ask_of_blanks(
         )
 
 
-def _report_gaps(table: str, column: Column, records: Records, read: list[Any], problems: Problems) -> None:
+def _report_gaps(table: str, column: Column, records: Records, read: list[Any], problems: Log) -> None:
     cells = records.columns[column.name]
     if not (column.gaps or column.required or column.default is not None) or column.kind == "sex":
         return
@@ -283,7 +302,7 @@ def typed_table(
     records: Records,
     source: Source,
     calendar: Calendar,
-    problems: Problems,
+    problems: Log,
     spellings: Mapping[str, dict[str, str]] | None = None,
 ) -> pd.DataFrame:
     """The table that `spec` declares. A cell that cannot be read is blank, and is recorded in `problems`."""

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problems import Line, Problems, as_text, suggestion
+from ..findings.log import Line, Log
 from salmon_core.field.reader.cells import (
     Cells,
     bare_heading,
@@ -31,7 +31,7 @@ from .numbers import decimal_marks, read_numbers
 from .table import Records, in_millimetres, translated
 from ..schema import Column, Source, TableSpec, as_tuple, is_condition
 from ...methods.inputs import InputError
-from ...methods.words import quoted, toml_value
+from ...methods.words import as_text, quoted, suggestion, toml_value
 
 # %% ../../../nbs/field/reader/where.ipynb #264751ca
 def as_days(values: Sequence[Any], source: Source, year: int | None) -> list[date | None]:
@@ -114,14 +114,14 @@ def _doubts(
 
 
 def _column(
-    key: str, spec: TableSpec, records: Records, source: Source, year: int | None, problems: Problems
+    key: str, spec: TableSpec, records: Records, source: Source, year: int | None, problems: Log
 ) -> tuple[Column, Cells]:
-    headings = {name: problems.headings.get((spec.name, name), name) for name in records.columns}
+    headings = {name: problems.account.heading(spec.name, name) for name in records.columns}
     names = [name for name in headings if heading_key(name) == heading_key(key)]
     names += [name for name, heading in headings.items() if bare_heading(heading) == bare_heading(key)]
     if names:
         column = next((one for one in spec.columns if one.name == names[0]), Column(names[0], "text", ""))
-        problems.settled.add((spec.name, column.name))
+        problems.account = problems.account.with_settled(spec.name, [column.name])
         return column, records.columns[column.name]
     if heading_key(key) == "year" and (dates := records.columns.get("date")):
         years = [
@@ -134,15 +134,17 @@ def _column(
     )
 
 
-def _elsewhere(table: str, key: str, condition: Any, problems: Problems) -> list[Any]:
+def _elsewhere(table: str, key: str, condition: Any, problems: Log) -> list[Any]:
     """The other conditions on this column, by which other tables share out the same file."""
-    place = [problems._setting(table, name) for name in ("file", "sheet")]
+    place = [problems.account.setting(table, name) for name in ("file", "sheet")]
     sharing = (
         other
-        for other in problems.given
-        if place[0] and [problems._setting(other, name) for name in ("file", "sheet")] == place
+        for other in problems.account.given
+        if place[0] and [problems.account.setting(other, name) for name in ("file", "sheet")] == place
     )
-    wheres = (where for other in sharing if isinstance(where := problems._setting(other, "where"), Mapping))
+    wheres = (
+        where for other in sharing if isinstance(where := problems.account.setting(other, "where"), Mapping)
+    )
     return [
         one
         for where in wheres
@@ -152,7 +154,7 @@ def _elsewhere(table: str, key: str, condition: Any, problems: Problems) -> list
 
 
 def chosen_rows(
-    spec: TableSpec, records: Records, source: Source, year: int | None, problems: Problems
+    spec: TableSpec, records: Records, source: Source, year: int | None, problems: Log
 ) -> Records:
     """The rows that meet `where`."""
     met, doubted, names = {}, {}, {}
@@ -194,5 +196,5 @@ def chosen_rows(
         )
     kept = np.all(list(met.values()), axis=0)
     if not kept.all():
-        problems.left[spec.name, "by `where`"] = int((~kept).sum())
+        problems.account = problems.account.with_left(spec.name, "by `where`", int((~kept).sum()))
     return records.take(kept)

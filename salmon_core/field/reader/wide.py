@@ -12,12 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import as_text, suggestion
 from . import limits
 from .cells import Cells, folded, heading_key
 from ..schema import Source, TableSpec
 from ...methods.inputs import InputError
-from ...methods.words import quoted
+from ...methods.words import as_text, quoted, suggestion
 
 # %% ../../../nbs/field/reader/wide.ipynb #4c28fd7a
 _Labels = tuple[tuple[str, Any], ...]
@@ -96,10 +95,10 @@ def _meanings(spec: TableSpec, source: Source, headings: Sequence[str]) -> dict[
 # %% ../../../nbs/field/reader/wide.ipynb #7bf6c5b8
 def lengthened(
     spec: TableSpec, source: Source, headings: Sequence[str], columns: Sequence[Cells]
-) -> Iterator[tuple[list[str], list[Cells], dict[str, str]]]:
-    """Each part's headings and columns, and the file's own heading for those that were renamed."""
+) -> Iterator[tuple[list[str], list[Cells], dict[str, str], str]]:
+    """Each part's headings and columns, the file's own heading for those renamed, and what it stands for."""
     if not source.wide:
-        yield list(headings), list(columns), {}
+        yield list(headings), list(columns), {}, ""
         return
     meanings = _meanings(spec, source, headings)
     groups = dict.fromkeys(labels for labels, _ in meanings.values())
@@ -116,4 +115,5 @@ def lengthened(
                 *(Cells(labelled, ["", as_text(label)]) for _, label in labels),
             ],
             {name: headings[i] for i, name in own.items()},
+            " ".join(as_text(label) for _, label in labels),
         )

@@ -26,7 +26,6 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
-from ..problems import suggestion
 from . import limits
 from .cells import MERGED
 from .grid import Grid
@@ -34,7 +33,7 @@ from .text import Recogniser
 from .unseen import ODS_TABLE, Unseen, column_number, read_unseen
 from ..schema import column_name
 from ...methods.inputs import InputError
-from ...methods.words import quoted
+from ...methods.words import quoted, suggestion
 
 # %% ../../../nbs/field/reader/workbooks.ipynb #9e7e1912
 _FILLED = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]+)(\d+)["'][^>]*(?<!/)>(?!</)""")

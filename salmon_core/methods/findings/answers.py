@@ -16,6 +16,9 @@ from ..inputs import InputError
 from ..words import quoted, toml_value
 
 # %% ../../../nbs/methods/findings/answers.ipynb #171090d6
+_LONGEST_VALUE = 600  # Characters. Nobody would copy a longer one by hand.
+
+
 @dataclass(frozen=True)
 class Line:
     """A key of study.toml with its new value. A value of `None` removes the key."""
@@ -39,7 +42,9 @@ class Line:
         place = f"in [{'.'.join(names)}]" if self.path else "at the top of study.toml"
         if self.value is None:
             return f"remove {self.key} {place}"
-        return f"set {self.key} = {toml_value(self.value)} {place}"
+        if len(value := toml_value(self.value)) > _LONGEST_VALUE:
+            return f"let `escapement answer` write the long {self.key} that it takes {place}"
+        return f"set {self.key} = {value} {place}"
 
 # %% ../../../nbs/methods/findings/answers.ipynb #9d85a2d7
 @dataclass(frozen=True)

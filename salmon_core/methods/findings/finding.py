@@ -38,6 +38,7 @@ class Place:
     column: str | None = None  # By the file's own heading.
     rows: tuple[int, ...] = ()  # As a spreadsheet numbers them.
     values: tuple[str, ...] = ()  # The cell in each of the rows, where it is worth quoting.
+    table: str | None = None  # The table that it was read as, such as "fence".
 
     @property
     def source(self) -> str:

@@ -12,10 +12,10 @@ from typing import Annotated, Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
+from ...findings.log import Log
 from ..counts.passage import Sections as SharedSections
-from ...problems import Problems, suggestion
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec
-from ....methods.words import quoted
+from ....methods.words import quoted, suggestion
 
 # %% ../../../../nbs/field/format/biology/accounting.ipynb #c9874655
 _STREAM = Column("stream", "text", "The name of the part.", required=True)
@@ -100,7 +100,7 @@ class Sections(SharedSections):
     what_if: WhatIf = Field(default_factory=WhatIf)
 
 # %% ../../../../nbs/field/format/biology/accounting.ipynb #d361b56a
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record the faults that would put a fish in two parts, or in none."""
     options = settings.accounting
     listed = {name: tables[name]["stream"] for name in ("tributaries", "censuses") if name in tables}
@@ -128,7 +128,7 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Prob
         problems.error("past_runs", "A stream has two rows for one year. Keep one.", twice)
 
 
-def _check_surveys(surveys: pd.DataFrame, problems: Problems) -> None:
+def _check_surveys(surveys: pd.DataFrame, problems: Log) -> None:
     never = surveys["stream"][surveys.groupby("stream")["live"].transform("count") == 0]
     problems.error("tributaries", "This stream has no live count. Add one, or list it in `censuses`.", never)
     twice = surveys["date"][surveys.duplicated(["stream", "date"], keep=False)]

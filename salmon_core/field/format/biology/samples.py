@@ -12,8 +12,9 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field
 
-from ...problems import Problems, suggestion
+from ...findings.log import Log
 from ...schema import COUNT, SEX, Column, Options, TableSpec
+from ....methods.words import suggestion
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #6f426a6d
 _DATE = Column("date", "date", "The day, if known.")
@@ -101,7 +102,7 @@ class Sections(Options):
     composition: Composition = Field(default_factory=Composition)
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #7dd01610
-def _check_clips(name: str, rows: pd.DataFrame, problems: Problems) -> None:
+def _check_clips(name: str, rows: pd.DataFrame, problems: Log) -> None:
     clipped = rows["clipped"]
     strays = rows["cwt"].notna() & ~clipped.fillna(False)
     problems.warn(name, "The fish is not recorded as clipped, so this is left out.", rows["cwt"][strays])
@@ -116,7 +117,7 @@ def _check_clips(name: str, rows: pd.DataFrame, problems: Problems) -> None:
             problems.warn(name, "Every fish is clipped. If unclipped fish were checked too, list them.")
 
 
-def _check_spawning(name: str, rows: pd.DataFrame, problems: Problems) -> None:
+def _check_spawning(name: str, rows: pd.DataFrame, problems: Log) -> None:
     spawned = rows["spawned"]
     problems.error(name, "A percent cannot exceed 100.", spawned[spawned > 100])
     if 0 < spawned.max() <= 1:
@@ -132,7 +133,7 @@ def countable(fecundity: pd.DataFrame) -> "pd.Series[bool]":
     return weighed | fecundity["full_count"].notna()
 
 
-def _check_fecundity(rows: pd.DataFrame, problems: Problems) -> None:
+def _check_fecundity(rows: pd.DataFrame, problems: Log) -> None:
     piece = rows["subsample_weight"]
     message = "Zero, or more than `skein_weight`. Check that the weights are in one unit and not swapped."
     problems.error("fecundity", message, piece[(piece == 0) | (piece > rows["skein_weight"])])
@@ -140,7 +141,7 @@ def _check_fecundity(rows: pd.DataFrame, problems: Problems) -> None:
     problems.warn("fecundity", message, rows[~countable(rows)])
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #5bf76b5c
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record what is impossible or unusable in the biological samples."""
     for name in ("clips" if "clips" in tables else "samples", "broodstock"):
         if name in tables:

@@ -16,10 +16,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field, PositiveFloat
 
-from ...problems import Line, Problems, suggestion
+from ...findings.log import Line, Log
+from ...findings.settling import skipping
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec, column_name
 from ....methods.inputs import Floats
-from ....methods.words import joined, quoted
+from ....methods.words import joined, quoted, suggestion
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #1eb7f0d6
 TABLES = (
@@ -191,7 +192,7 @@ def passage_counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
     return _Counts(pd.DataFrame(fish, index, [name or "unnamed" for name in names.tolist()]), watched, hourly)
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #817b49fb
-def _check_labels(fence: pd.DataFrame, counts: _Counts, problems: Problems) -> None:
+def _check_labels(fence: pd.DataFrame, counts: _Counts, problems: Log) -> None:
     if (unread := fence["direction"].notna().to_numpy() & ~_going(fence, f"{_UP}|{_DOWN}")).any():
         odd = fence["direction"][unread]
         codes = Line(
@@ -208,7 +209,7 @@ def _check_labels(fence: pd.DataFrame, counts: _Counts, problems: Problems) -> N
         problems.ask("fence", message, None, zero, name="one place")
 
 
-def _check_times(fence: pd.DataFrame, options: FenceCount, counts: _Counts, problems: Problems) -> None:
+def _check_times(fence: pd.DataFrame, options: FenceCount, counts: _Counts, problems: Log) -> None:
     minutes = _minutes(fence, options)
     if minutes.max() > 0 and not options.minutes_counted:
         if (blank := (fence["minutes_counted"].isna() & fence["count"].notna()).to_numpy()).any():
@@ -222,7 +223,7 @@ def _check_times(fence: pd.DataFrame, options: FenceCount, counts: _Counts, prob
                 "If the dates hold times",
                 "fence",
                 "columns",
-                dict.fromkeys(("date", "hour"), problems.headings.get(("fence", "date"), "date")),
+                dict.fromkeys(("date", "hour"), problems.account.heading("fence", "date")),
             )
             answers = [timed] * bool(fence["date"].value_counts().median() >= 6)
             problems.ask(
@@ -245,14 +246,14 @@ def _check_times(fence: pd.DataFrame, options: FenceCount, counts: _Counts, prob
         problems.ask("fence", f"{message} Give each count its own starting time.", again, name="same time")
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #7dc1a3f4
-def _unread(fence: pd.DataFrame, problems: Problems) -> dict[str, "pd.Series[str]"]:
+def _unread(fence: pd.DataFrame, problems: Log) -> dict[str, "pd.Series[str]"]:
     """The columns that we do not declare, by their quoted headings."""
     declared = {column.name for column in TABLES[0].columns}
     names = [name for name in fence.columns if name not in declared]
-    return {quoted(problems.headings.get(("fence", name), name)): fence[name].fillna("") for name in names}
+    return {quoted(problems.account.heading("fence", name)): fence[name].fillna("") for name in names}
 
 
-def _check_net(fence: pd.DataFrame, problems: Problems) -> None:
+def _check_net(fence: pd.DataFrame, problems: Log) -> None:
     gross = fence["count"] + fence["downstream"].abs().fillna(0)
     for name, cells in _unread(fence, problems).items():
         if (pd.to_numeric(cells, errors="coerce") == gross)[gross > fence["count"]].all():
@@ -266,7 +267,7 @@ def _check_net(fence: pd.DataFrame, problems: Problems) -> None:
             )
 
 
-def _check_whole_hours(fence: pd.DataFrame, problems: Problems) -> None:
+def _check_whole_hours(fence: pd.DataFrame, problems: Log) -> None:
     lengths = [
         name
         for name, cells in _unread(fence, problems).items()
@@ -284,11 +285,11 @@ def _check_whole_hours(fence: pd.DataFrame, problems: Problems) -> None:
         )
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #8a788931
-def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Problems) -> None:
+def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
     minutes, fish = _minutes(fence, options), fence["count"][fence["count"] > 0]
     lengths = np.unique(minutes[minutes > 0])
     if len(lengths) and lengths[-1] <= 1 and not options.minutes_counted:
-        heading = problems.headings.get(("fence", "minutes_counted"), "minutes_counted")
+        heading = problems.account.heading("fence", "minutes_counted")
         answers = [
             Line("If it is a share of the hour", "fence_count", "minutes_counted", round(60 * lengths[0])),
             Line("", "fence", "ignore", [heading]),
@@ -310,7 +311,7 @@ def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Problems) -
         )
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #e2e0ec5e
-def _check_stops(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, problems: Problems) -> None:
+def _check_stops(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, problems: Log) -> None:
     moving = np.flatnonzero(daily > 0)
     after, padded = np.searchsorted(moving, np.arange(len(daily))), np.r_[0, daily[moving], 0]
     sides = np.minimum(padded[after], padded[after + 1])  # The smaller of the nearest days with fish.
@@ -328,7 +329,7 @@ def _check_stops(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, pro
     if telling or coded or (steady and sides[stopped].max() >= daily.max() / 3):
         sign = f", and {joined(telling)} differs on those days" if telling else ""
         message = f"No fish went up between busy days{sign}; taken as a true count."
-        skip = problems._skipping("If no count was made", "fence", fence.index[rows])
+        skip = skipping("If no count was made", "fence", fence.index[rows])
         problems.ask("fence", message, fence["date"][rows].drop_duplicates(), skip, name="true zeros")
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #23056c31
@@ -341,7 +342,7 @@ def _beyond_a_cliff(daily: Floats, edge: int) -> NDArray[np.intp]:
     ]
 
 
-def _check_shape(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, problems: Problems) -> None:
+def _check_shape(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, problems: Log) -> None:
     if len(moving := np.flatnonzero(daily > 0)) < 8:
         return
     run = daily[moving[0] : moving[-1] + 1]
@@ -350,14 +351,14 @@ def _check_shape(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, pro
         if len(zeros) > 1 and run[edge] >= max(20, run.max() / 10) and threes[edge] > threes.max() / 5:
             rows = fence["date"][fence["date"].isin(zeros)]
             message = f"Only zeros beyond a day of {run[edge]:,.0f} fish; taken as counted."
-            skip = problems._skipping("If no count was made", "fence", rows.index)
+            skip = skipping("If no count was made", "fence", rows.index)
             problems.ask("fence", message, rows.drop_duplicates(), skip, name="zeros at an end")
         elif len(quiet := _beyond_a_cliff(daily, edge)):
             rows = fence["date"][fence["date"].isin(dates[quiet])]
             message = (
                 "Hardly any fish, right beside the height of the run; taken as whole days, and as its end."
             )
-            skip = problems._skipping("If the fence was not fishing", "fence", rows.index)
+            skip = skipping("If the fence was not fishing", "fence", rows.index)
             problems.ask("fence", message, rows.drop_duplicates(), skip, name="zeros at an end")
     if (np.diff(daily) >= 0).all() and len(np.unique(run)) >= 8:
         message = "The counts never fall, like a running total, but are added up. If they are one, give each day's own."
@@ -369,7 +370,7 @@ def species_caught(name: str, nets: pd.DataFrame) -> str | None:
     return next((str(one) for one in nets["species"].unique() if column_name(one) == column_name(name)), None)
 
 
-def _check_names(wanted: str, nets: pd.DataFrame, problems: Problems) -> None:
+def _check_names(wanted: str, nets: pd.DataFrame, problems: Log) -> None:
     days = nets["date"][nets["species"] == wanted]
     for name, rows in nets[nets["species"] != wanted].groupby("species"):
         in_place = rows["date"].between(days.min(), days.max()).all() and not rows["date"].isin(days).any()
@@ -383,7 +384,7 @@ def _check_names(wanted: str, nets: pd.DataFrame, problems: Problems) -> None:
 
 
 def _check_species(
-    fence: pd.DataFrame, nets: pd.DataFrame | None, options: FenceCount, problems: Problems
+    fence: pd.DataFrame, nets: pd.DataFrame | None, options: FenceCount, problems: Log
 ) -> None:
     named = [*[options.species or ""] * bool(options.species), *options.catchability]
     if nets is None:
@@ -415,7 +416,7 @@ def _check_species(
         )
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #761d0573
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record settings that lack their table, and counts that cannot be used as they stand."""
     options = settings.fence_count
     if (fence := tables.get("fence")) is None:

@@ -13,7 +13,7 @@ from typing import Annotated, Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
-from ...problems import Problems
+from ...findings.log import Log
 from ...schema import DATE, Column, Options, TableSpec
 
 # %% ../../../../nbs/field/format/counts/peaks.ipynb #f2b72665
@@ -108,7 +108,7 @@ def _asks_for_something(options: PeakOptions) -> bool:
     return any(options.model_dump(exclude_defaults=True).values())
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record settings that lack their table, and counts that cannot be used as they stand."""
     for key, table in (("peak", "counts"), ("aerial", "flights")):
         if _asks_for_something(getattr(settings, key)) and table not in tables:

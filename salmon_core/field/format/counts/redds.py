@@ -12,8 +12,9 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
+from ...findings.log import Line, Log
+from ...findings.settling import skipping
 from .surveys import check_totals
-from ...problems import Line, Problems
 from ...questions.vocabulary import says
 from ...schema import DATE, Column, Options, TableSpec
 
@@ -113,22 +114,22 @@ def _seen_before(made: pd.DataFrame, name: str, heading: str) -> "pd.Series[bool
     return old | (single.duplicated(places[1:]).reindex(made.index, fill_value=False) & bool(names))
 
 
-def _check_revisits(made: pd.DataFrame, problems: Problems) -> None:
+def _check_revisits(made: pd.DataFrame, problems: Log) -> None:
     for name in made.columns.difference([column.name for column in TABLES[0].columns]):
-        heading = problems.headings.get(("redds", name), name)
-        if ("redds", name) in problems.settled:
+        heading = problems.account.heading("redds", name)
+        if problems.account.is_settled("redds", name):
             continue
         if (again := _seen_before(made, name, heading) & (made["new_redds"] > 0)).any():
             problems.ask(
                 "redds",
                 "These seem to be redds of an earlier survey, but are counted as new.",
                 made[name][again],
-                problems._skipping("If they were found before", "redds", made.index[again]),
+                skipping("If they were found before", "redds", made.index[again]),
                 Line("If it has no bearing", "redds", "ignore", [heading]),
             )
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record settings that lack their table, and rows that may count a redd twice."""
     if (rows := tables.get("redds")) is None:
         if settings.redd_count.model_fields_set:

@@ -15,8 +15,9 @@ from typing import Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
+from ...findings.log import Line, Log
+from ...findings.settling import skipping
 from ..marks.samples import Sections as SharedSections
-from ...problems import Line, Problems
 from ...questions.vocabulary import says
 from ...schema import DATE, SEX, Column, Options, TableSpec
 from ....methods.words import counted, joined, quoted
@@ -177,7 +178,7 @@ _PARTS = (
 _WHOLE = r"(all|both|whole|entire)( (reaches|sections|sites|stream|river|creek))?|combined|sum|overall"
 
 
-def check_totals(table: str, made: pd.DataFrame, problems: Problems) -> None:
+def check_totals(table: str, made: pd.DataFrame, problems: Log) -> None:
     whole = made["reach"].str.fullmatch(_WHOLE, case=False, na=False)
     if made["reach"][~whole].notna().any():
         message = (
@@ -187,13 +188,13 @@ def check_totals(table: str, made: pd.DataFrame, problems: Problems) -> None:
         problems.error(table, message, made["reach"][whole])
 
 
-def _check_parts(table: str, rows: pd.DataFrame, problems: Problems) -> None:
+def _check_parts(table: str, rows: pd.DataFrame, problems: Log) -> None:
     """Rows that would be averaged though they are different fish, or added though they are the same."""
     made, by_reach = rows[rows["live"].notna()], table != "index_surveys"
     keys, unnamed = ["date", "reach"] if by_reach else ["date"], by_reach and made["reach"].isna().all()
     for name in made.columns[made.columns.str.replace("_", " ").str.fullmatch(_PARTS)].difference(keys):
         differ = made.groupby(keys, dropna=False)[name].transform("nunique") > 1
-        heading = problems.headings.get((table, name), name)
+        heading = problems.account.heading(table, name)
         cure = f', or set columns = {{ reach = "{heading}" }} in [{table}]' if unnamed else ""
         message = f"These rows would be averaged, but are different fish. Add up those of one survey{cure}."
         problems.error(table, message, made[name][differ])
@@ -204,7 +205,7 @@ def _check_parts(table: str, rows: pd.DataFrame, problems: Problems) -> None:
         _check_averaged(table, made, problems)
 
 
-def _check_averaged(table: str, made: pd.DataFrame, problems: Problems) -> None:
+def _check_averaged(table: str, made: pd.DataFrame, problems: Log) -> None:
     """Rows of one survey that disagree, with nothing but a remark to tell them apart, may be different reaches."""
     keys, ours = ["date", "reach"], ["date", "reach", "live", "dead", "vacated_redds"]
     live = made.groupby(keys, dropna=False)["live"]
@@ -214,7 +215,7 @@ def _check_averaged(table: str, made: pd.DataFrame, problems: Problems) -> None:
     rows = made[gap > 0]
     apart = [name for name in rows.columns.difference(ours) if not rows.duplicated([*keys, name]).any()]
     if all(says(name, "comment* note* remar* description") for name in apart):
-        named = [problems.headings.get((table, name), name) for name in apart if made["reach"].isna().all()]
+        named = [problems.account.heading(table, name) for name in apart if made["reach"].isna().all()]
         problems.ask(
             table,
             "Several counts of one survey, averaged as if of the same fish. If they are of different parts of the "
@@ -225,7 +226,7 @@ def _check_averaged(table: str, made: pd.DataFrame, problems: Problems) -> None:
         )
 
 
-def _check_overlaps(table: str, made: pd.DataFrame, problems: Problems) -> None:
+def _check_overlaps(table: str, made: pd.DataFrame, problems: Log) -> None:
     """A reach such as "km 0-9" holds the same fish as "km 0-2" and "km 2-9"."""
     names = pd.Series(made["reach"].dropna().unique(), dtype=object)
     ends = names.str.extract(r"^\D*(\d+\.?\d*) ?(?:-|to) ?(\d+\.?\d*)\D*$").astype(float).set_axis(names)
@@ -238,7 +239,7 @@ def _check_overlaps(table: str, made: pd.DataFrame, problems: Problems) -> None:
                 f"It spans {joined(map(quoted, parts.index))}, but is added to them as another reach. For a count "
                 "of the whole stream on a day of its own, leave the reach blank.",
                 made["reach"][made["reach"] == name],
-                problems._skipping("If it repeats them", table, made.index[made["reach"] == name]),
+                skipping("If it repeats them", table, made.index[made["reach"] == name]),
                 name=f"reach {name}",
             )
 
@@ -248,13 +249,13 @@ def _walked_in_turn(days: set[pd.Timestamp], others: set[pd.Timestamp]) -> bool:
     return len(days) > 2 and all(min(abs(day - other) for other in others).days <= 2 for day in days)
 
 
-def _check_together(table: str, made: pd.DataFrame, problems: Problems) -> None:
+def _check_together(table: str, made: pd.DataFrame, problems: Log) -> None:
     """Two reaches that share no date may be one place under two names, or one survey under two dates."""
     dates = {str(reach): set(rows["date"]) for reach, rows in made.groupby("reach")}
     ordered = sorted(dates, key=lambda reach: len(dates[reach]))
     apart = [(one, other) for one, other in combinations(ordered, 2) if dates[one].isdisjoint(dates[other])]
     if table == "counts" and not {"peak", "calibration"} & set(
-        problems.given
+        problems.account.given
     ):  # A curve needs no common day.
         apart = [(one, other) for one, other in apart if not _walked_in_turn(dates[one], dates[other])]
     if not apart:
@@ -269,7 +270,7 @@ def _check_together(table: str, made: pd.DataFrame, problems: Problems) -> None:
     problems.ask(table, message, made["reach"][made["reach"] == rare], same, name="reaches apart")
 
 
-def _check_counts(counts: pd.DataFrame, auc: Auc, problems: Problems) -> None:
+def _check_counts(counts: pd.DataFrame, auc: Auc, problems: Log) -> None:
     made = counts[counts["live"].notna()]
     unnamed = made["reach"].isna() & made["date"].isin(made["date"][made["reach"].notna()])
     message = (
@@ -288,7 +289,7 @@ def _check_counts(counts: pd.DataFrame, auc: Auc, problems: Problems) -> None:
         problems.error("study.toml", "In [auc], `last_day` must come after the last survey.")
 
 
-def _check_trials(trials: pd.DataFrame, problems: Problems) -> None:
+def _check_trials(trials: pd.DataFrame, problems: Log) -> None:
     over = (trials["detected"] > trials["deployed"]) | (trials["deployed"] == 0)
     problems.error(
         "detection_trials",
@@ -297,7 +298,7 @@ def _check_trials(trials: pd.DataFrame, problems: Problems) -> None:
     )
 
 
-def _check_telemetry(tracks: pd.DataFrame, problems: Problems) -> None:
+def _check_telemetry(tracks: pd.DataFrame, problems: Log) -> None:
     backwards = tracks["ended"][tracks["ended"] < tracks["entered"]]
     problems.error("telemetry", "Ended before it entered. Check both dates, and `date_order`.", backwards)
     blank = tracks["days"].isna() & tracks[["entered", "ended"]].isna().any(axis=1)
@@ -306,7 +307,7 @@ def _check_telemetry(tracks: pd.DataFrame, problems: Problems) -> None:
     )
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #21ffdd4e
-def _check_sightings(tables: Mapping[str, pd.DataFrame], problems: Problems) -> None:
+def _check_sightings(tables: Mapping[str, pd.DataFrame], problems: Log) -> None:
     if absent := [name for name in ("releases", "counts") if name not in tables]:
         problems.error("sightings", f"Tag sightings also need the table `{absent[0]}`. Add it.")
         return
@@ -343,7 +344,7 @@ def _check_sightings(tables: Mapping[str, pd.DataFrame], problems: Problems) -> 
     )
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record what is wrong among the tables of live counts and their settings."""
     auc = settings.auc
     for name in ("counts", "flights", "index_surveys"):

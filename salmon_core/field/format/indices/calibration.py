@@ -14,10 +14,12 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, Field, model_validator
 
-from ...problems import Problems, suggestion
+from ...findings.log import Log
+from ...findings.settling import skipping
 from ...reader.cells import Fault
 from ...reader.numbers import decimal_marks, read_numbers
 from ...schema import DATE, Column, Options, TableSpec, column_name
+from ....methods.words import suggestion
 
 # %% ../../../../nbs/field/format/indices/calibration.ipynb #f439c5a0
 TABLES = (
@@ -116,7 +118,7 @@ def read_covariate(cells: "pd.Series[str]") -> tuple["pd.Series[float]", "pd.Ser
     return pd.Series(numbers, index=written.index, dtype=float).reindex(cells.index), written[faulty]
 
 
-def _check_expanded(years: pd.DataFrame, problems: Problems) -> None:
+def _check_expanded(years: pd.DataFrame, problems: Log) -> None:
     """Escapements that are one multiple of an index were worked out from it, and hide its error."""
     for index in get_args(Index):
         known = years[(years[index] > 0) & (years["escapement"] >= 300)]
@@ -129,12 +131,12 @@ def _check_expanded(years: pd.DataFrame, problems: Problems) -> None:
                 f"Each is {totals[same][0] / counts[same][0]:.3g} times its `{index}`, as if expanded from it, but "
                 "is taken as measured. That makes the interval too narrow.",
                 known["escapement"][same],
-                problems._skipping("If they were not measured", "index_years", known.index[same]),
+                skipping("If they were not measured", "index_years", known.index[same]),
                 name="measured",
             )
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Each year is listed once, and each covariate is a column of numbers."""
     years = tables.get("index_years")
     if years is None:

@@ -11,8 +11,9 @@ from collections.abc import Mapping
 import pandas as pd
 from pydantic import Field
 
-from ...problems import Problems, suggestion
+from ...findings.log import Log
 from ...schema import Column, Options, TableSpec
+from ....methods.words import suggestion
 
 # %% ../../../../nbs/field/format/indices/conversions.ipynb #9f3fea35
 TABLES = (
@@ -39,7 +40,7 @@ class Sections(Options):
     conversions: Conversions = Field(default_factory=Conversions)
 
 # %% ../../../../nbs/field/format/indices/conversions.ipynb #bb935133
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """`through_origin` names conversions that exist."""
     names = sorted(set(tables["pairs"]["conversion"])) if "pairs" in tables else []
     for name in settings.conversions.through_origin:

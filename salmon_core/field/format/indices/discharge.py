@@ -12,8 +12,9 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field
 
-from ...problems import Problems, suggestion
+from ...findings.log import Log
 from ...schema import DATE, Column, Options, TableSpec
+from ....methods.words import suggestion
 
 # %% ../../../../nbs/field/format/indices/discharge.ipynb #99701be5
 _SITE = Column("site", "text", "The gauge or transect, if there are several.")
@@ -59,7 +60,7 @@ class Sections(Options):
     discharge: Flow = Field(default_factory=Flow)
 
 # %% ../../../../nbs/field/format/indices/discharge.ipynb #e552ccb3
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Each transect has its widths or its stations, and `zero_flow` names real sites."""
     if "transects" in tables:
         for _, rows in tables["transects"].groupby(["site", "date"], dropna=False):

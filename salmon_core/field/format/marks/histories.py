@@ -10,7 +10,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ...problems import Line, Problems
+from ...findings.log import Line, Log
 from ...questions.vocabulary import DEAD, says
 from ...schema import SEX, Column, Options, TableSpec
 
@@ -44,12 +44,12 @@ TABLES = (HISTORIES, _VISITS)
 DIED_WORDS = f"{DEAD} died death* kill* removed kept harvest* broodstock sacrific*"
 
 # %% ../../../../nbs/field/format/marks/histories.ipynb #9d85b147
-def check(tables: Mapping[str, pd.DataFrame], settings: Options, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Options, problems: Log) -> None:
     """Ask about a column of `visits` which shows that not every fish went back marked."""
-    if (visits := tables.get("visits")) is None or ("visits", "returned") in problems.headings:
+    if (visits := tables.get("visits")) is None or problems.account.has("visits", "returned"):
         return
     for name in visits.columns.difference([column.name for column in _VISITS.columns]):
-        heading = problems.headings.get(("visits", name), name)
+        heading = problems.account.heading("visits", name)
         fish, caught = pd.to_numeric(visits[name], errors="coerce")[:-1], visits["examined"][:-1]
         new = caught - visits["recaptured"][:-1].fillna(0)
         if says(heading, DIED_WORDS):
@@ -58,7 +58,7 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Options, problems: Probl
             odd = (fish != new) & (fish != caught)
         else:
             continue
-        if ("visits", name) not in problems.settled:
+        if not problems.account.is_settled("visits", name):
             problems.ask(
                 "visits",
                 "Not read, so every fish caught is taken to have gone back with a mark. If fewer did, add a column "

@@ -12,7 +12,7 @@ from typing import Annotated, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Field
 
-from ...problems import Problems
+from ...findings.log import Log
 from ...schema import Options, TableSpec
 
 # %% ../../../../nbs/field/format/marks/models.ipynb #6bb679db
@@ -54,7 +54,7 @@ class Sections(Options):
     double_tag: DoubleTagOptions | None = None
 
 # %% ../../../../nbs/field/format/marks/models.ipynb #601facfc
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record a section that lacks its data."""
     paired = {"releases", "examined"} <= set(tables)
     if settings.covariates and not paired:

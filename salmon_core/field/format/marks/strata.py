@@ -10,10 +10,10 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
+from ...findings.log import Log
 from .samples import Sections
-from ...problems import Problems, suggestion
 from ...schema import SEX, Column, TableSpec, column_name
-from ....methods.words import quoted
+from ....methods.words import quoted, suggestion
 
 # %% ../../../../nbs/field/format/marks/strata.ipynb #2a446677
 STRATA = TableSpec(
@@ -51,15 +51,13 @@ TABLES = (STRATA, TALLIES)
 MOST_STRATA = 100
 
 
-def _words(
-    table: str, cells: "pd.Series[str]", allowed: Collection[str], problems: Problems
-) -> "pd.Series[str]":
+def _words(table: str, cells: "pd.Series[str]", allowed: Collection[str], problems: Log) -> "pd.Series[str]":
     words = cells.str.lower()
     problems.error(table, f"Write one of {', '.join(allowed)}.", cells[~words.isin(list(allowed))])
     return words
 
 
-def _check_strata(rows: pd.DataFrame, by_sex: bool, problems: Problems) -> None:
+def _check_strata(rows: pd.DataFrame, by_sex: bool, problems: Log) -> None:
     kind = _words("strata", rows["kind"], ("released", "recaptured", "examined"), problems)
     if not (kind == "recaptured").any():
         problems.error("strata", "No row is of kind recaptured. Add the recaptures, or remove the file.")
@@ -80,14 +78,14 @@ def _check_strata(rows: pd.DataFrame, by_sex: bool, problems: Problems) -> None:
             problems.error("strata", f"`{column}` names more than {MOST_STRATA} strata. Join neighbours.")
 
 
-def _check_tallies(rows: pd.DataFrame, problems: Problems) -> None:
+def _check_tallies(rows: pd.DataFrame, problems: Log) -> None:
     _words("tallies", rows["sample"], ("releases", "examined"), problems)
     _words("tallies", rows["factor"], ("period", "place", "size", "stress"), problems)
     message = "More recaptures than fish. `count` must include the recaptures."
     problems.error("tallies", message, rows["recaptured"][rows["recaptured"] > rows["count"]])
 
 # %% ../../../../nbs/field/format/marks/strata.ipynb #b1bfb760
-def _check_columns(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def _check_columns(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     options = settings.mark_recapture
     for key, table in (("release_strata", "releases"), ("recovery_strata", "examined")):
         name, frame = getattr(options, key), tables[table]
@@ -100,7 +98,7 @@ def _check_columns(tables: Mapping[str, pd.DataFrame], settings: Sections, probl
             problems.error("study.toml", f"`stress` names {quoted(name)}, which is not a column. {hint}")
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record what is wrong with the strata and the tallies."""
     if not {"releases", "examined"} <= set(tables):
         if "tallies" in tables:

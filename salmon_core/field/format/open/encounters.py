@@ -12,11 +12,11 @@ from typing import Annotated, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat
 
+from ...findings.log import Log
 from ..marks.models import Formulas, listed_formulas
 from .season import OpenSeason, season_from_encounters, season_from_histories
-from ...problems import Problems, suggestion
 from ...schema import COUNT, SEX, Column, Options, TableSpec, column_name
-from ....methods.words import quoted
+from ....methods.words import quoted, suggestion
 
 # %% ../../../../nbs/field/format/open/encounters.ipynb #572de924
 TABLES = (
@@ -85,9 +85,7 @@ class Sections(Options):
     jolly_seber: JollySeberOptions | None = None
 
 # %% ../../../../nbs/field/format/open/encounters.ipynb #b5d1923e
-def season_of(
-    tables: Mapping[str, pd.DataFrame], options: SeriesOptions, problems: Problems
-) -> OpenSeason | None:
+def season_of(tables: Mapping[str, pd.DataFrame], options: SeriesOptions, problems: Log) -> OpenSeason | None:
     """The histories and intervals that a section describes, unless the table has an error."""
     if "encounters" in tables:
         section = "carcass_survey" if isinstance(options, _CarcassSurvey) else "jolly_seber"
@@ -114,7 +112,7 @@ def season_of(
     return season._replace(intervals=options.intervals or season.intervals)
 
 # %% ../../../../nbs/field/format/open/encounters.ipynb #5ac51f64
-def _check_groups(fish: pd.DataFrame, by: str, table: str, problems: Problems) -> None:
+def _check_groups(fish: pd.DataFrame, by: str, table: str, problems: Log) -> None:
     if (column := column_name(by)) not in fish:
         problems.error(
             "study.toml", f"`by` names {quoted(by)}. {suggestion(by, map(str, fish.columns), 'columns')}"
@@ -125,7 +123,7 @@ def _check_groups(fish: pd.DataFrame, by: str, table: str, problems: Problems) -
         )
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Record what is wrong with a series of surveys."""
     asked = {name: options for name in Sections.model_fields if (options := getattr(settings, name))}
     table = "encounters" if "encounters" in tables else "histories"

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...problems import Line, Problems
+from ...findings.log import Line, Log
 from ...reader.cells import read_tag
 from ...recaptures import NO_TAG
 
@@ -25,7 +25,7 @@ class OpenSeason(NamedTuple):
     intervals: Sequence[float] | None = None
 
 
-def season_from_histories(table: pd.DataFrame, problems: Problems) -> OpenSeason | None:
+def season_from_histories(table: pd.DataFrame, problems: Log) -> OpenSeason | None:
     table = table[table["count"] > 0]
     written = table["history"]
     message = (
@@ -41,7 +41,7 @@ def season_from_histories(table: pd.DataFrame, problems: Problems) -> OpenSeason
     return OpenSeason(table.drop(columns="lost").assign(history=histories), names)
 
 # %% ../../../../nbs/field/format/open/season.ipynb #236c2377
-def _survey_keys(rows: pd.DataFrame, period: str | None, problems: Problems) -> "pd.Series[Any]":
+def _survey_keys(rows: pd.DataFrame, period: str | None, problems: Log) -> "pd.Series[Any]":
     if rows["survey"].notna().any() and not period:
         problems.error(
             "encounters", "The survey is blank. Fill it in.", rows["survey"][rows["survey"].isna()]
@@ -70,7 +70,7 @@ def _survey_keys(rows: pd.DataFrame, period: str | None, problems: Problems) -> 
     return joined
 
 
-def _in_order(keys: "pd.Series[Any]", dates: "pd.Series[Any]", problems: Problems) -> "pd.Series[float]":
+def _in_order(keys: "pd.Series[Any]", dates: "pd.Series[Any]", problems: Log) -> "pd.Series[float]":
     """The time of each survey, earliest first: its mean day, or else its number."""
     times = (dates - dates.min()).dt.days.groupby(keys).mean() if dates.notna().any() else None
     if times is None or times.isna().any():
@@ -95,7 +95,7 @@ _LEFT = rf"{_SPARED}|{_AGAIN}|tag|mark|releas|left|return|alive"
 
 
 def _removed(
-    rows: pd.DataFrame, again: "pd.Series[bool]", section: str, recaptures: bool | None, problems: Problems
+    rows: pd.DataFrame, again: "pd.Series[bool]", section: str, recaptures: bool | None, problems: Log
 ) -> "pd.Series[bool]":
     fates = rows["fate"].fillna("").astype(str).str.lower()
     gone = fates.str.contains(_REMOVED) & ~fates.str.contains(_SPARED)
@@ -137,7 +137,7 @@ def _removed(
     return gone | untagged | (again & bool(recaptures))
 
 # %% ../../../../nbs/field/format/open/season.ipynb #ba18c408
-def _check_tags(rows: pd.DataFrame, problems: Problems) -> None:
+def _check_tags(rows: pd.DataFrame, problems: Log) -> None:
     """Ask about a tag that many fish share, and about a second column of tags."""
     tags = rows["tag"]
     problems.ask(
@@ -151,15 +151,15 @@ def _check_tags(rows: pd.DataFrame, problems: Problems) -> None:
     for name in rows.columns.difference(
         ["date", "survey", "tag", "fate", "chopped", "sex", "length", "count"]
     ):
-        cells, heading = rows[name].dropna(), problems.headings.get(("encounters", name), name)
+        cells, heading = rows[name].dropna(), problems.account.heading("encounters", name)
         found = cells[tags[cells.index].isna()]
         found = found[found.isin([cell for cell in found.unique() if read_tag(cell) in known])]
         if (
             len(found) > 0.8 * len(cells)
             and found.nunique() > 2
-            and ("encounters", name) not in problems.settled
+            and not problems.account.is_settled("encounters", name)
         ):
-            both = {"tag": [problems.headings.get(("encounters", "tag"), "tag"), heading]}
+            both = {"tag": [problems.account.heading("encounters", "tag"), heading]}
             problems.ask(
                 "encounters",
                 "These are tags that were put on, but the fish count as untagged.",
@@ -170,7 +170,7 @@ def _check_tags(rows: pd.DataFrame, problems: Problems) -> None:
 
 
 def season_from_encounters(
-    table: pd.DataFrame, section: str, period: str | None, recaptures: bool | None, problems: Problems
+    table: pd.DataFrame, section: str, period: str | None, recaptures: bool | None, problems: Log
 ) -> OpenSeason | None:
     table = table.assign(tag=table["tag"].mask(table["tag"].isin(NO_TAG)))
     keys = _survey_keys(table, period, problems)

@@ -14,10 +14,10 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field, field_validator
 
+from ...findings.log import Line, Log
 from ..marks import samples as marks
-from ...problems import Line, Problems, suggestion
 from ...schema import Column, Options, TableSpec, column_name
-from ....methods.words import joined, quoted
+from ....methods.words import joined, quoted, suggestion
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #9e415984
 TABLES = (
@@ -110,7 +110,7 @@ def period_numbers(cells: "pd.Series[str]") -> "pd.Series[float]":
     return numbers.where(numbers.abs() < 1e12)
 
 
-def _check_columns(name: str, table: pd.DataFrame, options: TrapOptions, problems: Problems) -> None:
+def _check_columns(name: str, table: pd.DataFrame, options: TrapOptions, problems: Log) -> None:
     for key, columns in (("covariates", options.covariates), ("later", options.later)):
         for column in columns:
             if column not in table:
@@ -125,7 +125,7 @@ def _check_columns(name: str, table: pd.DataFrame, options: TrapOptions, problem
             problems.error(name, f"Not a {kind}. Correct it.", table[column][wrong & table[column].notna()])
 
 
-def _check_periods(table: pd.DataFrame, options: TrapOptions, problems: Problems) -> None:
+def _check_periods(table: pd.DataFrame, options: TrapOptions, problems: Log) -> None:
     name, periods = "trap_periods", table["period"]
     problems.error(name, "The period is listed twice. Add its rows together.", periods[periods.duplicated()])
     problems.error(
@@ -158,7 +158,7 @@ _EFFORT = re.compile(r"fish(ed|ing)|effort|operat|running|sampled|^(trap.)?(days
 
 
 def _ask_about_columns(
-    table: pd.DataFrame, spare: "pd.Series[float]", options: TrapOptions, problems: Problems
+    table: pd.DataFrame, spare: "pd.Series[float]", options: TrapOptions, problems: Log
 ) -> None:
     name, lags = "trap_periods", []
     used = [*options.later, *options.covariates, *(column.name for column in TABLES[0].columns)]
@@ -202,7 +202,7 @@ _CORRECTIONS = ("by", "handling_loss", "tag_loss", "release_strata", "recovery_s
 _BY_DATE = ("period_days", "not_fishing", "unlisted_days")
 
 
-def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Problems) -> None:
+def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Log) -> None:
     """Record a trap study that lacks its section or its tables, and counts that cannot be right."""
     options, by_period = settings.trap, "trap_periods" in tables
     if options is None:
