@@ -74,7 +74,8 @@ def _trapezoid(
     slopes = trapezoid_weights(days) + added / 2 @ share
     line = pd.Series(counts).groupby(days).mean()
     before, after = (added > 0) & (edge > 0)
-    x, y = line.index.to_numpy(dtype=float), line.to_numpy(dtype=float)
+    x: Floats = line.index.to_numpy(dtype=np.float64)
+    y: Floats = line.to_numpy(dtype=np.float64)
     if before:
         x, y = np.insert(x, 0, days[0] - added[0]), np.insert(y, 0, 0.0)
     if after:
