@@ -2,6 +2,7 @@ from . import charts as charts
 from . import studies as studies
 from .analysis.analysis import Analysis as Analysis
 from .analysis.analysis import analyze as analyze
+from .analysis.answering import answer as answer
 from .analysis.counts.surveys import tag_batches as tag_batches
 from .analysis.marks.tabulation import stratify as stratify
 from .analysis.programme import Programme as Programme

@@ -43,18 +43,36 @@ def _dotted(section: str) -> str:
     return section
 
 
-def parse_toml(data: bytes) -> dict[str, Any]:
-    """The keys of a study.toml."""
+def _is_toml(text: str) -> bool:
+    try:
+        tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return False
+    return True
+
+
+def toml_text(data: bytes) -> str:
+    """The text of a study.toml. If it is not TOML as it stands, what a word processor or a pasted line did is undone."""
     text = re.sub(r"\r+\n?", "\n", decoded(data))
     try:
-        with suppress(tomllib.TOMLDecodeError):
-            return tomllib.loads(text)
+        if _is_toml(text):
+            return text
         text = re.sub(r"[^\S\n\t]", " ", text.translate(INVISIBLE))
         with suppress(tomllib.TOMLDecodeError):
-            return tomllib.loads("".join(map(_dotted, re.split(r"(?m)^(?=[ \t]*\[)", text))))
-        return tomllib.loads(text)
+            if _is_toml(mended := "".join(map(_dotted, re.split(r"(?m)^(?=[ \t]*\[)", text)))):
+                return mended
     except InputError:
         raise
+    except (RecursionError, ValueError):
+        pass  # `parse_toml` says what is wrong.
+    return text
+
+# %% ../../nbs/field/configuration.ipynb #4646e4fb
+def parse_toml(data: bytes) -> dict[str, Any]:
+    """The keys of a study.toml."""
+    text = toml_text(data)
+    try:
+        return tomllib.loads(text)
     except (tomllib.TOMLDecodeError, RecursionError, ValueError) as fault:
         number = re.search(r"line (\d+)", str(fault))
         line = text.rstrip().split("\n")[-1] if not number else text.split("\n")[int(number[1]) - 1]
