@@ -75,7 +75,7 @@ def _trapezoid(
     line = pd.Series(counts).groupby(days).mean()
     before, after = (added > 0) & (edge > 0)
     x: Floats = line.index.to_numpy(dtype=np.float64)
-    y: Floats = line.to_numpy(dtype=np.float64)
+    y: Floats = np.asarray(line, dtype=np.float64)
     if before:
         x, y = np.insert(x, 0, days[0] - added[0]), np.insert(y, 0, 0.0)
     if after:
