@@ -10,16 +10,13 @@ import math
 import os
 import re
 import secrets
-import signal
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
-from contextlib import ExitStack
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from html import escape
-from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from tqdm import tqdm
@@ -27,6 +24,7 @@ from tqdm import tqdm
 from .. import __version__, charts
 from .analysis import RESULTS_FORMAT, Analysis, analyze
 from .section import Run, Table
+from .workers import share_out
 from ..field.load import RawStudy, build_study, read_raw
 from ..field.problems import StudyError
 from ..field.seasons import SeasonRows, split_seasons
@@ -41,6 +39,11 @@ _Outcome = Mapping[str, Any]
 _NUMBERS = ("estimate", "se", "lower", "upper")
 
 
+def reason_for(error: Exception) -> str:
+    """A failure in words. One that is no fault of the input keeps the name of its class."""
+    return str(error) if isinstance(error, InputError | OSError) else repr(error)
+
+
 def outcome_of(work: "Callable[[], Analysis | Programme]") -> _Outcome:
     try:
         result = work()
@@ -48,7 +51,7 @@ def outcome_of(work: "Callable[[], Analysis | Programme]") -> _Outcome:
             "doubts": [str(one) for one in result.warnings if isinstance(one, DoubtText)]
         }
     except Exception as error:  # Whatever one season's rows do, the other seasons are still wanted.
-        return {"error": str(error) if isinstance(error, InputError | OSError) else repr(error)}
+        return {"error": reason_for(error)}
 
 
 def _row(outcome: _Outcome) -> dict[str, Any]:
@@ -74,6 +77,18 @@ def _row(outcome: _Outcome) -> dict[str, Any]:
 def outcome_frame(outcomes: Sequence[_Outcome]) -> pd.DataFrame:
     columns = ["method", *_NUMBERS, "supported", "questions", "flags", "remarks"]
     return pd.DataFrame(map(_row, outcomes), columns=columns).astype(dict.fromkeys(_NUMBERS, float))
+
+
+def tally(rows: pd.DataFrame) -> str:
+    """How the seasons in these rows went, in a sentence."""
+    failed = rows["method"].isna()
+    counts = {
+        "failed": failed.sum(),
+        "not supported by the data": (~rows["supported"] & ~failed).sum(),
+        "with open questions": (rows["questions"] > 0).sum(),
+    }
+    troubles = [f"{count:,} {kind}" for kind, count in counts.items() if count]
+    return ", ".join([counted(len(rows), "season"), *troubles]) + "."
 
 # %% ../../nbs/analysis/programme.ipynb #f8beb2a8
 _ROWS = re.compile(r', rows? \d+(?: \("[^"]*"\)|, \d+)*(?: and [\d,]+ more)?: ')
@@ -182,19 +197,6 @@ class Programme:
             "studies": list(self.results),
         }
 
-    def _tally(self) -> str:
-        """How the seasons went, in a sentence."""
-        rows = self.to_frame()
-        failed = rows["method"].isna()
-        kinds = Counter(
-            {
-                "failed": failed.sum(),
-                "not supported by the data": (~rows["supported"] & ~failed).sum(),
-                "with open questions": (rows["questions"] > 0).sum(),
-            }
-        )
-        return f"{counted(len(rows), 'season')}{''.join(f', {n:,} {kind}' for kind, n in (+kinds).items())}."
-
     def _shown(self) -> pd.DataFrame:
         rows = self.summary().as_text()
         return rows.assign(method=rows["method"].map(method_name), remarks=rows["remarks"].map(plain))
@@ -202,70 +204,69 @@ class Programme:
     def __repr__(self) -> str:
         return "\n".join(
             [
-                f"{self.name}: {self._tally()}",
+                f"{self.name}: {tally(self.to_frame())}",
                 self._shown().to_string(index=False, max_rows=60, max_colwidth=60),
             ]
         )
 
     def _repr_html_(self) -> str:
-        head = f"<p><strong>{escape(self.name)}</strong>: {self._tally()}</p>"
+        head = f"<p><strong>{escape(self.name)}</strong>: {tally(self.to_frame())}</p>"
         return head + self._shown().to_html(index=False, max_rows=60)
 
 # %% ../../nbs/analysis/programme.ipynb #aabea633
-_After = Callable[[Analysis], object]
-_FEWEST_FOR_PROCESSES, _LARGEST_BATCH = 8, 16
+class Errand(NamedTuple):
+    """More to do with a season's analysis, such as its report. It has no bearing on the season's row."""
+
+    prepare: Callable[[Analysis], Any]  # Called by the worker.
+    finish: Callable[[Any], object]  # Called in the first process, with what `prepare` gave.
 
 
-def _analyzed(read: RawStudy, run: Run, after: _After | None) -> Analysis:
+def _analyzed(read: RawStudy, run: Run) -> Analysis:
     try:
         study = build_study(read)
     except StudyError as failure:
         raise InputError(" ".join(str(one) for one in failure.problems if one.severity == "error")) from None
-    analysis = analyze(study, run.replicates, run.seed, threads=1)
-    if after:
-        after(analysis)
-    return analysis
+    return analyze(study, run.replicates, run.seed, threads=1)
 
 
-def _batch(jobs: Sequence[tuple[RawStudy, _After | None]], run: Run) -> list[_Outcome]:
-    return [outcome_of(partial(_analyzed, read, run, after)) for read, after in jobs]
+def _renderer_is_loaded() -> bool:
+    """A forked worker lacks the threads that a renderer has started here, and would wait on them for ever."""
+    return any(sys.modules.get(library) for library in ("vl_convert", "typst"))
 
 
-def _outcomes(
-    jobs: Sequence[tuple[RawStudy, _After | None]], run: Run, executor: Executor | None
-) -> Iterator[_Outcome]:
-    workers = min(run.threads or os.cpu_count() or 1, len(jobs), 61)  # Windows allows no more.
-    size = min(math.ceil(len(jobs) / (4 * workers)), _LARGEST_BATCH)
-    batches = [jobs[start : start + size] for start in range(0, len(jobs), size)]
-    with ExitStack() as stack:
-        if executor is None and workers > 1 and len(jobs) >= _FEWEST_FOR_PROCESSES:
-            deaf = (signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for this process to deal with.
-            executor = stack.enter_context(
-                ProcessPoolExecutor(workers, initializer=signal.signal, initargs=deaf)
-            )
-        futures = [executor.submit(_batch, batch, run) for batch in batches] if executor else []
-        stack.callback(lambda: [future.cancel() for future in futures])
-        for batch, future in zip_longest(batches, futures):
-            yield from future.result() if future and not future.exception() else _batch(batch, run)
+def _season_job(read: RawStudy, run: Run, prepare: Callable[[Analysis], Any] | None) -> tuple[_Outcome, Any]:
+    try:
+        analysis = _analyzed(read, run)
+    except Exception as error:  # The other seasons are still wanted.
+        return {"error": reason_for(error)}, None
+    return outcome_of(lambda: analysis), prepare(analysis) if prepare else None
 
 
 def analyze_seasons(
     read: RawStudy,
     run: Run,
     executor: Executor | None = None,
-    after: Callable[[list[str]], Sequence[_After]] | None = None,
+    errands_for: Callable[[list[str]], Sequence[Errand | None]] | None = None,
 ) -> Programme:
-    """The seasons of `read`, analysed. `after` gives, from their names, something to do with each analysis."""
+    """The seasons of `read`, analysed. `errands_for` gives, from their names, an errand or None for each."""
     seasons = split_seasons(read)
     names = [season.read.settings.name for season in seasons]
-    jobs = list(zip_longest((season.read for season in seasons), after(names) if after else ()))
-    done = tqdm(
-        _outcomes(jobs, run, executor), "seasons", len(jobs), leave=False, unit="", delay=2, disable=None
-    )
-    results = (
-        {"study": name, "each": season.key, **outcome}
-        for name, season, outcome in zip(names, seasons, done, strict=True)
-    )
+    errands = errands_for(names) if errands_for else [None for _ in seasons]
+    jobs = [
+        partial(_season_job, season.read, run, errand.prepare if errand else None)
+        for season, errand in zip(seasons, errands, strict=True)
+    ]
+    results = [{"study": name, "each": season.key} for name, season in zip(names, seasons, strict=True)]
+    with tqdm(desc="seasons", total=len(jobs), leave=False, unit="", delay=2, disable=None) as progress:
+
+        def receive(position: int, done: tuple[_Outcome, Any]) -> None:
+            outcome, prepared = done
+            results[position].update(outcome)
+            if (errand := errands[position]) and "error" not in outcome:
+                errand.finish(prepared)
+            progress.update()
+
+        share_out(jobs, receive, run.threads, executor, spawn=any(errands) and _renderer_is_loaded())
     return Programme(name=read.settings.name, run=run, results=tuple(results), _seasons=tuple(seasons))
 
 
@@ -273,7 +274,9 @@ def checked_run(replicates: int, seed: int | None, threads: int | None) -> Run:
     """The options, checked once so that a bad one does not fail every season."""
     if threads is not None and threads < 1:
         raise InputError(f"`threads` must be a whole number, 1 or more, or None for all; got {threads!r}.")
-    as_seed(seed := secrets.randbelow(2**31) if seed is None else seed)
+    if seed is None:
+        seed = secrets.randbelow(2**31)
+    as_seed(seed)
     return Run(seed=int(seed), replicates=as_replicates(replicates), threads=threads)
 
 # %% ../../nbs/analysis/programme.ipynb #741d3ba7

@@ -13,13 +13,13 @@ import sys
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..analysis.analysis import RESULTS_FORMAT, Analysis, analyze
 from ..analysis.programme import Programme, analyze_seasons, checked_run, outcome_frame, outcome_of
 from ..analysis.section import Table
 from .paths import folder_names, matching_paths
-from .series import series_text, write_series
+from .series import series_text
 from ..field.load import load_one_season, read_raw
 from ..methods.inputs import InputError
 from ..methods.replicates import DEFAULT_REPLICATES
@@ -27,75 +27,70 @@ from ..methods.words import counted
 from ..report.printout import printout
 from ..report.terminal import paragraph, table_text
 
+if TYPE_CHECKING:
+    from salmon_core.cli.folder import OutputFolder
+
 # %% ../../nbs/cli/run.ipynb #46fd4760
-def _analyze(study: str, args: argparse.Namespace, out: Path | None) -> Analysis | Programme:
+def _analyze(
+    study: str, args: argparse.Namespace, out: "OutputFolder | None", subfolder: str = ""
+) -> Analysis | Programme:
     read, run = read_raw(study), checked_run(args.replicates, args.seed, args.threads)
-    after = None
     if out:
-        from salmon_core.report.output import (  # Only files need these libraries.
-            check_outputs,
-            write_outputs,
-        )
-
-        check_outputs(out, args.format)
-        if args.full or args.format:
-
-            def after(names: list[str]) -> list[partial[list[Path]]]:
-                return [
-                    partial(write_outputs, folder=out / name, formats=args.format)
-                    for name in folder_names(names)
-                ]
-
+        out.inputs.update(read.checksums.values())
     result: Analysis | Programme
     if read.settings.each:
-        result = analyze_seasons(read, run, after=after)
+        errands_for = partial(out.errands, out.root / subfolder) if out else None
+        result = analyze_seasons(read, run, errands_for=errands_for)
     else:
         result = analyze(load_one_season(study, read), run.replicates, run.seed, run.threads)
     if out:
-        written = (
-            write_outputs(result, out, args.format)
-            if isinstance(result, Analysis)
-            else write_series(result, out)
-        )
-        folders = ", and a folder for each season" * bool(read.settings.each and after)
-        print("Wrote", ", ".join(map(str, written)) + folders, file=sys.stderr)
+        out.save(result, out.root / subfolder)
     return result
 
 
 def _status(results: Sequence[Mapping[str, Any]], strict: bool) -> int:
     """2 if a season failed, or under `--strict` if one has an open question."""
-    asked = len({question for result in results for question in result.get("questions", ())}) * strict
-    if asked:
-        print(f"escapement: {counted(asked, 'open question')}, and --strict allows none.", file=sys.stderr)
-    return 2 if asked or any("error" in result for result in results) else 0
+    questions = {question for result in results for question in result.get("questions", ())}
+    if strict and questions:
+        asked = counted(len(questions), "open question")
+        print(f"escapement: {asked}, and --strict allows none.", file=sys.stderr)
+        return 2
+    return 2 if any("error" in result for result in results) else 0
 
 # %% ../../nbs/cli/run.ipynb #7aaa393a
-def _one(study: str, args: argparse.Namespace) -> int:
-    result = _analyze(study, args, Path(args.out) if args.out else None)
+def _one(study: str, args: argparse.Namespace, out: "OutputFolder | None") -> int:
+    if out:
+        out.check()
+    result = _analyze(study, args, out)
     values = result.to_dict()
     if args.json:
         print(json.dumps(values, indent=1, allow_nan=False))
         if result.warnings:
             bullets = (paragraph(warning, bullet=True) for warning in result.warnings)
             print("\nWarnings", *bullets, sep="\n", file=sys.stderr)
+    elif isinstance(result, Analysis):
+        print(printout(result, full=args.full))
     else:
-        print(
-            printout(result, full=args.full)
-            if isinstance(result, Analysis)
-            else series_text(result, args.full)
-        )
+        print(series_text(result, args.full))
     return _status(values.get("studies", [values]), args.strict)
 
 # %% ../../nbs/cli/run.ipynb #90ca44fc
-def _many(studies: list[str], args: argparse.Namespace) -> int:
+def _folder_name(study: str) -> str:
+    place = Path(study).resolve()
+    return place.parent.name if place.suffix == ".toml" else place.name
+
+
+def _many(studies: list[str], args: argparse.Namespace, out: "OutputFolder | None") -> int:
+    if out:
+        out.check_summary()
     results: list[dict[str, Any]] = []
     names: list[str] = []
-    places = (Path(study).resolve() for study in studies)
-    folders = folder_names((place.parent if place.suffix == ".toml" else place).name for place in places)
-    for study, folder in zip(studies, folders, strict=True):
-        outcome = outcome_of(partial(_analyze, study, args, Path(args.out, folder) if args.out else None))
+    for study, subfolder in zip(studies, folder_names(map(_folder_name, studies)), strict=True):
+        outcome = outcome_of(partial(_analyze, study, args, out, subfolder))
         if "error" in outcome:
             print(f"escapement: {study}:", outcome["error"].removeprefix(f"{study}: "), file=sys.stderr)
+            if out:
+                out.withdraw(out.root / subfolder)
         for season in outcome.get("studies", [outcome]):
             results.append({**season, "study": study})
             names.append(": ".join(filter(None, [outcome.get("name", study), season.get("study")])))
@@ -110,15 +105,32 @@ def _many(studies: list[str], args: argparse.Namespace) -> int:
         if asked := [name for name, result in zip(names, results, strict=True) if result.get("questions")]:
             print(paragraph(f"Open questions could change the estimate of: {'; '.join(asked)}."), end="\n\n")
         print(table_text(summary))
-    if args.out:
-        from salmon_core.report.output import write_tables
-
-        write_tables([summary], Path(args.out, "summary.xlsx"))
+    if out:
+        out.save_summary(summary)
     return _status(results, args.strict)
 
-
+# %% ../../nbs/cli/run.ipynb #c01df403
 def _is_study(path: str) -> bool:
     return os.path.isdir(path) or path.lower().endswith(".toml")
+
+
+def _run(args: argparse.Namespace, out: "OutputFolder | None") -> int:
+    studies = [study for pattern in args.studies for study in matching_paths(pattern, _is_study)]
+    return _one(studies[0], args, out) if len(studies) == 1 else _many(studies, args, out)
+
+
+def _run_and_write(args: argparse.Namespace) -> int:
+    from salmon_core.cli.folder import OutputFolder  # Only files need its libraries.
+
+    out = OutputFolder(Path(args.out), args.format, every_season=args.full or bool(args.format))
+    try:
+        status = _run(args, out)
+    except KeyboardInterrupt:
+        print(out.account_if_stopped(), file=sys.stderr)
+        raise
+    sys.stdout.flush()
+    print(*out.account(), sep="\n", file=sys.stderr)
+    return 2 if out.unwritten else status
 
 
 def main(args: argparse.Namespace) -> int:
@@ -128,5 +140,4 @@ def main(args: argparse.Namespace) -> int:
     checked_run(args.replicates, args.seed, args.threads)
     if args.format and not args.out:
         raise InputError("--format adds a file to the output folder. Give that too: --out DIR.")
-    studies = [study for pattern in args.studies for study in matching_paths(pattern, _is_study)]
-    return _one(studies[0], args) if len(studies) == 1 else _many(studies, args)
+    return _run_and_write(args) if args.out else _run(args, None)

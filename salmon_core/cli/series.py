@@ -8,11 +8,10 @@ __all__ = []
 # %% ../../nbs/cli/series.ipynb #2490a5cd
 import json
 from dataclasses import replace
-from pathlib import Path
 
 import pandas as pd
 
-from ..analysis.programme import Programme
+from ..analysis.programme import Programme, tally
 from ..analysis.questions import OPEN_QUESTION
 from ..analysis.section import Figure, Table
 from ..methods.names import flag_name
@@ -48,7 +47,7 @@ def series_text(programme: Programme, full: bool) -> str:
 
     warnings = programme._said("warnings")
     blocks = [
-        paragraph(f"{programme.name}: {programme._tally()}"),
+        paragraph(f"{programme.name}: {tally(programme.to_frame())}"),
         listed("Open questions", programme._said("questions")),
         listed("Doubts about these numbers", programme._said("doubts")),
         table_text(_summary(programme)),
@@ -60,31 +59,28 @@ def series_text(programme: Programme, full: bool) -> str:
     return "\n\n".join(filter(None, blocks))
 
 # %% ../../nbs/cli/series.ipynb #938d0522
-def write_series(programme: Programme, folder: Path) -> list[Path]:
-    from salmon_core.report.output import write_files  # Only files need these libraries.
-    from salmon_core.report.page import plain_document
+def _list_table(key: str, title: str, column: str, items: list[str]) -> list[Table]:
+    """A table of `items`, or no table if there are none."""
+    return [Table(key, title, pd.DataFrame({column: items}))] if items else []
+
+
+def series_files(programme: Programme) -> dict[str, bytes]:
+    """The contents of each of a programme's files, by name."""
+    from salmon_core.report.page import plain_document  # Only files need these libraries.
     from salmon_core.report.workbook import workbook_of
 
-    asked, doubted, failed, warned = (
-        [Table(key, title, pd.DataFrame({column: items}))] * bool(items)
-        for key, title, column, items in [
-            ("questions", "Open questions", "question", programme._said("questions")),
-            ("doubts", "Doubts about these numbers", "doubt", programme._said("doubts")),
-            ("failures", "Seasons that failed", "reason", programme._said("error")),
-            ("warnings", "Warnings", "warning", programme._said("warnings")),
-        ]
-    )
-    drawn = [Figure("Escapement in each season whose data support an estimate", programme.chart)] * bool(
-        programme.to_frame()["supported"].any()
-    )
+    asked = _list_table("questions", "Open questions", "question", programme._said("questions"))
+    doubted = _list_table("doubts", "Doubts about these numbers", "doubt", programme._said("doubts"))
+    failed = _list_table("failures", "Seasons that failed", "reason", programme._said("error"))
+    warned = _list_table("warnings", "Warnings", "warning", programme._said("warnings"))
+    rows = programme.to_frame()
+    figure = Figure("Escapement in each season whose data support an estimate", programme.chart)
+    drawn = [figure] if rows["supported"].any() else []
     page = plain_document(
-        programme.name,
-        [programme._tally()],
-        [*asked, *doubted, *drawn, _summary(programme), *failed, *warned],
+        programme.name, [tally(rows)], [*asked, *doubted, *drawn, _summary(programme), *failed, *warned]
     )
-    files = {
+    return {
         "report.html": page.encode(errors="replace"),
-        "results.json": f"{json.dumps(programme.to_dict(), indent=1, allow_nan=False)}\n".encode(),
+        "results.json": json.dumps(programme.to_dict(), indent=1, allow_nan=False).encode(),
         "tables.xlsx": workbook_of([programme.summary(), *asked, *doubted, *warned]),
     }
-    return write_files(folder, files)

@@ -10,24 +10,28 @@ import hashlib
 import json
 import os
 import secrets
+import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 
 from ..analysis.analysis import Analysis
 from ..analysis.section import Table
+from ..analysis.workers import uninterrupted
 from ..methods.inputs import InputError, one_of
+from ..methods.words import counted
 from .page import document
 from .paper import Block, paper_blocks
-from .provenance import is_ours
+from .provenance import Origin, origin_of, sealed
 from .workbook import workbook, workbook_of
 
 # %% ../../nbs/report/output.ipynb #e7e10e6d
-def _replace_all(files: Mapping[Path, bytes]) -> None:
+def _replace_all(files: Mapping[Path, bytes], backups: Mapping[Path, Path]) -> None:
+    """Write `files`. An old file is deleted, unless `backups` has a name for it."""
     token = secrets.token_hex(4)
-    new, old = (
-        {path: path.with_name(f".{path.name}.{token}.{age}") for path in files} for age in ("new", "old")
-    )
+    new = {path: path.with_name(f".{path.name}.{token}.new") for path in files}
+    old = {path: backups.get(path, path.with_name(f".{path.name}.{token}.old")) for path in files}
     with ExitStack() as undo:
         for path, contents in files.items():
             undo.callback(new[path].unlink, missing_ok=True)
@@ -40,23 +44,32 @@ def _replace_all(files: Mapping[Path, bytes]) -> None:
                 undo.callback(path.unlink, missing_ok=True)
             new[path].replace(path)
         undo.pop_all()
-    for path in old.values():
+    for path in files.keys() - backups.keys():
         with suppress(OSError):
-            path.unlink()
+            old[path].unlink()
 
 # %% ../../nbs/report/output.ipynb #930ad78d
-def _refuse_others(folder: Path, names: Iterable[str], inputs: Collection[str] = ()) -> None:
+_REPLACEABLE = (Origin.OURS, Origin.UNSEALED)
+_MOST_BACKUPS_NAMED = 5
+
+
+def is_input(path: Path, inputs: Collection[str]) -> bool:
+    """Whether the file has one of these checksums."""
+    return hashlib.sha256(path.read_bytes()).hexdigest() in inputs
+
+
+def _refuse_others(folder: Path, names: Iterable[str], inputs: Collection[str]) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder for the output.")
     for path in filter(Path.exists, map(folder.joinpath, names)):
         if path.is_dir():
             raise InputError(f"{path} is a folder. Move it, or write the output somewhere else.")
-        if hashlib.sha256(path.read_bytes()).hexdigest() in inputs:
+        if is_input(path, inputs):
             raise InputError(f"{path} is one of the study's input files. Write the output to another folder.")
-        if not is_ours(path):
+        if origin_of(path) not in _REPLACEABLE:
             raise InputError(
                 f"{path} was not written by salmon-core, or has been edited since, so it is left as it is and "
-                "nothing was written. Rename it, or write the output to another folder."
+                "nothing was written beside it. Rename it and run again, or write the output to another folder."
             )
 
 
@@ -71,17 +84,45 @@ def _writing(folder: Path, names: Iterable[str]) -> Iterator[None]:
         ) from error
 
 
-def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
-    paths = {folder / name: contents for name, contents in files.items()}
-    with _writing(folder, files):
-        _refuse_others(folder, files)
+def _backup_name(path: Path) -> Path:
+    backup, number = path.with_name(f"{path.name}.bak"), 1
+    while os.path.lexists(backup):
+        number += 1
+        backup = path.with_name(f"{path.name}.{number}.bak")
+    return backup
+
+
+def backup_notice(backups: Sequence[Path]) -> str:
+    """What to tell the user about the old files that were kept."""
+    names = [str(path) for path in backups[:_MOST_BACKUPS_NAMED]]
+    if len(backups) > len(names):
+        names.append(f"and {len(backups) - len(names):,} more that end in .bak")
+    return (
+        f"Kept {counted(len(backups), 'file')} from an earlier version of salmon-core, in which an edit cannot "
+        f"be told: {', '.join(names)}. Delete any that you did not edit."
+    )
+
+
+class Written(NamedTuple):
+    paths: list[Path]
+    backups: list[Path]
+
+
+def write_files(folder: Path, files: Mapping[str, bytes], inputs: Collection[str] = ()) -> Written:
+    """Seal and write all of `files`, or none. A file whose checksum is among `inputs` is never replaced."""
+    paths = {folder / name: sealed(contents) for name, contents in files.items()}
+    with _writing(folder, files), uninterrupted():
+        _refuse_others(folder, files, inputs)
+        backups = {path: _backup_name(path) for path in paths if origin_of(path) is Origin.UNSEALED}
         folder.mkdir(parents=True, exist_ok=True)
-        _replace_all(paths)
-    return list(paths)
+        _replace_all(paths, backups)
+    return Written(list(paths), list(backups.values()))
 
 # %% ../../nbs/report/output.ipynb #32ce5e66
 _ALWAYS = ("report.html", "results.json", "tables.xlsx")
 _LIBRARIES = {"docx": "python-docx", "pdf": "typst"}
+DOCUMENT_NAMES = tuple(f"report.{kind}" for kind in _LIBRARIES)
+REPORT_NAMES = (*_ALWAYS, *DOCUMENT_NAMES)
 
 
 def _writer(kind: str) -> Callable[[Sequence[Block], bool], bytes]:
@@ -101,8 +142,18 @@ def _writer(kind: str) -> Callable[[Sequence[Block], bool], bytes]:
 
 
 def _formats(folder: Path, asked: Collection[str]) -> list[str]:
-    earlier = (kind for kind in _LIBRARIES if is_ours(folder / f"report.{kind}"))
+    earlier = (kind for kind in _LIBRARIES if origin_of(folder / f"report.{kind}") in _REPLACEABLE)
     return list(dict.fromkeys([*([asked] if isinstance(asked, str) else asked), *earlier]))
+
+
+def check_names(
+    folder: Path, names: Sequence[str], formats: Collection[str] = (), inputs: Collection[str] = ()
+) -> None:
+    """Raise if a format lacks its library, or if a file of one of these names may not be replaced."""
+    for kind in formats:
+        _writer(kind)
+    with _writing(folder, names):
+        _refuse_others(folder, names, inputs)
 
 
 def check_outputs(
@@ -110,32 +161,41 @@ def check_outputs(
 ) -> None:
     """Raise now what `write_outputs` would raise after the analysis."""
     kinds = _formats(Path(folder), formats)
-    for kind in kinds:
-        _writer(kind)
-    names = [*_ALWAYS, *(f"report.{kind}" for kind in kinds)]
-    with _writing(Path(folder), names):
-        _refuse_others(Path(folder), names, inputs)
+    check_names(Path(folder), [*_ALWAYS, *(f"report.{kind}" for kind in kinds)], kinds, inputs)
+
+
+def report_files(analysis: Analysis, folder: Path, formats: Collection[str]) -> dict[str, bytes]:
+    """The contents of each file that `folder` is to have, by name."""
+    check_outputs(folder, formats, analysis.study.checksums.values())
+    files = {
+        "report.html": document(analysis).encode(errors="replace"),
+        "results.json": json.dumps(analysis.to_dict(), indent=2, allow_nan=False).encode(),
+        "tables.xlsx": workbook(analysis),
+    }
+    if kinds := _formats(folder, formats):
+        blocks = list(paper_blocks(analysis))
+        files |= {f"report.{kind}": _writer(kind)(blocks, analysis.recommended.supported) for kind in kinds}
+    return files
 
 # %% ../../nbs/report/output.ipynb #910844db
+def _write_and_warn(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    paths, backups = write_files(folder, files)
+    if backups:
+        warnings.warn(backup_notice(backups), stacklevel=3)
+    return paths
+
+
 def write_outputs(
     analysis: Analysis, folder: str | os.PathLike[str], formats: Collection[str] = ()
 ) -> list[Path]:
     """Write `report.html`, `results.json` and `tables.xlsx` in `folder`, and return their paths.
 
     `formats` may add "docx" and "pdf". One of those that an earlier run left is written again, so that all agree.
+    A file that has been edited is never replaced.
     """
-    check_outputs(folder, formats, analysis.study.checksums.values())
-    files = {
-        "report.html": document(analysis).encode(errors="replace"),
-        "results.json": f"{json.dumps(analysis.to_dict(), indent=2, allow_nan=False)}\n".encode(),
-        "tables.xlsx": workbook(analysis),
-    }
-    if kinds := _formats(Path(folder), formats):
-        blocks = list(paper_blocks(analysis))
-        files |= {f"report.{kind}": _writer(kind)(blocks, analysis.recommended.supported) for kind in kinds}
-    return write_files(Path(folder), files)
+    return _write_and_warn(Path(folder), report_files(analysis, Path(folder), formats))
 
 
 def write_tables(tables: Sequence[Table], path: str | os.PathLike[str]) -> None:
     """Write `tables` as the sheets of the workbook at `path`."""
-    write_files(Path(path).parent, {Path(path).name: workbook_of(tables)})
+    _write_and_warn(Path(path).parent, {Path(path).name: workbook_of(tables)})

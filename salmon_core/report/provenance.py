@@ -6,39 +6,139 @@
 __all__ = []
 
 # %% ../../nbs/report/provenance.ipynb #5fe7d5dc
+import hashlib
 import io
 import json
 import zipfile
+from collections.abc import Callable
+from enum import Enum, auto
 from pathlib import Path
 
 # %% ../../nbs/report/provenance.ipynb #de9a57cd
 SIGNATURE = "Written by salmon-core"
+_SEAL_OPENING = f"{SIGNATURE}, digest ".encode()
+_DIGEST_BYTES = 8
+_ZIP, _PDF, _JSON = b"PK", b"%PDF", b"{"  # How each kind of file starts.
+
+
+def _digest(body: bytes) -> bytes:
+    return hashlib.sha256(body).digest()[:_DIGEST_BYTES]
+
+
+def _words_seal(body: bytes) -> bytes:
+    return _SEAL_OPENING + _digest(body).hex().encode()
+
+
+def _pdf_seal(body: bytes) -> bytes:
+    return b"\n% " + _words_seal(body) + b"\n"
+
+
+def _page_seal(body: bytes) -> bytes:
+    return b"<!-- " + _words_seal(body) + b" -->"
+
+
+def _json_seal(body: bytes) -> bytes:
+    bits = "".join(f"{byte:08b}" for byte in _digest(body))
+    return bits.replace("0", " ").replace("1", "\t").encode()
+
+
+def _without_line_ends(text: bytes) -> bytes:
+    return text.replace(b"\r", b"").replace(b"\n", b"")
+
+
+def _with_room_for_comment(contents: bytes, length: int) -> bytes:
+    """A zip archive that takes the next `length` bytes as its comment."""
+    file = io.BytesIO(contents)
+    with zipfile.ZipFile(file, "a") as archive:
+        archive.comment = bytes(length)
+    return file.getvalue()[:-length]
+
+
+def sealed(contents: bytes) -> bytes:
+    """The contents of an output file, with its seal."""
+    if contents.startswith(_ZIP):
+        body = _with_room_for_comment(contents, len(_words_seal(b"")))
+        return body + _words_seal(body)
+    if contents.startswith(_PDF):
+        return contents + _pdf_seal(contents)
+    seal = _json_seal if contents.startswith(_JSON) else _page_seal
+    return contents.rstrip() + b"\n" + seal(_without_line_ends(contents.rstrip())) + b"\n"
+
+
+def _ends_with_seal(contents: bytes, seal: Callable[[bytes], bytes]) -> bool:
+    length = len(seal(b""))
+    return contents[-length:] == seal(contents[:-length])
+
+# %% ../../nbs/report/provenance.ipynb #881e9609
+class Origin(Enum):
+    """What can be told of a file."""
+
+    OURS = auto()  # Just as we wrote it.
+    UNSEALED = auto()  # From an early release, and perhaps edited.
+    EDITED = auto()
+    UNKNOWN = auto()  # Someone else's, or ours saved by a program that kept no mark of us.
+
+
 _NO_AUTHOR = b"<dc:creator></dc:creator><cp:lastModifiedBy></cp:lastModifiedBy>"
 _SHEET_MARKS = (b'<pane ySplit="1" topLeftCell="A2"', b'<pageSetup fitToHeight="0" orientation="landscape"/>')
-_PAGE_MARKS = (b'\n<link rel="icon" href="data:,">\n<title>', b"<main>\n", b'<div class="salmon-report ')
+_PAGE_MARKS = (b'<link rel="icon" href="data:,"><title>', b"<main>", b'<div class="salmon-report ')
+_GENERATOR = b'<meta name="generator" content="salmon-core">'
+_RESULTS_KEYS = {"format", "version", "seed", "checksums", "estimates"}
 
 
-def _our_archive(contents: bytes) -> bool:
+def _is_early_workbook(archive: zipfile.ZipFile) -> bool:
+    sheets = [archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet")]
+    marked = all(mark in sheet for sheet in sheets for mark in _SHEET_MARKS)
+    return bool(sheets) and marked and _NO_AUTHOR in archive.read("docProps/core.xml")
+
+
+def _archive_origin(contents: bytes) -> Origin:
+    if _ends_with_seal(contents, _words_seal):
+        return Origin.OURS
     with zipfile.ZipFile(io.BytesIO(contents)) as archive:
-        if archive.comment == SIGNATURE.encode():
-            return True
-        sheets = [archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/sheet")]
-        marked = all(mark in sheet for sheet in sheets for mark in _SHEET_MARKS)
-        return bool(sheets) and marked and _NO_AUTHOR in archive.read("docProps/core.xml")
+        if _SEAL_OPENING in archive.comment:
+            return Origin.EDITED
+        if archive.comment == SIGNATURE.encode() or _is_early_workbook(archive):
+            return Origin.UNSEALED
+    return Origin.UNKNOWN
 
 
-def is_ours(path: Path) -> bool:
-    """Whether `path` is an output of this or an earlier version, as it was written."""
+def _pdf_origin(contents: bytes) -> Origin:
+    if _ends_with_seal(contents, _pdf_seal):
+        return Origin.OURS
+    if SIGNATURE.encode() not in contents:
+        return Origin.UNKNOWN
+    as_typeset = b"(Typst" in contents and contents.count(b"startxref") == 1
+    return Origin.UNSEALED if as_typeset and _SEAL_OPENING not in contents else Origin.EDITED
+
+
+def _json_origin(text: bytes) -> Origin:
+    if _ends_with_seal(text, _json_seal):
+        return Origin.OURS
+    results = json.loads(text)
+    if not _RESULTS_KEYS.issubset(results):
+        return Origin.UNKNOWN
+    early_forms = (_without_line_ends(json.dumps(results, indent=indent).encode()) for indent in (1, 2))
+    return Origin.UNSEALED if "findings" not in results and text in early_forms else Origin.EDITED
+
+
+def _page_origin(text: bytes) -> Origin:
+    if _ends_with_seal(text, _page_seal):
+        return Origin.OURS
+    if _GENERATOR in text or _SEAL_OPENING in text:
+        return Origin.EDITED
+    return Origin.UNSEALED if all(mark in text for mark in _PAGE_MARKS) else Origin.UNKNOWN
+
+
+def origin_of(path: Path) -> Origin:
+    """Who wrote the file at `path`, and whether it has changed since."""
     try:
         contents = path.read_bytes()
-        if contents.startswith(b"PK"):
-            return _our_archive(contents)
-        if contents.startswith(b"%PDF"):
-            return (
-                SIGNATURE.encode() in contents and b"(Typst" in contents and contents.count(b"startxref") == 1
-            )
-        if contents.startswith(b"{"):
-            return {"format", "version", "seed", "checksums", "estimates"} <= set(json.loads(contents))
-        return all(mark in contents.replace(b"\r", b"") for mark in _PAGE_MARKS)
+        if contents.startswith(_ZIP):
+            return _archive_origin(contents)
+        if contents.startswith(_PDF):
+            return _pdf_origin(contents)
+        text = _without_line_ends(contents)
+        return _json_origin(text) if text.startswith(_JSON) else _page_origin(text)
     except Exception:  # Whatever cannot be read is not known to be ours.
-        return False
+        return Origin.UNKNOWN

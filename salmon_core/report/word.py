@@ -7,7 +7,6 @@ __all__ = []
 
 # %% ../../nbs/report/word.ipynb #5539bc6d
 import io
-import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -22,7 +21,6 @@ from docx.shared import Inches, Pt, RGBColor
 
 from ..charts.svg import svg_renderer
 from .paper import Block, PaperTable, Picture, TextRun
-from .provenance import SIGNATURE
 
 # %% ../../nbs/report/word.ipynb #2ee80a0b
 _BLUE, _VERMILION, _GREY, _INK = "005A8C", "B04A00", "56616B", "1C2329"
@@ -244,6 +242,4 @@ def word_document(blocks: Sequence[Block], supported: bool) -> bytes:
     first.paragraph_format.page_break_before = True
     file = io.BytesIO()
     document.save(file)
-    with zipfile.ZipFile(file, "a") as archive:
-        archive.comment = SIGNATURE.encode()
     return file.getvalue()

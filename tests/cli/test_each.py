@@ -1,7 +1,10 @@
 """A programme of streams and years, from the command and from Python. Every count is made up."""
 
 import json
+import pickle
 import re
+import subprocess
+import sys
 from concurrent.futures import Future, ThreadPoolExecutor
 
 import pandas as pd
@@ -70,6 +73,22 @@ def test_the_numbers_do_not_depend_on_who_does_the_work(tmp_path):
     for kind in (ThreadPoolExecutor, Losing):
         with kind(2) as executor:
             assert sc.analyze_each(place, replicates=200, executor=executor).to_dict() == results
+
+
+def test_a_programme_loads_in_a_new_process(tmp_path):
+    table = fence()
+    table.loc[10, "count"], table.loc[3, "Stream"] = "-3.5x", None
+    programme = run(folder(tmp_path, fence=table))
+    program = """
+import json, pickle, sys
+programme = pickle.load(sys.stdin.buffer)
+season = programme.analysis(stream="Cedar", year=2023).recommended.estimate
+print(json.dumps([programme.to_dict(), programme.warnings, repr(programme), season]))
+"""
+    loaded = json.loads(
+        subprocess.check_output([sys.executable, "-c", program], input=pickle.dumps(programme))
+    )
+    assert loaded == [programme.to_dict(), list(programme.warnings), repr(programme), TOTALS["Cedar", 2023]]
 
 
 def test_a_run_that_crosses_new_year_is_one_season(tmp_path):
