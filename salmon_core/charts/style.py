@@ -6,7 +6,8 @@
 __all__ = ['BLUE', 'ORANGE', 'GREEN', 'VERMILION', 'PURPLE', 'SKY', 'GREY', 'PALETTE', 'WIDTH', 'HEIGHT', 'finish']
 
 # %% ../../nbs/charts/style.ipynb #3d4b0c42
-from typing import Any, TypeVar
+import re
+from typing import Any, TypeVar, cast
 
 import altair as alt
 import pandas as pd
@@ -18,6 +19,28 @@ BLUE, ORANGE, GREEN, VERMILION = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 PURPLE, SKY, GREY = "#CC79A7", "#56B4E9", "#666666"
 PALETTE = (BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, GREY, "#F0E442")
 WIDTH, HEIGHT = 520, 260
+
+# %% ../../nbs/charts/style.ipynb #a3df6a46
+_ENDS_SCRIPT = re.compile(r"<(?=[/!])")
+_IN_TITLES = str.maketrans({"\\": "\N{SET MINUS}"} | dict.fromkeys("\n\r\u2028\u2029", " "))
+
+
+def _inert(part: Any, *, is_title: bool = False) -> Any:
+    """A part of a chart's specification, with text that can only be shown."""
+    if isinstance(part, dict):
+        return {_inert(key): _inert(value, is_title=key == "title") for key, value in part.items()}
+    if isinstance(part, list):
+        return [_inert(value, is_title=is_title) for value in part]
+    if isinstance(part, str):
+        return _ENDS_SCRIPT.sub("< ", part.translate(_IN_TITLES) if is_title else part)
+    return part
+
+
+def _with_inert_text(chart: _Chart) -> _Chart:
+    with alt.data_transformers.enable("default", max_rows=None):
+        spec = chart.to_dict(validate=False)
+    inert = _inert(spec)
+    return chart if inert == spec else cast(_Chart, alt.Chart.from_dict(inert))
 
 # %% ../../nbs/charts/style.ipynb #92ac752b
 def finish(chart: _Chart, description: str, title: str = "") -> _Chart:
@@ -45,9 +68,10 @@ def finish(chart: _Chart, description: str, title: str = "") -> _Chart:
         "header": {"labelFontSize": 13, "titleFontSize": 13},
         "title": {"anchor": "start", "fontSize": 14},
     }
-    described = chart.properties(description=description, **({"title": title} if title else {}))
-    finished: _Chart = described.configure(**config)
-    return finished
+    if title:
+        chart = chart.properties(title=title)
+    finished: _Chart = chart.properties(description=description).configure(**config)
+    return _with_inert_text(finished)
 
 # %% ../../nbs/charts/style.ipynb #4f5bc131
 def day_axis(days: object) -> alt.X:
