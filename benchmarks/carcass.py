@@ -29,7 +29,7 @@ def scipy_fit(surveys: SurveyHistories, capture: Floats, survival: Floats) -> Ca
         np.bincount(kind, counts * sums) for sums in (last - first, again, last - first - again)
     )
     left = np.zeros((surveys.digits.shape[1], len(kinds)))
-    np.add.at(left, (last, kind), counts * (surveys.digits.max(axis=1) == 1))
+    np.add.at(left, (last, kind), np.where(surveys.digits.max(axis=1) == 1, counts, 0))
     capture, survival = kinds[:, :split].copy(), kinds[:, split:].copy()
 
     def cost(x: Floats) -> tuple[float, Floats]:

@@ -154,7 +154,7 @@ def jags_data(inputs: Mapping[str, Any], travel: str | None) -> dict[str, Any]:
         "m": cells,
         "reach": reach,
         "D": table.shape[1] - 1,
-        "least": 1e-7 * (travel == "lognormal"),
+        "least": 1e-7 if travel == "lognormal" else 0.0,
     }
 
 
@@ -246,8 +246,8 @@ def outcomes() -> Iterator[tuple[str, bool]]:
     if not shutil.which("jags"):
         yield "JAGS is not installed, so the comparison is skipped.", True
     for kind, cases in json.loads(MODELS.read_text(encoding="utf-8")).items():
-        for case in cases if kind.startswith("spline") else ():
-            if case["name"] in CASES:
+        for case in cases:
+            if kind.startswith("spline") and case["name"] in CASES:
                 yield from speed(case["name"], case["inputs"])
     yield memory()
 
@@ -256,7 +256,7 @@ def main() -> int:
     """Print each measurement beside its target."""
     missed = False
     for line, holds in outcomes():
-        print(line, *["MISSED"] * (not holds), flush=True)
+        print(line if holds else f"{line} MISSED", flush=True)
         missed |= not holds
     return int(missed)
 

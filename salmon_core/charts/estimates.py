@@ -33,21 +33,21 @@ def _in_words(estimate: Estimate) -> str:
     if not math.isfinite(estimate.estimate):
         return "no estimate"
     limits = "" if math.isnan(estimate.lower) else f" ({fish(estimate.lower)} to {fish(estimate.upper)})"
-    remark = (
-        ", partial limits" * (estimate.interval == "partial") if estimate.supported else ", not supported"
-    )
-    return fish(estimate.estimate) + limits + remark
+    numbers = fish(estimate.estimate) + limits
+    if not estimate.supported:
+        return f"{numbers}, not supported"
+    return f"{numbers}, partial limits" if estimate.interval == "partial" else numbers
 
 # %% ../../nbs/charts/estimates.ipynb #39ac24d8
 def _axis_range(estimates: Sequence[Estimate]) -> tuple[float, float]:
     trusted = [estimate for estimate in estimates if estimate.supported] or estimates
     shown = [each for estimate in trusted for each in (estimate, estimate.textbook) if each]
-    numbers = [n for each in shown for n in (each.lower, each.estimate, each.upper) if math.isfinite(n)] or [
-        0
-    ]
+    limits = [n for each in shown for n in (each.lower, each.estimate, each.upper)]
+    numbers = list(filter(math.isfinite, limits)) or [0]
     largest = max((each.estimate for each in shown if math.isfinite(each.estimate)), default=max(numbers))
     unbounded = any(math.isinf(each.upper) for each in shown)
-    low, high = max(min(numbers), 0), min(max(*numbers, 1.5 * largest * unbounded), 3 * largest)
+    least_reach = 1.5 * largest if unbounded else 0
+    low, high = max(min(numbers), 0), min(max(*numbers, least_reach), 3 * largest)
     margin = 0.08 * (high - low) or 0.1 * high or 1
     return max(low - margin, 0), high + margin
 

@@ -33,9 +33,12 @@ def _points(frame: pd.DataFrame, names: Sequence[str], most: int) -> tuple[pd.Da
     )
     sizes = points.groupby("name")["estimate"].mean()
     points = points[points["name"].isin(sizes.nlargest(most).index)]
-    title = f"The {most} largest of {len(sizes):,}. " * (len(sizes) > most)
-    title += "A dashed interval has no upper limit." * bool(np.isinf(points["upper"]).any())
-    return points, title.strip()
+    remarks = []
+    if len(sizes) > most:
+        remarks.append(f"The {most} largest of {len(sizes):,}.")
+    if np.isinf(points["upper"]).any():
+        remarks.append("A dashed interval has no upper limit.")
+    return points, " ".join(remarks)
 
 
 def _capped(points: pd.DataFrame) -> pd.DataFrame:

@@ -160,7 +160,7 @@ def _library_formula(terms: list[Term], aliases: Mapping[Factor, str]) -> str:
 
 def _library_values(values: _Values) -> "pd.Series[Any] | Floats":
     if isinstance(values, pd.Categorical):
-        return pd.Series(values.rename_categories(range(len(values.categories))))
+        return pd.Series(pd.Categorical(values.codes, categories=range(len(values.categories))))
     return values.T
 
 

@@ -14,8 +14,10 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, ValidationError
 
+from ..field.load import study_from_frames
 from ..field.save import save_study
 from ..field.schema import Options
 from ..field.study import Study
@@ -51,10 +53,15 @@ class SimulatedDesign(Options):
         """This scenario with some values changed."""
         return type(self)(**self.model_dump(exclude_unset=True) | changes)
 
-    def _season(self, rng: np.random.Generator) -> Simulation:
+    def season(self, rng: np.random.Generator) -> Simulation:
+        """One season, drawn with `rng`."""
         raise NotImplementedError
 
-    def _with_settings(self, usual: Mapping[str, Any]) -> dict[str, Any]:
+    def study(self, usual: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Study:
+        """`tables` as the reader reads them, under the `usual` keys of study.toml and then `settings`."""
+        return study_from_frames(self.settings_over(usual), **tables)
+
+    def settings_over(self, usual: Mapping[str, Any]) -> dict[str, Any]:
         """The `usual` keys of study.toml, with `settings` laid over them."""
         return {"name": "Simulated stream", **usual} | {
             key: {**usual.get(key, {}), **value} if isinstance(value, Mapping) else value
@@ -67,4 +74,5 @@ def _explain(fault: Mapping[str, Any], known: Iterable[str]) -> str:
     if fault["type"] == "extra_forbidden":
         near = get_close_matches(name, list(known), 1, 0)
         return f"A scenario has no `{name}`. Did you mean `{near[0]}`?"
-    return f"{f'`{name}`: ' * bool(name)}{fault['msg'].removeprefix('Value error, ')}."
+    message = fault["ctx"]["error"] if fault["type"] == "value_error" else fault["msg"]
+    return f"`{name}`: {message}." if name else f"{message}."

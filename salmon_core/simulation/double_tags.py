@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from ..field.load import study_from_frames
 from .design import SimulatedDesign, Simulation
 
 # %% ../../nbs/simulation/double_tags.ipynb #41d297e1
@@ -29,7 +28,7 @@ class DoubleTagScenario(SimulatedDesign):
         "alike", description="What the second tag is like."
     )
 
-    def _season(self, rng: np.random.Generator) -> Simulation:
+    def season(self, rng: np.random.Generator) -> Simulation:
         a, b = self.retention, 1 if self.tags == "permanent" else self.retention
         one, two = self.tagged * (1 - self.doubled), self.tagged * self.doubled
         back = {"1010": one * a, "1111": two * a * b, "1110": two * a * (1 - b), "1101": two * (1 - a) * b}
@@ -46,7 +45,5 @@ class DoubleTagScenario(SimulatedDesign):
         }
         counts = counts[counts > 0].rename(written.get(self.tags, {})).groupby(level=0).sum()
         histories = pd.DataFrame({"history": counts.index, "count": counts.to_numpy()})
-        study = study_from_frames(
-            self._with_settings({"double_tag": {"tags": self.tags}}), histories=histories
-        )
+        study = self.study({"double_tag": {"tags": self.tags}}, {"histories": histories})
         return Simulation(study, {"total": self.size})

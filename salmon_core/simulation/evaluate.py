@@ -44,7 +44,8 @@ def _trial(
     except InputError as error:
         return [{"refusal": str(error)}]
     rows = []
-    for name, one in answers.items() if isinstance(answers, Mapping) else [("estimate", answers)]:
+    named = answers if isinstance(answers, Mapping) else {"estimate": answers}
+    for name, one in named.items():
         if one.group not in simulation.truth:
             raise InputError(
                 f"The truth is known for {', '.join(simulation.truth)}, and not for {one.group!r}."

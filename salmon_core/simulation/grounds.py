@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from ..field.load import study_from_frames
 from ..methods.inputs import Floats
 from .design import SimulatedDesign, Simulation
 
@@ -69,7 +68,7 @@ class WalkScenario(_Spawning):
         )
         return days, np.round(alive * seen).astype(float)
 
-    def _season(self, rng: np.random.Generator) -> Simulation:
+    def season(self, rng: np.random.Generator) -> Simulation:
         days, live = self._counts(self.size, rng)
         tables = {"counts": pd.DataFrame({"date": _dates(days), "live": live})}
         keys = {"residence_days": self.residence_days, "observer_efficiency": self.efficiency}
@@ -84,8 +83,8 @@ class WalkScenario(_Spawning):
                 peak=[one.max() for one in counts],
                 fish_days=[one.sum() * self.survey_every for one in counts],
             )
-        settings = self._with_settings({} if self.known_years else {"auc": keys})
-        return Simulation(study_from_frames(settings, **tables), {"total": self.size})
+        settings = {} if self.known_years else {"auc": keys}
+        return Simulation(self.study(settings, tables), {"total": self.size})
 
 # %% ../../nbs/simulation/grounds.ipynb #ae7e3f9f
 class ReddScenario(_Spawning):
@@ -100,7 +99,7 @@ class ReddScenario(_Spawning):
     detection: float = Field(0.7, gt=0, lt=1, description="The mean chance of finding one on one survey.")
     sexed: int = Field(60, ge=2, description="Fish whose sex is learned.")
 
-    def _season(self, rng: np.random.Generator) -> Simulation:
+    def season(self, rng: np.random.Generator) -> Simulation:
         female = rng.random(self.size) < 0.5
         each = _about(self.redds_per_female, self.redds_sd, rng)
         dug = self._arrivals(max(int(np.floor(each + rng.random(female.sum())).sum()), 1), rng)
@@ -124,4 +123,4 @@ class ReddScenario(_Spawning):
             "redd_life_se": self.redd_life / 10,
         }
         truth = {"male": int((~female).sum()), "female": int(female.sum()), "total": self.size}
-        return Simulation(study_from_frames(self._with_settings({"redd_count": keys}), redds=table), truth)
+        return Simulation(self.study({"redd_count": keys}, {"redds": table}), truth)

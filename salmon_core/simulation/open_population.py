@@ -11,7 +11,6 @@ import pandas as pd
 from pydantic import Field
 from scipy import special
 
-from ..field.load import study_from_frames
 from ..methods.inputs import Floats
 from .design import SimulatedDesign, Simulation
 
@@ -50,10 +49,10 @@ class OpenScenario(SimulatedDesign):
             (arrival <= weeks) & (weeks < arrival + stay) & (rng.random(logits.shape) < special.expit(logits))
         )
         removed = seen & (rng.random(seen.shape) < self.removed)
-        digits: Floats = (seen + 1.0 * removed) * (removed.cumsum(axis=1) - removed == 0)
-        return digits
+        gone_before = removed.cumsum(axis=1) > removed
+        return np.select([gone_before, removed, seen], [0.0, 2.0, 1.0], 0.0)
 
-    def _season(self, rng: np.random.Generator) -> Simulation:
+    def season(self, rng: np.random.Generator) -> Simulation:
         weeks = np.array([week for week in range(self.surveys) if week + 1 not in self.skipped], dtype=float)
         z, male = rng.standard_normal(self.size), rng.random(self.size) < 0.5
         digits = self._digits(z, weeks, rng).astype(np.uint8)
@@ -69,7 +68,7 @@ class OpenScenario(SimulatedDesign):
             tables = {"encounters": rows.sort_values("date", kind="stable")}
         else:
             fish["history"] = (digits + np.uint8(ord("0"))).view(f"S{len(weeks)}").ravel().astype(str)
-            kept = ["history", *["sex", "length"] * bool(self.length_effect)]
+            kept = ["history", "sex", "length"] if self.length_effect else ["history"]
             tables = {
                 "histories": fish[kept]
                 .iloc[np.flatnonzero(digits.any(axis=1))]
@@ -77,6 +76,6 @@ class OpenScenario(SimulatedDesign):
                 .reset_index()
             }
             options = {"intervals": np.diff(weeks).tolist()}
-        settings = self._with_settings({"carcass_survey" if self.carcasses else "jolly_seber": options})
+        settings = {"carcass_survey" if self.carcasses else "jolly_seber": options}
         truth = {"male": int(male.sum()), "female": int((~male).sum()), "total": self.size}
-        return Simulation(study_from_frames(settings, **tables), truth)
+        return Simulation(self.study(settings, tables), truth)

@@ -14,7 +14,6 @@ import pandas as pd
 from pydantic import Field, model_validator
 from scipy.signal import lfilter
 
-from ..field.load import study_from_frames
 from ..methods.inputs import Floats
 from .design import SimulatedDesign, Simulation
 
@@ -83,7 +82,7 @@ class FenceScenario(SimulatedDesign):
             raise ValueError("`part_days` is for daily counts, and `missed_shifts` for counts with `minutes`")
         return self
 
-    def _season(self, rng: np.random.Generator) -> Simulation:
+    def season(self, rng: np.random.Generator) -> Simulation:
         dates = pd.date_range("2025-07-01", periods=self.days)
         wanted = rng.multinomial(self.size, _run(self.days, self.pulses, rng)).astype(np.float64)
         daily = wanted + rng.multinomial(self.other_fish, _run(self.days, self.pulses, rng, 0.52))
@@ -98,9 +97,10 @@ class FenceScenario(SimulatedDesign):
             table = _counted(self, passed, rng)
             day = table.pop("day").to_numpy()
             table.loc[out[day] & (place == list(places)[-1]), "count"] = np.nan
-            rows.append(
-                table.assign(date=dates[day], **({"ladder": place} if self.side_ladder else {}))[kept[day]]
-            )
+            table["date"] = dates[day]
+            if self.side_ladder:
+                table["ladder"] = place
+            rows.append(table[kept[day]])
         tables: dict[str, pd.DataFrame] = {"fence": pd.concat(rows, ignore_index=True)}
         settings: dict[str, Any] = {}
         if self.past_years:
@@ -115,7 +115,7 @@ class FenceScenario(SimulatedDesign):
             tables["test_fishing"] = nets.assign(date=dates[day])[kept[day]]
             settings["fence_count"] = {"species": "sockeye"}
         return Simulation(
-            study_from_frames(self._with_settings(settings), **tables),
+            self.study(settings, tables),
             {"total": self.size, "all fish": self.size + self.other_fish},
         )
 

@@ -6,7 +6,7 @@
 __all__ = ['Scenario', 'grid']
 
 # %% ../../nbs/simulation/scenario.ipynb #d97d8035
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from datetime import date
 from itertools import product
 from typing import Any, Self, TypeVar
@@ -14,8 +14,6 @@ from typing import Any, Self, TypeVar
 import pandas as pd
 from pydantic import Field, model_validator
 
-from ..field.load import study_from_frames
-from ..field.study import Study
 from .design import SimulatedDesign
 
 # %% ../../nbs/simulation/scenario.ipynb #b408e9e4
@@ -90,9 +88,6 @@ class Scenario(SimulatedDesign):
         if not (self.marked and self.examined) and not self.survey_every:
             raise ValueError("give `marked` and `examined`, or `survey_every`, so that there is a study")
         return self
-
-    def _read(self, settings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Study:
-        return study_from_frames(self._with_settings(settings), **tables)
 
 # %% ../../nbs/simulation/scenario.ipynb #cf1769c0
 _Kind = TypeVar("_Kind", bound=SimulatedDesign)

@@ -174,7 +174,7 @@ def simulate(scenario: SimulatedDesign | None = None, seed: Seed = None, **chang
     """One study under `scenario`, with any `changes` to it. The same seed gives the same study."""
     plan = (scenario or Scenario()).but(**changes) if changes or not scenario else scenario
     rng = np.random.default_rng(stream(seed, "simulate"))
-    return _tags_and_walks(plan, rng) if isinstance(plan, Scenario) else plan._season(rng)
+    return _tags_and_walks(plan, rng) if isinstance(plan, Scenario) else plan.season(rng)
 
 
 def _tags_and_walks(plan: Scenario, rng: np.random.Generator) -> Simulation:
@@ -199,6 +199,6 @@ def _tags_and_walks(plan: Scenario, rng: np.random.Generator) -> Simulation:
         settings["auc"] = walks.settings
     males, total = int(fish.male[spawned].sum()), int(spawned.sum())
     return Simulation(
-        plan._read(settings, tables),
+        plan.study(settings, tables),
         {"male": males, "female": total - males, "total": total},
     )

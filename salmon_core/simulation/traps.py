@@ -13,7 +13,6 @@ import pandas as pd
 from pydantic import Field
 from scipy.special import expit, logit, ndtr
 
-from ..field.load import study_from_frames
 from ..methods.inputs import Floats
 from .design import SimulatedDesign, Simulation
 
@@ -42,7 +41,7 @@ class TrapScenario(SimulatedDesign):
         1, gt=0, description="How many times as many fish move in the weeks that it is down."
     )
 
-    def _season(self, rng: np.random.Generator) -> Simulation:
+    def season(self, rng: np.random.Generator) -> Simulation:
         week = np.arange(1, self.weeks + 1)
         down, flow = np.isin(week, self.down), rng.normal(size=self.weeks)
         peak, spread = rng.uniform(0.42, 0.58), rng.uniform(0.14, 0.18)
@@ -74,7 +73,7 @@ class TrapScenario(SimulatedDesign):
             table["fished"] = fishing.mean(axis=1).round(3)
         if self.flow_effect:
             table["flow"], trap["covariates"] = (40 + 8 * flow).round(1), ["flow"]
-        study = study_from_frames(self._with_settings({"trap": trap}), trap_periods=table)
+        study = self.study({"trap": trap}, {"trap_periods": table})
         return Simulation(study, {"total": self.size})
 
     def _recaptures(self, rng: np.random.Generator, marked: Floats, chance: Floats) -> Floats:

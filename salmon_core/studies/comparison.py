@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..methods.inputs import Floats
 from ..methods.results import Estimate
 
 # %% ../../nbs/studies/comparison.ipynb #ef048302
@@ -44,23 +45,41 @@ def report_limits(result: Estimate) -> list[float]:
     return [result.estimate + sign * 1.96 * result.se for sign in (-1, 1)]
 
 # %% ../../nbs/studies/comparison.ipynb #3ed9249b
-def _row(comparison: Comparison) -> dict[str, str]:
+_USUAL_PLACES = 2  # Where nothing was printed.
+_ROUNDING = 0.6  # Of the last printed place: a half, and a little for values on the edge.
+
+
+def _numbers(comparison: Comparison) -> tuple[Floats, Floats, list[int]]:
+    """The printed values, the computed ones, and the decimal places of each pair."""
     computed = np.atleast_1d(np.asarray(comparison.computed, dtype=float))
-    printed = np.atleast_1d(
-        np.asarray([] if comparison.published is None else comparison.published, dtype=float)
-    )
-    places = [len(np.format_float_positional(value).partition(".")[2]) for value in printed] or [2] * len(
-        computed
-    )
-    agrees = len(printed) == len(computed) and bool(
-        (abs(printed - computed) <= 0.6 / 10.0 ** np.array(places)).all()
-    )
+    published = [] if comparison.published is None else comparison.published
+    printed = np.atleast_1d(np.asarray(published, dtype=float))
+    if not printed.size:
+        return printed, computed, [_USUAL_PLACES] * len(computed)
+    return printed, computed, [len(np.format_float_positional(value).partition(".")[2]) for value in printed]
+
+
+def written_values(comparison: Comparison) -> tuple[list[str], list[str]]:
+    """The printed values and the computed ones, as text with the same decimals."""
+    printed, computed, places = _numbers(comparison)
+    return list(map("{:,.{}f}".format, printed, places)), list(map("{:,.{}f}".format, computed, places))
+
+
+def _agrees(comparison: Comparison) -> bool:
+    printed, computed, places = _numbers(comparison)
+    if len(printed) != len(computed):
+        return False
+    return bool((abs(printed - computed) <= _ROUNDING / 10.0 ** np.array(places)).all())
+
+# %% ../../nbs/studies/comparison.ipynb #00208e81
+def _row(comparison: Comparison) -> dict[str, str]:
+    printed, computed = written_values(comparison)
     return {
         "quantity": comparison.quantity.replace("_", " "),
         "group": comparison.group,
-        "printed": "; ".join(map("{:,.{}f}".format, printed, places)),
-        "computed": "; ".join(map("{:,.{}f}".format, computed, places)),
-        "agrees": "yes" if agrees else "no",
+        "printed": "; ".join(printed),
+        "computed": "; ".join(computed),
+        "agrees": "yes" if _agrees(comparison) else "no",
         "note": comparison.note,
     }
 

@@ -14,7 +14,7 @@ from ..field.load import STOCKS
 from ..methods.inputs import one_of
 from ..report.terminal import paragraph, table_text
 from . import henderson, horsefly, mcdonald, nicola, shuswap
-from .comparison import Comparison, comparison_table
+from .comparison import Comparison, comparison_table, written_values
 
 # %% ../../nbs/studies/reproduce.ipynb #08751c9d
 def reproduce(stock: str) -> list[Comparison]:
@@ -35,7 +35,9 @@ def _text(comparisons: list[Comparison]) -> str:
     notes = {note: number for number, note in enumerate(filter(None, frame["note"].unique()), start=1)}
     frame["note"] = [str(notes.get(note, "")) for note in frame["note"]]
     values = ["printed", "computed"]
-    frame[values] = frame[values].map(lambda cell: cell.split("; "))
+    written = [written_values(comparison) for comparison in comparisons]
+    frame["printed"] = [printed or [""] for printed, _ in written]
+    frame["computed"] = [computed for _, computed in written]
     frame = frame.explode(values)
     frame.loc[frame.index.duplicated(), ["quantity", "group", "agrees", "note"]] = ""
     frame[values] = frame[values].map(lambda cell: cell.rjust(9))
@@ -45,7 +47,8 @@ def _text(comparisons: list[Comparison]) -> str:
 
 def main(args: argparse.Namespace) -> int:
     """Carry out `escapement reproduce`."""
-    studies = [reproduce(stock) for stock in ([args.stock] if args.stock else STOCKS)]
+    stocks = [args.stock] if args.stock else STOCKS
+    studies = [reproduce(stock) for stock in stocks]
     if args.json:
         print(json.dumps([one.to_dict() for study in studies for one in study], indent=1, allow_nan=False))
     else:

@@ -13,8 +13,10 @@ import yaml
 def _listed(entry: Any) -> Iterator[str]:
     if isinstance(entry, str) and entry.endswith(".ipynb"):
         yield entry
-    elif isinstance(entry, list | dict):
-        for part in entry.values() if isinstance(entry, dict) else entry:
+    elif isinstance(entry, dict):
+        yield from _listed(list(entry.values()))
+    elif isinstance(entry, list):
+        for part in entry:
             yield from _listed(part)
 
 

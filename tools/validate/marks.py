@@ -17,7 +17,7 @@ from tools.validate.design import Design, one_run
 class Tidy(sc.Scenario):
     """A scenario whose tables skip the reader, which takes longer than the analysis and finds nothing in them."""
 
-    def _read(self, settings: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Study:
+    def study(self, usual: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> Study:
         columns = {
             name: {"count": np.ones(len(rows))} | {key: values.to_numpy() for key, values in rows.items()}
             for name, rows in tables.items()
@@ -37,7 +37,7 @@ class Tidy(sc.Scenario):
         if "removals" in columns:
             columns["removals"]["release_row"] = np.full(len(tables["removals"]), np.nan)
         frames = {name: pd.DataFrame(some) for name, some in columns.items()}
-        return Study(Settings.model_validate(self._with_settings(settings)), frames)
+        return Study(Settings.model_validate(self.settings_over(usual)), frames)
 
 
 def side_by_side(study: Study, seed: int) -> dict[str, sc.Estimate]:

@@ -19,6 +19,9 @@ from ...methods.counts.redds import ReddEstimate
 from ...methods.results import fish
 
 # %% ../../../nbs/charts/counts/curves.ipynb #87ead92a
+_CURVES = {"auc_trapezoid": "Trapezoid", "auc_gaussian": "Gaussian", "auc_arrival": "Arrival"}
+
+
 def _by_day(frame: pd.DataFrame) -> tuple[pd.DataFrame, alt.X]:
     """`frame` and its time axis. Dates are drawn in UTC, so that no reader's time zone moves them."""
     if frame["day"].dtype.kind != "M":
@@ -28,24 +31,25 @@ def _by_day(frame: pd.DataFrame) -> tuple[pd.DataFrame, alt.X]:
 
 
 def _not_made(missed: pd.DataFrame, x: alt.X) -> list[Any]:
+    if missed.empty:
+        return []
     gaps = alt.Chart(missed).encode(x)
     label = gaps.mark_text(text="no count", angle=270, align="right", dy=-7, color=GREY)
-    return [gaps.mark_rule(strokeDash=[3, 3], color=GREY), label.encode(y=alt.value(2))] * bool(len(missed))
+    return [gaps.mark_rule(strokeDash=[3, 3], color=GREY), label.encode(y=alt.value(2))]
 
 
 def spawner_curve(estimate: AucEstimate, *others: AucEstimate) -> Any:
     """The live counts, and the curve and area of each estimate."""
     drawn = [one for one in (estimate, *others) if len(one.curve)]
-    names = [
-        f"{one.method.removeprefix('auc_').capitalize()}: {fish(one.fish_days)} fish-days" for one in drawn
-    ]
+    names = [f"{_CURVES.get(one.method, one.name)}: {fish(one.fish_days)} fish-days" for one in drawn]
     surveys, x = _by_day(estimate.surveys)
     y = alt.Y("count:Q", title="Live fish counted").axis(format=",d", tickCount=6)
     colour = alt.Color("curve:N", title=None).scale(domain=names, range=[BLUE, VERMILION, GREY])
     layers: list[Any] = []
     for one, name in zip(drawn, names, strict=True):
         curve = alt.Chart(_by_day(one.curve)[0].assign(curve=name))
-        layers += [curve.mark_area(opacity=0.18, color=BLUE).encode(x, y)] * (not layers)
+        if not layers:  # Only the first curve is shaded.
+            layers.append(curve.mark_area(opacity=0.18, color=BLUE).encode(x, y))
         layers.append(curve.mark_line().encode(x, y, colour))
     made, missed = surveys.dropna(), surveys[surveys["count"].isna()][["day"]]
     layers.append(alt.Chart(made).mark_point(filled=True, size=60, color="black", opacity=1).encode(x, y))
@@ -83,9 +87,10 @@ def redd_chart(estimate: ReddEstimate) -> Any:
     surveys, x = _by_day(estimate.surveys)
     made = surveys.dropna().assign(missed=lambda rows: rows["redds"] - rows["found"])
     kinds = ["found", "missed"] if made["missed"].any() else ["found"]
-    x = x.scale(
-        padding=20, nice=False, **({"type": "utc"} if surveys["day"].dtype.kind != "f" else {"zero": False})
-    )
+    if surveys["day"].dtype.kind == "f":
+        x = x.scale(padding=20, nice=False, zero=False)
+    else:
+        x = x.scale(padding=20, nice=False, type="utc")
     bars = alt.Chart(made.melt("day", kinds, var_name="kind")).mark_bar(size=12)
     bars = bars.encode(
         x,

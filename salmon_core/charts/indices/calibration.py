@@ -18,15 +18,20 @@ from ..style import BLUE, GREY, HEIGHT, VERMILION, WIDTH, finish
 from ...methods.indices.calibration import INDEX_KINDS, Calibration
 from ...methods.indices.discharge import RatingCurve
 from ...methods.indices.regression import Regression
+from ...methods.inputs import Floats, labels_of
 from ...methods.results import Estimate, fish
 
 # %% ../../../nbs/charts/indices/calibration.ipynb #3511eed6
 _MOST_LABELS = 15
 
 
+def _predictors(fit: Regression) -> Floats:
+    return fit.design[:, 1:] if fit.has_intercept else fit.design
+
+
 def _across(fit: Regression, *also: float) -> pd.DataFrame:
     """The first predictor over its range, with the others at their means."""
-    predictors = fit.design[:, int(fit.has_intercept) :]
+    predictors = _predictors(fit)
     ends = [*predictors[:, 0], *also]
     grid = pd.DataFrame(dict(zip(fit.predictors, predictors.mean(axis=0), strict=True)), index=range(40))
     grid[fit.predictors[0]] = np.linspace(min(ends), max(ends), len(grid))
@@ -49,13 +54,14 @@ def _crowded(rows: pd.DataFrame) -> Any:
 
 
 def _panels(fit: Regression, line: pd.DataFrame, x_title: str, y_title: str, new: pd.DataFrame | None) -> Any:
-    rows = pd.DataFrame({"label": fit.labels, "x": fit.design[:, int(fit.has_intercept)]})
+    rows = pd.DataFrame({"label": fit.labels, "x": _predictors(fit)[:, 0]})
     rows = rows.assign(y=fit.observed, residual=fit.residuals)
     x = alt.X("x:Q").title(x_title).scale(zero=False, padding=24, nice=False).axis(tickCount=6)
     points = alt.Chart(rows).encode(x)
     dots = points.mark_circle(size=60, color="black", opacity=0.8).encode(tooltip=["label:N", "x:Q", "y:Q"])
     upper = [*_band(line, x, y_title), dots.encode(y="y:Q")]
-    if fit.n <= _MOST_LABELS and fit.labels[0] != "1":
+    only_numbered = fit.labels == labels_of(None, fit.n)
+    if fit.n <= _MOST_LABELS and not only_numbered:
         labels = alt.Chart(rows[~_crowded(rows)]).mark_text(dy=-11, color="black")
         upper.append(labels.encode(x, y="y:Q", text="label:N"))
     if new is not None:

@@ -38,7 +38,7 @@ def pooling_chart(table: pd.DataFrame) -> alt.LayerChart | alt.FacetChart:
     order = shown.groupby("release_strata")["estimate"]
     points = shown.assign(
         place=shown["release_strata"] + 0.8 * ((order.cumcount() + 0.5) / order.transform("size") - 0.5),
-        fit=np.where(shown["supported"], *_KINDS),
+        fit=np.where(shown["supported"], "supported", "not supported"),
         **{f"{name}_shown": shown[name].clip(bottom, top) for name in ("estimate", "lower", "upper")},
     ).replace(np.inf, np.nan)
 

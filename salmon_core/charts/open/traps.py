@@ -45,7 +45,9 @@ def trap_run_chart(run: SmoothedEstimate) -> alt.LayerChart:
     """The unmarked fish that passed a trap in each stratum."""
     kinds = {"fished": BLUE, "part fished": GREY, "filled in": ORANGE}
     strata = run.strata.assign(**{name: run.strata[name].clip(lower=1) for name in ("run", "lower", "upper")})
-    strata["kind"] = np.select([strata["fished"] == 1, strata["fished"] > 0], list(kinds)[:2], "filled in")
+    strata["kind"] = np.select(
+        [strata["fished"] == 1, strata["fished"] > 0], ["fished", "part fished"], "filled in"
+    )
     kinds = {kind: colour for kind, colour in kinds.items() if kind in set(strata["kind"])}
     powers = [10**power for power in range(10)]
     y = (

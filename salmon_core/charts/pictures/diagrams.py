@@ -82,9 +82,10 @@ def _mark_recapture() -> _Steps:
 
 def _stratified() -> _Steps:
     weeks = (TAG, BLUE, GREEN)
+    places = ((104, 154), (104, 154, 204), (104,))
     rows = (
         draw_words(44, 84 + 26 * n, f"Week {n + 1}")
-        + "".join(draw_fish(x, 80 + 26 * n, tag) for x in (104, 154, 204)[: (2, 3, 1)[n]])
+        + "".join(draw_fish(x, 80 + 26 * n, tag) for x in places[n])
         for n, tag in enumerate(weeks)
     )
     yield (
@@ -135,8 +136,9 @@ def _traps() -> _Steps:
     site = RIVER + placed(76, 96, SCREW_TRAP)
 
     def smolts(*marked: int) -> str:
+        tags = dict.fromkeys(marked, (VERMILION,))
         return "".join(
-            draw_fish(x, y, *[VERMILION] * (n in marked), look="young", size=0.6, turn=180)
+            draw_fish(x, y, *tags.get(n, ()), look="young", size=0.6, turn=180)
             for n, (x, y) in enumerate(places)
         )
 

@@ -55,7 +55,7 @@ def draw_school(tags: Mapping[int, Sequence[str]], look: str = "live", unseen: S
     return "".join(
         draw_fish(
             x,
-            y + drop * (y < 90),
+            y + drop if y < 90 else y,
             *tags.get(n, ()),
             look="unseen" if n in unseen else look,
             turn=tilt * (n * 2 % 3 - 1),
@@ -93,9 +93,9 @@ def draw_redd(x: float, y: float, flag: str = "") -> str:
         + "".join(stones)
         + draw_dot(10, 0, 6, "#DCCFB2")
     )
-    return placed(
-        x, y, nest, (draw_stroke("M-20 0V-24") + draw_shape("M-19 -24L-6 -19L-19 -14Z", flag)) * bool(flag)
-    )
+    if not flag:
+        return placed(x, y, nest)
+    return placed(x, y, nest, draw_stroke("M-20 0V-24"), draw_shape("M-19 -24L-6 -19L-19 -14Z", flag))
 
 
 def draw_ruler(x: float, y: float, length: int) -> str:
@@ -124,7 +124,7 @@ CURVE = curve_through([(x, round(124 - draw_run(x), 1)) for x in range(28, 229, 
 
 
 def draw_bars(colour: str, share: float = 1, only: Sequence[int] = range(11), **more: object) -> str:
-    heights = {n: share * draw_run(44 + 16 * n) * (1 - 0.12 * (n % 3 == 1)) for n in only}
+    heights = {n: share * draw_run(44 + 16 * n) * (1 - (0.12 if n % 3 == 1 else 0)) for n in only}
     return "".join(
         draw_box(38 + 16 * n, 123 - height, 13, height, colour, **more) for n, height in heights.items()
     )
