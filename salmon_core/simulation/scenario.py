@@ -11,7 +11,6 @@ from datetime import date
 from itertools import product
 from typing import Any, Self, TypeVar
 
-import pandas as pd
 from pydantic import Field, model_validator
 
 from .design import SimulatedDesign
