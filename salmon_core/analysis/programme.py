@@ -155,12 +155,12 @@ class Programme:
     def _chosen(self, key: Mapping[str, object]) -> list[int]:
         """The positions of the seasons that have these values."""
         wanted = {name.replace("_", " ").casefold(): str(value).casefold() for name, value in key.items()}
-        found = [
-            position
-            for position, season in enumerate(self._seasons)
-            if wanted.items()
-            <= {(name.replace("_", " "), value.casefold()) for name, value in season.key.items()}
-        ]
+
+        def is_wanted(season: SeasonRows) -> bool:
+            values = {name.replace("_", " "): value.casefold() for name, value in season.key.items()}
+            return all(values.get(name) == value for name, value in wanted.items())
+
+        found = [position for position, season in enumerate(self._seasons) if is_wanted(season)]
         if not found:
             example = ", ".join(
                 f"{name.replace(' ', '_')}={quoted(value)}" for name, value in self._seasons[0].key.items()

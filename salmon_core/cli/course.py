@@ -102,11 +102,19 @@ _DEVICES = (
 )
 
 
-def folder_names(names: list[str]) -> dict[str, str]:
+_LONGEST_FOLDER = 50
+
+
+def _is_letter_or_digit(character: str) -> bool:
+    return unicodedata.category(character)[0] in ("L", "M", "N")  # M is a mark, such as an accent.
+
+
+def student_folders(names: list[str]) -> dict[str, str]:
+    """A different folder name for each student."""
     taken, folders = set(_DEVICES), {}
     for name in names:
-        letters = "".join(each if unicodedata.category(each)[0] in "LMN" else " " for each in name)
-        stem = folder = "-".join(letters[:50].split()) or "student"
+        letters = "".join(each if _is_letter_or_digit(each) else " " for each in name)
+        stem = folder = "-".join(letters[:_LONGEST_FOLDER].split()) or "student"
         number = 1
         while folder.upper().casefold() in taken:
             number += 1
@@ -120,7 +128,7 @@ def _streams(names: list[str], seed: int) -> dict[str, bytes]:
     files: dict[str, bytes] = {}
     rows = []
     for name, folder in tqdm(
-        folder_names(names).items(), desc="simulating", unit=" streams", delay=2, leave=False
+        student_folders(names).items(), desc="simulating", unit=" streams", delay=2, leave=False
     ):
         task, place = assignment(name, seed), f"{_STUDENTS}/{folder}"
         with TemporaryDirectory() as scratch:

@@ -18,7 +18,8 @@ def _tables() -> dict[str, pd.DataFrame]:
     random = np.random.default_rng(2025)
     arrives = np.sort(random.triangular(0, 15, 30, ESCAPEMENT)).round()
     dies = arrives + random.gamma(20, _RESIDENCE / 20, ESCAPEMENT).round()
-    tagged, found = random.random((2, ESCAPEMENT)) < [[_TAGGED], [_FOUND]]
+    tagged = random.random(ESCAPEMENT) < _TAGGED
+    found = random.random(ESCAPEMENT) < _FOUND
     fish = pd.DataFrame(
         {
             "sex": random.choice(["M", "F"], ESCAPEMENT),

@@ -97,16 +97,27 @@ _RELATIVE_LINK = re.compile(
 _ANSWER = Cell("code", "# Your answer")
 
 
-def _imported(cell: Cell, module: str) -> str:
+def _imported(cell: Cell, module: str) -> list[str]:
     """A case study's exported cell, cut to other libraries' imports and its public names from the package."""
     lines = []
     for statement in _statements(cell.text):
         match statement:
             case ast.FunctionDef(name=name) | ast.Assign(targets=[ast.Name(id=name)]) if name[0] != "_":
                 lines.append(f"{name} = sc.{module}.{name}")
+            case ast.ImportFrom(module=str(source)) if source.partition(".")[0] == "salmon_core":
+                pass
             case ast.Import() | ast.ImportFrom():
                 lines.append(ast.unparse(statement))
-    return "\n".join(line for line in lines if not line.startswith("from salmon_core"))
+    return lines
+
+
+def _copied_text(cell: Cell, later: list[Cell]) -> str:
+    """What the copy has of a cell, which may be nothing."""
+    if cell.kind != "code":
+        return "" if cell.hidden else cell.text
+    code = _without_checks(cell.text)
+    is_hidden_check = cell.hidden and code != cell.text
+    return "" if is_hidden_check and not _needed(code, later) else code
 
 
 def for_user(path: Path, *, solutions: bool = True) -> list[Cell]:
@@ -114,18 +125,15 @@ def for_user(path: Path, *, solutions: bool = True) -> list[Cell]:
     kept: list[Cell] = []
     cells = [parse_cell(cell) for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]]
     module = dict(directive for cell in cells for directive in cell.directives).get("default_exp", "")
-    for cell in reversed(cells):
-        if cell.has("export") and module.removeprefix("studies.") in STOCKS:
-            lines = [line for line in _imported(cell, module).splitlines() if _needed(line, kept)]
+    is_case_study = module.removeprefix("studies.") in STOCKS
+    for cell in reversed(cells):  # What a cell must keep depends on the cells after it.
+        if is_case_study and cell.has("export"):
+            lines = [line for line in _imported(cell, module) if _needed(line, kept)]
             cell = cell._replace(text="\n".join(lines))
         if cell.solution and not solutions:
-            if kept[:1] != [_ANSWER]:
+            if not kept or kept[0] != _ANSWER:
                 kept.insert(0, _ANSWER)
-            continue
-        text = _without_checks(cell.text) if cell.kind == "code" else cell.text
-        if cell.hidden and (cell.kind != "code" or (text != cell.text and not _needed(text, kept))):
-            continue
-        if text:
+        elif text := _copied_text(cell, kept):
             kept.insert(0, Cell(cell.kind, _RELATIVE_LINK.sub(r"\1", text)))
     return kept
 
@@ -133,7 +141,12 @@ def for_user(path: Path, *, solutions: bool = True) -> list[Cell]:
 def notebook_text(cells: Iterable[Cell]) -> str:
     """The contents of an `.ipynb` file with these cells."""
     listed: list[dict[str, Any]] = [
-        {"cell_type": cell.kind, "id": f"cell-{n}", "metadata": {}, "source": cell.text.splitlines(True)}
+        {
+            "cell_type": cell.kind,
+            "id": f"cell-{n}",
+            "metadata": {},
+            "source": cell.text.splitlines(keepends=True),
+        }
         | ({"execution_count": None, "outputs": []} if cell.kind == "code" else {})
         for n, cell in enumerate(cells)
     ]

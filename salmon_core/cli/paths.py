@@ -20,13 +20,22 @@ def matching_paths(pattern: str, wanted: Callable[[str], bool]) -> list[str]:
     return sorted(filter(wanted, found)) or [pattern]
 
 # %% ../../nbs/cli/paths.ipynb #a79ebfdd
+_FORBIDDEN = re.compile(r'[<>:"/\\|?*\x00-\x1f]')
+_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)  # Windows keeps these names.
+_LONGEST_NAME = 80
+
+
+def _allowed_name(written: str) -> str:
+    name = _FORBIDDEN.sub("_", written)[:_LONGEST_NAME].strip(". ") or "study"
+    return f"{name}_" if _DEVICE.fullmatch(name) else name
+
+
 def folder_names(names: Iterable[str]) -> list[str]:
-    """A different folder name for each of `names`."""
+    """A different folder name for each of `names`. One that is taken gets its place in the list."""
     taken: dict[str, str] = {}
-    for written in names:
-        stem = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", written)[:80].strip(". ") or "study"
-        stem = name = stem + "_" * bool(re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem))
-        while name.casefold() in taken:
-            name = f"{stem}-{len(taken) + 1}" if name == stem else f"{name}+"
-        taken[name.casefold()] = name
+    for place, name in enumerate(map(_allowed_name, names), 1):
+        folder = f"{name}-{place}" if name.casefold() in taken else name
+        while folder.casefold() in taken:
+            folder += "+"
+        taken[folder.casefold()] = folder
     return list(taken.values())

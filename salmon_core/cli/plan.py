@@ -20,6 +20,9 @@ from ..methods.planning.walks import walk_precision, widest_spacing
 from ..report.terminal import table_text
 
 # %% ../../nbs/cli/plan.ipynb #6ef53368
+_WIDER_SPACINGS_SHOWN = 3
+
+
 def _samples(args: argparse.Namespace) -> Table:
     plan = sample_size(args.size, args.precision, marked=args.marked)
     title = f"Samples to estimate a run of {args.size:,.0f} within {args.precision:.0%}, 19 times in 20"
@@ -51,7 +54,7 @@ def _walks(args: argparse.Namespace) -> Table:
     errors = {name: getattr(args, name) for name in ("count_cv", "residence_se", "efficiency_cv")}
     frame = walk_precision(args.spread_days, args.residence_days, **errors)
     every = widest_spacing(frame, args.precision, args.residence_days)
-    frame = frame.assign(recommended=frame["every"] == every).head(every + 3)
+    frame = frame.assign(recommended=frame["every"] == every).head(every + _WIDER_SPACINGS_SHOWN)
     note = f"Walk every {every} days, from before the first fish until after the last."
     return Table(
         "walks", "Days between walks, and the precision of the estimate", frame, {"precision": ".1%"}, note

@@ -88,12 +88,13 @@ def _many(studies: list[str], args: argparse.Namespace, out: "OutputFolder | Non
     for study, subfolder in zip(studies, folder_names(map(_folder_name, studies)), strict=True):
         outcome = outcome_of(partial(_analyze, study, args, out, subfolder))
         if "error" in outcome:
-            print(f"escapement: {study}:", outcome["error"].removeprefix(f"{study}: "), file=sys.stderr)
+            print(f"escapement: {study} failed. {outcome['error']}", file=sys.stderr)
             if out:
                 out.withdraw(out.root / subfolder)
         for season in outcome.get("studies", [outcome]):
             results.append({**season, "study": study})
-            names.append(": ".join(filter(None, [outcome.get("name", study), season.get("study")])))
+            name = outcome.get("name", study)
+            names.append(f"{name}: {season['study']}" if "each" in season else name)
     frame = outcome_frame(results).assign(study=names)[
         ["study", "method", "estimate", "se", "lower", "upper", "remarks"]
     ]

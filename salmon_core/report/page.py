@@ -70,8 +70,13 @@ def fragment(analysis: Analysis) -> str:
     return _report("report.html", analysis)
 
 # %% ../../nbs/report/page.ipynb #ba767911
+_MOST_PLAIN_ROWS = 2000
+
+
 def plain_document(title: str, lead: Sequence[str], items: Sequence[Table | Figure]) -> str:
     """A page of paragraphs, tables and figures in the report's style, such as the summary of many seasons."""
     if not can_draw():
         lead, items = [*lead, NO_RENDERER], [item for item in items if isinstance(item, Table)]
-    return _render("document.html", body="plain.html", title=title, lead=lead, items=items, most_rows=2000)
+    return _render(
+        "document.html", body="plain.html", title=title, lead=lead, items=items, most_rows=_MOST_PLAIN_ROWS
+    )

@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/report/paper.ipynb #4052c752
 import re
 from collections.abc import Iterator
+from itertools import cycle
 from typing import Any, NamedTuple
 
 from ..analysis.analysis import Analysis
@@ -29,8 +30,8 @@ def _literal(text: str, style: str = "") -> list[TextRun]:
 
 def _prose(text: str) -> list[TextRun]:
     """`text`, with the names between backticks as code."""
-    pieces = re.split(r"`([^`]+)`", text)
-    return [run for n, piece in enumerate(pieces) for run in _literal(piece, "code" * (n % 2))]
+    pieces = re.split(r"`([^`]+)`", text)  # Words and code, by turns.
+    return [run for piece, style in zip(pieces, cycle(["", "code"])) for run in _literal(piece, style)]
 
 
 class Block(NamedTuple):
@@ -62,10 +63,13 @@ def _widths(columns: list[ShownColumn]) -> list[float]:
     return [width / max(sum(widths), PAGE_WIDTH) for width in widths]
 
 
+def _cell_runs(column: ShownColumn) -> list[list[TextRun]]:
+    return [_prose(cell) if column.style == "prose" else _literal(cell) for cell in column.cells]
+
+
 def _grids(table: Table) -> Iterator[PaperTable]:
     for columns, remarks in table_panels(table):
-        cells = ([*map(_prose if one.style == "prose" else _literal, one.cells)] for one in columns)
-        rows = [list(row) for row in zip(*cells, strict=True)]
+        rows = [list(row) for row in zip(*map(_cell_runs, columns), strict=True)]
         yield PaperTable(
             _widths(columns),
             [column.style.startswith("number") for column in columns],
@@ -114,4 +118,5 @@ def paper_blocks(analysis: Analysis) -> Iterator[Block]:
                 yield Block("figure", _literal(item.title), labels[item], _picture(item))
             else:
                 yield Block("table", _literal(item.title), labels[item], list(_grids(item)))
-                yield from [Block("note", _prose(table_note(item)))] * bool(table_note(item))
+                if note := table_note(item):
+                    yield Block("note", _prose(note))

@@ -15,9 +15,13 @@ from ..methods.words import plain
 from .tables import with_names
 
 # %% ../../nbs/report/terminal.ipynb #21fb75f8
+_FEWEST_COLUMNS, _MOST_COLUMNS = 60, 110
+
+
 def terminal_width() -> int:
     """The columns to fill."""
-    return min(max(shutil.get_terminal_size((110, 24)).columns, 60), 110)
+    columns = shutil.get_terminal_size((_MOST_COLUMNS, 24)).columns
+    return min(max(columns, _FEWEST_COLUMNS), _MOST_COLUMNS)
 
 
 def paragraph(text: str, *, bullet: bool = False) -> str:
@@ -37,8 +41,9 @@ def _span(widths: list[int]) -> int:
 
 def _widths(rows: list[list[str]], numeric: list[bool]) -> list[int]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    of_words = [column for column, is_number in enumerate(numeric) if not is_number]
     for _ in range(_span(widths) - terminal_width()):
-        widest, column = max((width * (not numeric[n]), n) for n, width in enumerate(widths))
+        widest, column = max(((widths[column], column) for column in of_words), default=(0, 0))
         if widest <= _NARROWEST:
             break
         widths[column] -= 1
@@ -67,7 +72,8 @@ def table_text(table: Table) -> str:
     remarks = [""] * len(rows)
     if _span(_widths([headings, *rows], numeric)) > terminal_width() and not numeric[-1]:
         last = headings.pop()
-        remarks = [(cell := row.pop()) and f"{last}: {cell}" for row in rows]
+        remarks = [f"{last}: {row[-1]}" if row[-1] else "" for row in rows]
+        rows = [row[:-1] for row in rows]
         numeric.pop()
     widths = _widths([headings, *rows], numeric)
     lines = [
@@ -80,4 +86,6 @@ def table_text(table: Table) -> str:
         lines += [
             "    " + line for line in textwrap.wrap(remark, terminal_width() - 4, break_on_hyphens=False)
         ]
-    return "\n".join(line.rstrip() for line in [*lines, *([paragraph(table.note)] if table.note else [])])
+    if table.note:
+        lines.append(paragraph(table.note))
+    return "\n".join(line.rstrip() for line in lines)

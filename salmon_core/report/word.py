@@ -10,6 +10,7 @@ import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from itertools import count
 from typing import Any
 
 import docx
@@ -139,11 +140,11 @@ def _field(first: Any, last: Any, instruction: str) -> Iterator[None]:
     _field_mark(last, "end")
 
 
-def _caption(document: Any, block: Block) -> Any:
-    kind, number = block.label.split()
+def _caption(document: Any, block: Block, number: int) -> Any:
+    kind = block.style.capitalize()
     paragraph = document.add_paragraph(f"{kind} ", "Caption")
     with _field(paragraph, paragraph, f"SEQ {kind} \\* ARABIC"):
-        paragraph.add_run(number)
+        paragraph.add_run(str(number))
     return _write(paragraph, [TextRun(". "), *block.runs])
 
 
@@ -155,16 +156,18 @@ def _contents(document: Any, blocks: Sequence[Block]) -> None:
     )
     for title, kind, style, instruction in lists:
         if listed := [block for block in blocks if block.style == kind]:
-            document.add_paragraph(title, "TOC Heading").paragraph_format.page_break_before = (
-                kind == "heading"
-            )
+            heading = document.add_paragraph(title, "TOC Heading")
+            heading.paragraph_format.page_break_before = kind == "heading"
             lines = [document.add_paragraph(style=style) for _ in listed]
             with _field(lines[0], lines[-1], instruction):
                 for line, block in zip(lines, listed, strict=True):
-                    _write(line, [TextRun(f"{block.label}. " * bool(block.label)), *block.runs])
+                    if block.label:
+                        line.add_run(f"{block.label}. ")
+                    _write(line, block.runs)
 
 # %% ../../nbs/report/word.ipynb #0d5f671b
-_SHORT_TABLE = 14
+_SHORT_TABLE = 14  # Rows.
+_WIDEST_FIGURE, _TALLEST_FIGURE = 0.9 * _TEXT_WIDTH, 8  # Inches.
 
 
 def _add_grid(document: Any, grid: PaperTable) -> None:
@@ -182,14 +185,13 @@ def _add_grid(document: Any, grid: PaperTable) -> None:
         for place, runs, style in zip(places, cells, styles, strict=True):
             paragraph = _write(place.paragraphs[0], runs)
             paragraph._p.style = style
-            paragraph.paragraph_format.keep_with_next = keep or None
+            if keep:
+                paragraph.paragraph_format.keep_with_next = True
         return row
 
-    _add(
-        add_row([[TextRun(heading, "bold")] for heading in grid.headings], usual, keep=True)._tr.trPr,
-        "tblHeader",
-    )
-    short = len(grid.rows) + sum(map(bool, grid.remarks)) <= _SHORT_TABLE
+    head = add_row([[TextRun(heading, "bold")] for heading in grid.headings], usual, keep=True)
+    _add(head._tr.trPr, "tblHeader")
+    short = len(grid.rows) + sum(1 for remark in grid.remarks if remark) <= _SHORT_TABLE
     for n, (cells, remark) in enumerate(zip(grid.rows, grid.remarks, strict=True), 1):
         keep = short and n < len(grid.rows)
         add_row(cells, usual, keep or bool(remark))
@@ -200,7 +202,7 @@ def _add_grid(document: Any, grid: PaperTable) -> None:
 def _add_picture(document: Any, picture: Picture) -> None:
     png = io.BytesIO(svg_renderer().svg_to_png(picture.svg, scale=2))
     shape = document.add_paragraph(style="Figure").add_run().add_picture(png)
-    scale = min(Inches(0.9 * _TEXT_WIDTH) / shape.width, Inches(8) / shape.height)
+    scale = min(Inches(_WIDEST_FIGURE) / shape.width, Inches(_TALLEST_FIGURE) / shape.height)
     shape.width, shape.height = int(scale * shape.width), int(scale * shape.height)
     shape._inline.docPr.set("descr", picture.description)
 
@@ -224,14 +226,15 @@ def word_document(blocks: Sequence[Block], supported: bool) -> bytes:
     """The contents of `report.docx`."""
     title = next(block.runs[0].text for block in blocks if block.style == "title")
     document = _blank(title, supported)
+    tables, figures = count(1), count(1)
     for block in blocks:
         if block.style == "contents":
             _contents(document, blocks)
         elif block.style == "figure":
             _add_picture(document, block.content)
-            _caption(document, block)
+            _caption(document, block, next(figures))
         elif block.style == "table":
-            _caption(document, block).paragraph_format.keep_with_next = True
+            _caption(document, block, next(tables)).paragraph_format.keep_with_next = True
             for n, grid in enumerate(block.content):
                 if n:
                     document.add_paragraph(f"{block.label}, continued", "Table Note")

@@ -15,7 +15,7 @@ from scipy import stats
 import salmon_core as sc
 from salmon_core.charts.svg import svg
 from salmon_core.charts.teaching import histogram
-from salmon_core.cli.course import folder_names
+from salmon_core.cli.course import student_folders
 from salmon_core.cli.main import main
 from salmon_core.cli.notebooks import parse_cell, shipped
 from salmon_core.simulation.assignment import assignment
@@ -85,7 +85,7 @@ def test_names_stay_text_and_folders_stay_inside(course):
 
 
 def test_folders_differ_on_any_disk():
-    folders = folder_names(["A b", "a B", "a-b-2", "nul", "COM1", "...", "?", "鮭" * 200])
+    folders = student_folders(["A b", "a B", "a-b-2", "nul", "COM1", "...", "?", "鮭" * 200])
     assert list(folders.values()) == [
         "A-b",
         "a-B-2",
