@@ -121,6 +121,7 @@ _FUNCTIONS = ("I", "C", "log", "poly")
 _MOST_CHARACTERS = 200
 _MOST_BRACKETS = 20
 _MOST_TERMS = 256
+_MOST_STEPS = 20_000  # Terms worked out on the way, repeats included.
 _EXPONENTS = range(2, 5)
 _DEGREES = range(10)
 
@@ -226,6 +227,8 @@ def _interactions(left: list[Term], right: list[Term]) -> Iterator[Term]:
 class _TermParser(_FactorParser):
     """The rules that combine terms."""
 
+    steps = 0
+
     def distinct(self, *groups: Iterable[Term]) -> list[Term]:
         """Each term once: `a:b` is `b:a`."""
         found: dict[frozenset[Factor], Term] = {}
@@ -233,6 +236,10 @@ class _TermParser(_FactorParser):
             found.setdefault(frozenset(term), term)
             if len(found) > _MOST_TERMS:
                 cure = f"the model has grown past {_MOST_TERMS} terms, so write + for some of its *"
+                self.refuse(cure, self.tokens[self.position - 1])
+            self.steps += 1
+            if self.steps > _MOST_STEPS:
+                cure = "the same terms are multiplied out over and over, so write each power once"
                 self.refuse(cure, self.tokens[self.position - 1])
         return list(found.values())
 

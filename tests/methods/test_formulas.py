@@ -131,6 +131,7 @@ def test_a_column_may_have_any_name(name):
         ("(" * 99 + "z" + ")" * 99, "At character 21, '(': nest brackets at most 20 deep"),
         ("*".join("abcdefghijklmnopqrstuvwxyz"), "At character 17, 'i': the model has grown past 256 terms"),
         ("((((a+b+c+d+e+f+g+h+i+j)^4)^4)^4)^4", "past 256 terms"),
+        ("(" * 19 + "a*b*c*d*e*f*g*h" + ")^4" * 19, "multiplied out over and over"),
     ],
 )
 def test_a_fault_is_given_its_place_and_cure(formula, says):
