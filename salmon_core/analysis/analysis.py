@@ -7,19 +7,25 @@ __all__ = ['RESULTS_FORMAT', 'Analysis', 'analyze']
 
 # %% ../../nbs/analysis/analysis.ipynb #fbeff334
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
 from .. import __version__, _views, charts
-from .choice import choose, disagreement
-from .questions import flag_open_questions, priced_questions
+from .bearing import OfOtherEstimate, about_its_readers, of_other_estimates
+from .choice import Choice, choose, disagreements
+from .needs import what_would_do
+from .questions import flag_open_questions, open_questions
 from .section import Figure, Run, Section, Table, later
 from .topics import all_sections
+from .views import HasFindings
 from ..field.problems import suggestion
 from ..field.study import Study
+from ..methods.findings.finding import Finding, finding
+from ..methods.findings.of_sections import CAVEAT
 from ..methods.inputs import InputError
 from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
 from ..methods.results import Estimate, Significance
@@ -29,16 +35,27 @@ RESULTS_FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Analysis:
-    """Everything that was estimated from one study."""
+class Analysis(HasFindings):
+    """Everything that was estimated from one study.
+
+    `findings` holds all that there is to say. `warnings` has their texts, the open `questions` among them, but not
+    the flags and notes of the estimates that were not recommended.
+    """
 
     study: Study
     run: Run
     sections: tuple[Section, ...]
     recommended: Estimate
     reason: str
-    warnings: tuple[str, ...]
-    questions: tuple[str, ...] = ()  # Also among the warnings.
+
+    def is_warning(self, one: Finding) -> bool:
+        """Whether a finding is among the `warnings`."""
+        return not isinstance(one, OfOtherEstimate)
+
+    def known_findings(self) -> Iterable[Finding]:
+        """The findings whose text a caller may have copied."""
+        of_sections = (one for section in self.sections for one in section.findings)
+        return (*self.study.findings, *of_sections, *self.recommended.findings, *self.findings)
 
     @property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -124,6 +141,7 @@ class Analysis:
             "reason": self.reason,
             "questions": list(self.questions),
             "warnings": list(self.warnings),
+            "findings": [one.to_dict() for one in self.findings],
             "estimates": [
                 one.to_dict() | {"recommended": self.is_recommended(one)} for one in self.estimates
             ],
@@ -145,9 +163,11 @@ def _figures(analysis: Analysis) -> Iterator[Figure]:
     draw = later(lambda: charts.estimates_chart, analysis.estimates, best)
     yield Figure("Escapement by each method", draw, "estimates")
     if best.variance_shares:
-        yield Figure("What each source adds to the variance", lambda: best.chart("variance"), "variance")
+        yield Figure("What each source adds to the variance", partial(best.chart, "variance"), "variance")
     if best.draws is not None:
-        yield Figure("Replicates of the recommended estimate", lambda: best.chart("replicates"), "replicates")
+        yield Figure(
+            "Replicates of the recommended estimate", partial(best.chart, "replicates"), "replicates"
+        )
     if daily_counts(analysis.study):
         yield Figure("Fish handled by day", later(lambda: charts.daily_chart, analysis.study), "daily")
     for section in analysis.sections:
@@ -171,9 +191,27 @@ def _summary(analysis: Analysis) -> Table:
             note += " Ricker's textbook SE can still be the larger, since it ignores the share of marks recovered."
     else:
         frame = frame.drop(columns=frame.filter(like="textbook").columns)
-    return Table("estimates", "Escapement", frame, note=note, terminal=True)
+    names = {one.title: one.name for one in analysis.estimates}
+    return Table("estimates", "Escapement", frame, note=note, terminal=True, names=names)
 
 # %% ../../nbs/analysis/analysis.ipynb #37483578
+_FEW_REPLICATES = 1000
+
+
+def _findings(study: Study, run: Run, sections: Mapping[str, Section], choice: Choice) -> Iterator[Finding]:
+    """All that there is to say, but for the open questions."""
+    yield from choice.estimate.findings
+    yield from disagreements(choice, sections)
+    yield from (one for one in study.findings if one.kind != "question")
+    yield from (one for section in sections.values() for one in section.findings if one.kind != "question")
+    yield from (finding("caution", text, code=CAVEAT, subject=text) for text in study.settings.caveats)
+    if run.replicates < _FEW_REPLICATES:
+        message = f"With only {run.replicates} replicates the limits are rough. Use 10,000 for a report."
+        yield finding("caution", message, code="few_replicates")
+    estimates = (one for section in sections.values() for one in section.estimates)
+    yield from of_other_estimates(estimates, choice.estimate)
+
+
 def analyze(
     study: Study, replicates: int = DEFAULT_REPLICATES, seed: int | None = 1, threads: int | None = None
 ) -> Analysis:
@@ -188,31 +226,17 @@ def analyze(
     if choice is None:
         said = [*study.warnings, *(warning for section in sections.values() for warning in section.warnings)]
         raise InputError(
-            f"{study.name} has nothing to estimate an escapement from. Give it releases.csv and examined.csv, or "
-            f"counts.csv with an [auc] or [peak] section in study.toml, or a fence count. {' '.join(said)}".strip()
+            " ".join([f"{study.name} has nothing to estimate an escapement from.", what_would_do(), *said])
         )
-    if questions := priced_questions(study, run, sections, choice.estimate):
+    if questions := open_questions(study, run, sections, choice.estimate):
         sections[choice.section.key] = flag_open_questions(choice.section, choice.estimate)
         choice = choose(study, sections) or choice
-    asked = set(map(str, study.questions))
-    warnings = [
-        *questions,
-        *choice.estimate.cautions(),
-        *disagreement(choice, sections),
-        *(warning for warning in study.warnings if warning not in asked),
-        *(warning for section in sections.values() for warning in section.warnings),
-        *study.settings.caveats,
-    ]
-    if run.replicates < 1000:
-        warnings.append(
-            f"With only {run.replicates} replicates the limits are rough. Use 10,000 for a report."
-        )
+    findings = (*questions, *_findings(study, run, sections, choice))
     return Analysis(
         study=study,
         run=run,
         sections=tuple(sections.values()),
         recommended=choice.estimate,
         reason=choice.reason,
-        warnings=tuple(dict.fromkeys(warnings)),
-        questions=questions,
+        findings=tuple(about_its_readers(one, study, sections.values()) for one in findings),
     )

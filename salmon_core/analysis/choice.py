@@ -12,30 +12,18 @@ from typing import NamedTuple
 
 from .section import Section
 from .seen import BELOW_SEEN
+from .views import texts_of
 from ..field.study import Study
+from ..methods.catalogue import METHODS, first_method, methods_of
 from ..methods.counts.borrowed import BORROWED_ERROR
 from ..methods.counts.fence import TAIL_MISSED
+from ..methods.findings.finding import Finding, finding
+from ..methods.findings.flags import flag_name
 from ..methods.inputs import InputError
-from ..methods.names import flag_name
-from ..methods.results import ASSUMED_EXACT, DoubtText, Estimate, fish
+from ..methods.results import ASSUMED_EXACT, Estimate, fish
 from ..methods.words import joined
 
 # %% ../../nbs/analysis/choice.ipynb #6e6295d3
-_MEASURED = (
-    "fence",
-    "trap",
-    "double_tag",
-    "shrinkage",
-    "stratified",
-    "mark_recapture",
-    "covariates",
-    "schnabel",
-    "jolly_seber",
-    "carcass_survey",
-)
-_EXPANDED = ("auc", "resighting", "calibration", "redds", "peak")
-
-
 class Choice(NamedTuple):
     """The recommended total, the section that made it, and why."""
 
@@ -77,21 +65,24 @@ def _outrun(total: Estimate, offers: list[Choice]) -> bool:
     )
 
 
-def _rank(offer: Choice) -> tuple[int, int]:
-    key, total = offer.section.key, offer.estimate
-    if key in _MEASURED:
-        return 0, _MEASURED.index(key)
-    if key == "calibration" and total.label.startswith("fish-days"):
-        return 1, -1  # It measures residence and efficiency together, on this stream.
-    return 1 + (BORROWED_ERROR in total.flags or total.interval == "partial"), _EXPANDED.index(key)
+def _rank(offer: Choice) -> tuple[bool, int]:
+    """Whether the offer borrows its factor from other streams, and then its method's rank."""
+    total, section = offer.estimate, offer.section
+    # A section that corrects another's estimate is ranked by its own method.
+    method = METHODS[total.method] if total.method in methods_of(section.key) else first_method(section.key)
+    if section.variant in method.variant_ranks:
+        return False, method.variant_ranks[section.variant]
+    expanded = method.evidence in ("live counts", "redds")
+    borrows = expanded and (BORROWED_ERROR in total.flags or total.interval == "partial")
+    return borrows, method.rank or first_method(section.key).rank or 0
 
 
 def choose(study: Study, sections: Mapping[str, Section]) -> Choice | None:
     """The estimate to recommend among `sections`, or `None` if none estimates an escapement."""
     offers = [
         Choice(part.choice, part, part.reason)
-        for key in (*_MEASURED, *_EXPANDED)
-        if (part := sections.get(key)) and part.choice
+        for part in sections.values()
+        if part.choice and first_method(part.key).rank is not None
     ]
     offers.sort(key=_rank)
     if not offers:
@@ -135,27 +126,29 @@ def clear_of(one: Estimate, other: Estimate) -> bool:
     """Whether two intervals do not overlap."""
     return one.upper < other.lower or other.upper < one.lower
 
-
-def disagreement(choice: Choice, sections: Mapping[str, Section]) -> tuple[str, ...]:
-    """A warning if another section's chosen estimate lies clear of the recommended one, or below the fish seen."""
-    best = choice.estimate
-    paired = {"double_tag", "shrinkage", "stratified", "mark_recapture"}  # Chosen among with reasons.
+# %% ../../nbs/analysis/choice.ipynb #f7a55c06
+def disagreements(choice: Choice, sections: Mapping[str, Section]) -> tuple[Finding, ...]:
+    """A doubt if another section's chosen estimate lies clear of the recommended one, or below the fish seen."""
+    best, paired = choice.estimate, first_method(choice.section.key).paired
     others = [
         part.choice
         for key, part in sections.items()
-        if part.choice and not {key, choice.section.key} <= paired
+        if part.choice and not (paired and first_method(key).paired)
     ]
     apart = [
-        f"{other.name} ({fish(other.estimate)})"
-        for other in others
-        if (other.supported or BELOW_SEEN in other.flags) and clear_of(other, best)
+        other for other in others if (other.supported or BELOW_SEEN in other.flags) and clear_of(other, best)
     ]
     if not apart:
         return ()
-    return (
-        DoubtText(
-            f"The methods disagree: the interval of {best.name} ({fish(best.estimate)}) does not overlap that of "
-            f"{joined(apart, 'or')}. An assumption of at least one has failed, so the true uncertainty is wider than "
-            "any one interval."
-        ),
+    named = joined((f"{other.name} ({fish(other.estimate)})" for other in apart), "or")
+    message = (
+        f"The methods disagree: the interval of {best.name} ({fish(best.estimate)}) does not overlap that of "
+        f"{named}. An assumption of at least one has failed, so the true uncertainty is wider than any one interval."
     )
+    about = dict.fromkeys(one.method for one in (best, *apart))
+    return (finding("doubt", message, code="methods_disagree", about=about),)
+
+# %% ../../nbs/analysis/choice.ipynb #1b2108a9
+def disagreement(choice: Choice, sections: Mapping[str, Section]) -> tuple[str, ...]:
+    """A warning if another section's chosen estimate lies clear of the recommended one, or below the fish seen."""
+    return texts_of(disagreements(choice, sections))

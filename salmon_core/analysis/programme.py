@@ -28,8 +28,9 @@ from .workers import share_out
 from ..field.load import RawStudy, build_study, read_raw
 from ..field.problems import StudyError
 from ..field.seasons import SeasonRows, split_seasons
+from ..methods.findings.flags import flag_name
 from ..methods.inputs import InputError
-from ..methods.names import flag_name, method_name
+from ..methods.names import method_name
 from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
 from ..methods.results import DoubtText
 from ..methods.words import counted, joined, plain, quoted

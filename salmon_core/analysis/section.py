@@ -29,6 +29,9 @@ class Table:
     formats: Mapping[str, str] = field(default_factory=dict)  # Format specifications, such as ".1%".
     note: str = ""
     terminal: bool = False  # Also printed by `escapement run`.
+    names: Mapping[str, str] = field(
+        default_factory=dict
+    )  # For people, by the titles in its `method` column.
 
     def as_text(self) -> pd.DataFrame:
         """The table with every cell as it is shown."""

@@ -14,10 +14,11 @@ import numpy as np
 from .counts.peaks import survey_totals
 from .section import Section
 from ..field.study import Study
+from ..methods.catalogue import first_method
 from ..methods.counts.borrowed import USUAL_COUNT_CV, count_floor
 from ..methods.counts.scatter import count_scatter
 from ..methods.counts.surveys import as_season
-from ..methods.results import Estimate, define_flag, fish
+from ..methods.results import Estimate, fish
 
 # %% ../../nbs/analysis/seen.ipynb #a39023f0
 class Seen(NamedTuple):
@@ -58,13 +59,7 @@ def fish_seen(study: Study) -> Seen:
     return Seen(_handled(study), _counted(study))
 
 # %% ../../nbs/analysis/seen.ipynb #d5e38884
-BELOW_SEEN = define_flag(
-    "below_seen",
-    "The estimate is less than the fish that were handled or counted, so the method has missed part of the run.",
-    "Check that all the tables cover the same stream and season. Until then, quote the fish seen as a minimum.",
-    unsupported=True,
-)
-_FROM_COUNTS = ("auc", "resighting", "strips", "peak", "calibration")
+BELOW_SEEN = "below_seen"
 
 
 def _floored(total: Estimate, floor: float) -> Estimate:
@@ -80,7 +75,7 @@ def held_to(section: Section, seen: Seen) -> Section:
     """`section` with each of its totals held to the fish seen."""
 
     def held(total: Estimate) -> Estimate:
-        doubtful = section.key not in _FROM_COUNTS and seen.counted > total.estimate
+        doubtful = first_method(section.key).evidence != "live counts" and seen.counted > total.estimate
         return _floored(total, seen.handled if doubtful else max(seen))
 
     estimates = {id(one): held(one) for one in section.estimates}

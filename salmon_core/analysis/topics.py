@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/analysis/topics.ipynb #b25667c7
 from collections.abc import Callable, Mapping
 
+from .bearing import with_findings_narrowed
 from .biology import accounting, composition, fecundity, past_runs
 from .counts import auc, fence, peaks, redds, resighting, strips
 from .indices import calibration, conversions, discharge
@@ -56,9 +57,10 @@ _TOPICS: tuple[Callable[[Study, Run, Mapping[str, Section]], Section | None], ..
 
 
 def all_sections(study: Study, run: Run) -> dict[str, Section]:
+    """The section of each topic that the study has data for, by key."""
     done: dict[str, Section] = {}
     seen = fish_seen(study)
     for topic in _TOPICS:
         if section := topic(study, run, done):
             done[section.key] = held_to(section, seen)
-    return done
+    return with_findings_narrowed(done)

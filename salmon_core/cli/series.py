@@ -14,7 +14,7 @@ import pandas as pd
 from ..analysis.programme import Programme, tally
 from ..analysis.questions import OPEN_QUESTION
 from ..analysis.section import Figure, Table
-from ..methods.names import flag_name
+from ..methods.findings.flags import flag_name
 from ..report.terminal import paragraph, table_text
 
 # %% ../../nbs/cli/series.ipynb #733f4e1c

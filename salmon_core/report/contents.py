@@ -18,14 +18,21 @@ import pandas as pd
 
 from .. import __version__
 from ..analysis.analysis import Analysis
-from ..analysis.section import Figure, Table
+from ..analysis.section import Figure, Section, Table
 from ..charts.estimates import draws_chart, estimates_chart, variance_chart
 from ..charts.marks.daily import daily_chart, daily_counts
 from ..charts.svg import NO_RENDERER, can_draw
 from ..field.study import Study
+from ..methods.findings.finding import Finding
 from ..methods.replicates import library_versions
 from ..methods.results import FLAGS, Estimate, Significance, fish
-from .opening import opening_of, source_section, summary_table
+from salmon_core.report.opening import (
+    by_weight,
+    naming_its_methods,
+    opening_of,
+    source_section,
+    summary_table,
+)
 from .printout import bearers
 from .references import references_for
 from .tables import is_bulky
@@ -53,25 +60,33 @@ def _flags(analysis: Analysis) -> Iterator[Table]:
         )
 
 
+def _own_notes(estimate: Estimate, analysis: Analysis) -> list[str]:
+    """An estimate's notes, less any that its total repeats."""
+    totals = (one for one in analysis.estimates if one.title == estimate.title and one.group == "total")
+    repeated = {note for total in totals if total is not estimate for note in total.notes}
+    return [note for note in estimate.notes if repeated.isdisjoint([note, f"{estimate.group}: {note}"])]
+
+
 def _notes(analysis: Analysis) -> Iterator[Table]:
-    """Each note once: a total repeats those of its groups, and the caveats hold the recommended estimate's."""
-    rows, said = [], set()
-    for one in sorted(analysis.estimates, key=lambda one: one.group == "total"):
-        for note in one.notes:
-            forms = {note, f"{one.group}: {note}"}
-            if (one.title, note) not in said and forms.isdisjoint(analysis.warnings):
-                rows.append((one.title, one.group, note))
-            if one.group != "total":
-                said.add((one.title, f"{one.group}: {note}"))
-    if rows:
+    """The notes of every estimate but the recommended total, whose notes are among its cautions."""
+    others = [one for one in analysis.estimates if one is not analysis.recommended]
+    if rows := [(one.title, one.group, note) for one in others for note in _own_notes(one, analysis)]:
         frame = pd.DataFrame(rows, columns=["method", "group", "note"]).sort_values("method", kind="stable")
-        yield Table("notes", "Notes on the estimates", frame)
+        yield Table("notes", "Notes on the estimates", frame, names={one.title: one.name for one in others})
+
+
+def _elsewhere(analysis: Analysis, sections: Iterable[Section]) -> list[Finding]:
+    """What `sections` found that does not bear on the recommended total."""
+    theirs = {(one.code, one.message) for section in sections for one in section.findings}
+    return [one for one in by_weight(analysis).elsewhere if (one.code, one.message) in theirs]
 
 
 def _estimates(analysis: Analysis) -> Part:
     totals = [one for one in analysis.estimates if one.group == "total"]
     chart = Figure("The total by each method", partial(estimates_chart, totals, analysis.recommended))
-    return Part("All estimates", items=(chart, summary_table(analysis), *_flags(analysis), *_notes(analysis)))
+    with_sections = _elsewhere(analysis, analysis.sections)
+    text = tuple(naming_its_methods(one) for one in by_weight(analysis).elsewhere if one not in with_sections)
+    return Part("All estimates", text, (chart, summary_table(analysis), *_flags(analysis), *_notes(analysis)))
 
 # %% ../../nbs/report/contents.ipynb #1962d11a
 def _errors(best: Estimate) -> Part:
@@ -106,10 +121,10 @@ def _data(study: Study) -> Part:
     frame = pd.DataFrame(rows, columns=["table", "file", "rows", "count", "first date", "last date"])
     chart = [Figure("Fish handled by day", partial(daily_chart, study))] if daily_counts(study) else []
     account = pd.DataFrame(list(study.account), columns=["source", "read", "left"])
-    left = [Table("account", "What was read from each file, and what was left", account)] * bool(
-        study.account
-    )
-    return Part("Data", items=(Table("data", "Tables read", frame), *left, *chart))
+    tables = [Table("data", "Tables read", frame)]
+    if study.account:
+        tables.append(Table("account", "What was read from each file, and what was left", account))
+    return Part("Data", items=(*tables, *chart))
 
 # %% ../../nbs/report/contents.ipynb #a86b65c6
 def interval_text(estimate: Estimate) -> str:
@@ -171,10 +186,25 @@ def tests_table(tests: Iterable[Significance]) -> Table:
     return Table("tests", "Tests of assumptions", frame, {"statistic": ".2f", "p": ".3g"})
 
 
+def _standing(section: Section, analysis: Analysis) -> list[str]:
+    """Whether a section's estimate was recommended, and its reason unless the first page gives that."""
+    best = analysis.recommended
+    reasons = [section.reason] if section.reason not in ("", analysis.reason) else []
+    if section.estimates and all(one is not best for one in section.estimates):
+        return [" ".join(["The recommended estimate is by another method.", *reasons])]
+    if section.choice and section.choice is not best:
+        return [
+            " ".join(
+                [f"This section would choose {section.choice.name}, which is not recommended.", *reasons]
+            )
+        ]
+    return reasons
+
+
 def _topics(analysis: Analysis) -> Iterator[Part]:
     for section in analysis.sections:
         tables = section.tables or ((tests_table(section.tests),) if section.tests else ())
-        text = (section.reason,) if section.reason not in ("", analysis.reason) else ()
+        text = (*_standing(section, analysis), *map(naming_its_methods, _elsewhere(analysis, [section])))
         yield Part(section.title, text, (*tables, *section.figures))
 
 
@@ -189,7 +219,7 @@ def parts(analysis: Analysis) -> list[Part]:
         _data(analysis.study),
         *_topics(analysis),
         Part("Methods", _methods(analysis)),
-        Part("References", tuple(references_for(methods_paragraph(analysis))), style="reference"),
+        Part("References", tuple(references_for(analysis)), style="reference"),
         _record(analysis),
     ]
     long = tuple(item for part in body for item in part.items if isinstance(item, Table) and is_bulky(item))

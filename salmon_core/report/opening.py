@@ -8,13 +8,19 @@ __all__ = []
 # %% ../../nbs/report/opening.ipynb #d7a7db01
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import pandas as pd
 
 from ..analysis.analysis import Analysis
 from ..analysis.questions import OPEN_QUESTION
 from ..analysis.section import Section, Table
-from ..methods.results import DoubtText, Estimate, fish, flag_caution
+from ..analysis.views import texts_of
+from ..methods.catalogue import METHODS, first_method
+from ..methods.findings.finding import Finding
+from ..methods.findings.of_sections import CAVEAT
+from ..methods.names import method_name
+from ..methods.results import Estimate, fish
 from ..methods.words import counted, joined
 
 # %% ../../nbs/report/opening.ipynb #71c9c1a4
@@ -28,52 +34,44 @@ def source_section(analysis: Analysis) -> Section:
 
 def _is_trap(analysis: Analysis) -> bool:
     """Whether the number is of fish passing a trap, which are often smolts and so no escapement."""
-    return source_section(analysis).key == "trap"
+    return first_method(source_section(analysis).key).evidence == "trap"
 
 
-def by_weight(analysis: Analysis) -> tuple[list[str], list[str]]:
-    """The doubts and the cautions: every warning that is not an open question."""
+class Weighed(NamedTuple):
+    """The findings that are not open questions."""
+
+    doubts: list[Finding]
+    cautions: list[Finding]
+    elsewhere: list[Finding]  # Those that do not bear on the recommended total, with their doubts first.
+
+
+def by_weight(analysis: Analysis) -> Weighed:
     best = analysis.recommended
-    asked = {*analysis.questions, flag_caution(OPEN_QUESTION)}
-    rest = [warning for warning in analysis.warnings if warning not in asked]
-    nearest = (best.cautions(), analysis.study.settings.caveats, source_section(analysis).warnings)
-    rest.sort(key=lambda warning: [*(warning in some for some in nearest), True].index(True))
-    doubts: list[str] = [warning for warning in rest if isinstance(warning, DoubtText)]
-    return doubts, [warning for warning in rest if warning not in doubts]
+    own, of_section = ({one.id for one in source.findings} for source in (best, source_section(analysis)))
+    said = [
+        one
+        for one in analysis.findings
+        if analysis.is_warning(one) and one.kind != "question" and one.code != OPEN_QUESTION
+    ]
+    here = [one for one in said if one.bears_on(best.method)]
+    here.sort(key=lambda one: (one.id not in own, one.code != CAVEAT, one.id not in of_section))
+    elsewhere = [one for one in said if not one.bears_on(best.method)]
+    return Weighed(
+        doubts=[one for one in here if one.kind == "doubt"],
+        cautions=[one for one in here if one.kind != "doubt"],
+        elsewhere=sorted(elsewhere, key=lambda one: one.kind != "doubt"),
+    )
+
+
+def naming_its_methods(found: Finding) -> str:
+    """A finding's text, after the methods that it concerns."""
+    names = joined(map(method_name, found.about))
+    return f"{'Doubt about' if found.kind == 'doubt' else 'About'} {names}: {found.text}"
 
 # %% ../../nbs/report/opening.ipynb #acefc63e
-_KEPT = (
-    "that marked fish behaved like the rest, and that no mark was lost or overlooked beyond those allowed for"
-)
-_ASSUMES = {
-    ("chapman", "petersen", "bailey", "schnabel", "schumacher", "double_tag"): (
-        f"that all fish were equally likely to be marked, or equally likely to be examined; {_KEPT}"
-    ),
-    ("shrinkage",): f"that sampling was uneven only in ways that the data record; {_KEPT}",
-    ("darroch", "schaefer"): (f"that the fish of one stratum were equally likely to be examined; {_KEPT}"),
-    ("smoothed", "carlson"): (
-        "that marked and unmarked fish were equally likely to be trapped, and that the trap fished the whole run"
-    ),
-    ("huggins",): f"that fish alike in the measured traits were equally likely to be caught; {_KEPT}",
-    ("carcass", "jolly"): (
-        "that tagged and untagged fish were equally likely to last and to be found, and that the surveys spanned the run"
-    ),
-    ("resighting",): "that tagged fish were seen as often as the rest, and that their tags were noticed",
-    ("auc",): "that the residence time and the share of fish that observers saw hold for the whole run",
-    ("peak", "aerial", "strip"): (
-        "that a survey caught the peak, and that the expansion factor holds for this stream and year"
-    ),
-    ("redd",): "that each redd was counted once, and that the fish per redd hold for this stream and year",
-    ("fence", "weir", "tower", "sonar", "passage"): (
-        "that every fish had to pass the counting site, and that missed periods were like those around them"
-    ),
-    ("calibration",): "that the index stands to the run this year as it did in the calibration years",
-}
-
-
 def _assumptions(best: Estimate) -> str:
-    known = [words for starts, words in _ASSUMES.items() if best.method.startswith(starts)]
-    assumes = f"The method assumes {known[0]}. " if known else ""
+    known = METHODS[best.method].assumes if best.method in METHODS else ""
+    assumes = f"The method assumes {known}. " if known else ""
     return f"{assumes}No interval allows for a bias that the study did not measure."
 
 # %% ../../nbs/report/opening.ipynb #86aa000c
@@ -101,10 +99,10 @@ def _data_read(analysis: Analysis) -> str:
     ]
     if len(others) > 4:
         others[3:] = [f"{len(others) - 3} more"]
-    sentences = [f"As recorded, {joined(totals)}."] * bool(totals)
-    return " ".join(
-        sentences + [f"{'Other tables' if totals else 'Tables'}: {joined(others)}."] * bool(others)
-    )
+    sentences = [f"As recorded, {joined(totals)}."] if totals else []
+    if others:
+        sentences.append(f"{'Other tables' if totals else 'Tables'}: {joined(others)}.")
+    return " ".join(sentences)
 
 
 def summary_table(analysis: Analysis) -> Table:
@@ -146,26 +144,31 @@ class _Opening:
     @property
     def risks(self) -> list[str]:
         more = f"The report goes on to {counted(len(self.overflow), 'further caution')}."
-        return [*self.cautions, self.assumptions, *[more] * bool(self.overflow)]
+        risks = [*self.cautions, self.assumptions]
+        return [*risks, more] if self.overflow else risks
 
 
 def verdict_of(analysis: Analysis) -> str:
     if not analysis.recommended.supported:
         return "NOT SUPPORTED"
-    return "Provisional estimate" if analysis.questions else "Recommended estimate"
+    return "Provisional" if analysis.questions else "Recommended"
 
 
 def above_the_number(analysis: Analysis) -> dict[str, list[str]]:
-    lists = {"Open questions": list(analysis.questions), "Doubts about this number": by_weight(analysis)[0]}
+    doubts = list(texts_of(by_weight(analysis).doubts))
+    lists = {"Open questions": list(analysis.questions), "Doubts about this number": doubts}
     return {title: items for title, items in lists.items() if items}
+
+
+def _group_line(group: Estimate) -> str:
+    line = f"{group.group}: {fish(group.estimate)} ({group.limits_text()})"
+    return line if group.supported else f"{line}, not supported by the data"
 
 
 def _groups(analysis: Analysis) -> list[str]:
     best = analysis.recommended
     groups = [
-        f"{one.group}: {fish(one.estimate)} ({one.limits_text()}){', not supported by the data' * (not one.supported)}"
-        for one in analysis.estimates
-        if analysis.is_recommended(one) and one is not best
+        _group_line(one) for one in analysis.estimates if analysis.is_recommended(one) and one is not best
     ]
     return groups if best.supported and len(groups) <= _MOST_GROUPS else []
 
@@ -179,7 +182,7 @@ def opening_of(analysis: Analysis) -> _Opening:
         basis["Limits"] = (
             "They leave out a main source of error, as do those of every number derived from this one."
         )
-    assumptions, cautions = _assumptions(best), by_weight(analysis)[1]
+    assumptions, cautions = _assumptions(best), list(texts_of(by_weight(analysis).cautions))
     listed = [item for title, items in above.items() for item in (title, "", *items)]
     fixed = [*listed, *groups, *basis.values(), assumptions]
 
@@ -193,7 +196,7 @@ def opening_of(analysis: Analysis) -> _Opening:
     return _Opening(
         kind="Run past the trap" if _is_trap(analysis) else "Spawning escapement",
         above=above,
-        label=verdict_of(analysis),
+        label=f"{verdict_of(analysis)} estimate" if best.supported else verdict_of(analysis),
         headline=f"{fish(best.estimate)} fish" if best.supported else "No estimate is recommended",
         limits=best.limits_text() if best.supported else unsupported,
         groups=groups,

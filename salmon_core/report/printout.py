@@ -8,19 +8,21 @@ __all__ = ['bearers', 'printout']
 # %% ../../nbs/report/printout.ipynb #b1334fd0
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
 from ..analysis.analysis import Analysis
 from ..analysis.section import Table
-from ..methods.names import flag_name
+from ..analysis.views import texts_of
+from ..methods.findings.flags import flag_name
 from ..methods.results import ASSUMED_EXACT, FLAGS, Estimate, fish
 from ..methods.words import counted, joined
 from salmon_core.report.opening import (
     above_the_number,
     by_weight,
+    naming_its_methods,
     summary_table,
     variance_sentence,
     verdict_of,
@@ -45,15 +47,19 @@ def _limits(one: Estimate | None) -> str:
 def _mark(one: Estimate) -> str:
     if not one.supported:
         return "!"
-    return "~" if ASSUMED_EXACT in one.flags or one.interval == "partial" else "?" * bool(one.flags)
+    if ASSUMED_EXACT in one.flags or one.interval == "partial":
+        return "~"
+    return "?" if one.flags else ""
 
 
 def _compact(analysis: Analysis, estimates: Sequence[Estimate], full: bool) -> Table:
     titles = [one.title for one in sorted(estimates, key=lambda one: not analysis.is_recommended(one))]
     estimates = sorted(estimates, key=lambda one: (titles.index(one.title), one.group != "total"))
     totalled = {one.title for one in estimates if one.group == "total"}
+    marks = [("*" if analysis.is_recommended(one) else "", _mark(one)) for one in estimates]
+    used = {mark for pair in marks for mark in pair}
     columns = {
-        "": ["*" * analysis.is_recommended(one) + _mark(one) for one in estimates],
+        "": ["".join(pair) for pair in marks],
         "method": [
             f"  {one.group}" if one.group != "total" and one.title in totalled else one.subject_text()
             for one in estimates
@@ -70,11 +76,11 @@ def _compact(analysis: Analysis, estimates: Sequence[Estimate], full: bool) -> T
         "textbook se": not (textbook and full and terminal_width() >= 110),
         "textbook interval": not textbook,
     }
-    key = "".join(f"{mark} {meaning}. " for mark, meaning in _MARKS.items() if mark in "".join(frame[""]))
+    key = "".join(f"{mark} {meaning}. " for mark, meaning in _MARKS.items() if mark in used)
     summary = summary_table(analysis)
-    note = key + (summary.note if full else "Limits are 95%" + " unless marked ~." * ("~" in key))
+    brief = "Limits are 95% unless marked ~." if "~" in used else "Limits are 95%."
     frame = frame.drop(columns=[name for name, drop in unwanted.items() if drop])
-    return Table(summary.key, summary.title, frame, note=note.rstrip(".") + ".")
+    return Table(summary.key, summary.title, frame, note=key + (summary.note if full else brief))
 
 # %% ../../nbs/report/printout.ipynb #da2e7c5f
 def bearers(flag: str, estimates: tuple[Estimate, ...]) -> str:
@@ -90,8 +96,7 @@ def bearers(flag: str, estimates: tuple[Estimate, ...]) -> str:
 
 def _answer(analysis: Analysis) -> str:
     best = analysis.recommended
-    verdict = verdict_of(analysis).removesuffix(" estimate")
-    return f"{verdict}: {fish(best.estimate)} fish ({best.limits_text()}), by {best.name}. {analysis.reason}"
+    return f"{verdict_of(analysis)}: {fish(best.estimate)} fish ({best.limits_text()}), by {best.name}. {analysis.reason}"
 
 
 def _listed(title: str, bullets: Sequence[str]) -> str:
@@ -102,7 +107,11 @@ def _bullets(items: Sequence[str]) -> list[str]:
     return [paragraph(item, bullet=True) for item in items]
 
 
+_ELSEWHERE = "About the other numbers"
+
+
 def _whole(analysis: Analysis) -> list[str]:
+    weighed = by_weight(analysis)
     every, shares = analysis.estimates, variance_sentence(analysis.recommended)
     flagged = [
         f"{flag_name(flag)} [{bearers(flag, every)}]: {FLAGS[flag].meaning}"
@@ -115,8 +124,9 @@ def _whole(analysis: Analysis) -> list[str]:
         table_text(_compact(analysis, every, full=True)),
         paragraph(f"Shares of the variance: {shares}.") if shares else "",
         _listed("Flags", _bullets(flagged)),
+        _listed(_ELSEWHERE, _bullets([naming_its_methods(one) for one in weighed.elsewhere])),
         *(table_text(table) for table in analysis.tables.values() if table.terminal),
-        _listed("Cautions", _bullets(by_weight(analysis)[1])),
+        _listed("Cautions", _bullets(texts_of(weighed.cautions))),
     ]
 
 # %% ../../nbs/report/printout.ipynb #d9fe41b6
@@ -135,7 +145,12 @@ class _Screen:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, best = analysis, analysis.recommended
         self.above = above_the_number(analysis)
-        lists = self.above | {"Cautions": by_weight(analysis)[1]}
+        weighed = by_weight(analysis)
+        self.doubts_elsewhere = sum(one.kind == "doubt" for one in weighed.elsewhere)
+        lists = self.above | {
+            "Cautions": list(texts_of(weighed.cautions)),
+            _ELSEWHERE: [naming_its_methods(one) for one in weighed.elsewhere],
+        }
         self.lists = {title: list(map(_clipped, _bullets(items))) for title, items in lists.items()}
         others = [one for one in analysis.estimates if one is not best]
         totals = [one for one in others if one.group == "total"]
@@ -148,32 +163,33 @@ class _Screen:
             self.corrections += [table_text(bare), table_text(table)]
         self.tables = [table_text(table) for table in tables.values()]
 
-    def wishes(self) -> list[tuple[str, int]]:
-        """How many of each kind to try for, in order."""
+    def wishes(self, shown: Counter[str]) -> Iterator[tuple[str, int]]:
+        """How many of each kind to try for, in order. `shown` grows between one wish and the next."""
         cautions = len(self.lists["Cautions"])
-        return [
-            *((title, len(items)) for title, items in self.above.items()),
-            ("table", 1),
-            ("Cautions", min(cautions, 1)),
-            ("groups", min(len(self.groups), 4)),
-            ("totals", min(len(self.totals), 4)),
-            ("corrections", min(len(self.corrections) - 1, 1)),
-            ("Cautions", min(cautions, 3)),
-            ("totals", len(self.totals)),
-            ("groups", len(self.groups)),
-            ("corrections", len(self.corrections) - 1),
-            ("Cautions", cautions),
-            ("tables", len(self.tables)),
-        ]
+        yield from ((title, len(items)) for title, items in self.above.items())
+        yield "table", 1
+        yield "Cautions", min(cautions, 1)
+        yield "groups", min(len(self.groups), 4)
+        yield "totals", min(len(self.totals), 4)
+        yield "corrections", min(len(self.corrections) - 1, 1)
+        yield "Cautions", min(cautions, 3)
+        yield "totals", len(self.totals)
+        yield "groups", len(self.groups)
+        yield "corrections", len(self.corrections) - 1
+        yield "Cautions", cautions
+        yield _ELSEWHERE, len(self.lists[_ELSEWHERE])
+        if shown[_ELSEWHERE] >= self.doubts_elsewhere:
+            yield "tables", len(self.tables)
 
     def blocks(self, shown: Counter[str]) -> list[str]:
         analysis, best = self.analysis, self.analysis.recommended
         chosen = {id(one) for one in (best, *self.groups[: shown["groups"]], *self.totals[: shown["totals"]])}
         estimates = [one for one in analysis.estimates if id(one) in chosen]
+        corrections_left = 1 if len(self.corrections) > 1 and not shown["corrections"] else 0
         left = {
-            "caution": len(self.lists["Cautions"]) - shown["Cautions"],
+            "caution": sum(len(self.lists[title]) - shown[title] for title in ("Cautions", _ELSEWHERE)),
             "estimate": len(analysis.estimates) - len(estimates),
-            "table": len(self.tables) - shown["tables"] + (len(self.corrections) > 1 > shown["corrections"]),
+            "table": len(self.tables) - shown["tables"] + corrections_left,
         }
         more = joined(counted(number, f"more {noun}") for noun, number in left.items() if number)
         return [
@@ -182,6 +198,7 @@ class _Screen:
             _clipped(paragraph(_answer(analysis))),
             table_text(_compact(analysis, estimates, full=False)) if shown["table"] else "",
             self.corrections[shown["corrections"]],
+            _listed(_ELSEWHERE, self.lists[_ELSEWHERE][: shown[_ELSEWHERE]]),
             *self.tables[: shown["tables"]],
             _listed("Cautions", self.lists["Cautions"][: shown["Cautions"]]),
             paragraph(f"--full prints the rest{f': {more}' if more else ''}."),
@@ -189,7 +206,8 @@ class _Screen:
 
     def _some(self, title: str, count: int) -> str:
         left = len(self.lists[title]) - count
-        return _listed(title, self.lists[title][:count] + [f"- And {left} more: see --full."] * bool(left))
+        more = [f"- And {left} more: see --full."] if left else []
+        return _listed(title, self.lists[title][:count] + more)
 
 # %% ../../nbs/report/printout.ipynb #3baffe13
 def _text(blocks: Sequence[str]) -> str:
@@ -202,7 +220,7 @@ def printout(analysis: Analysis, *, full: bool = False) -> str:
         return _text(_whole(analysis))
     screen = _Screen(analysis)
     shown = Counter(screen.above.keys())
-    for kind, most in screen.wishes():
+    for kind, most in screen.wishes(shown):
         while shown[kind] < most and _text(screen.blocks(shown + Counter([kind]))).count("\n") < _SCREEN:
             shown[kind] += 1
     return _text(screen.blocks(shown))

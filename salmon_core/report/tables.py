@@ -12,18 +12,29 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from ..analysis.section import Table, heading
-from ..methods.names import METHOD_NAMES, flag_name, method_name
+from ..methods.catalogue import METHODS
+from ..methods.findings.flags import flag_name
+from ..methods.names import method_name
 from ..methods.results import FLAGS
 
 # %% ../../nbs/report/tables.ipynb #2f8382f2
-_TESTS = {"pearson": "Pearson", "yates": "Yates", "g": "G-test"}
+_STATISTICS = {
+    "pearson": "Pearson",
+    "yates": "Yates",
+    "yates_unclamped": "Yates in every cell",
+    "g": "G-test",
+}
+_TESTS = _STATISTICS | {
+    f"{key}, {source}": f"{name}, {source}"
+    for key, name in _STATISTICS.items()
+    for source in ("Fisher's exact p", "Monte Carlo p")
+}
 
 
 def _method_cell(cell: str) -> str:
-    if cell.partition(" (")[0] in METHOD_NAMES:
+    if cell.partition(" (")[0] in METHODS:
         return method_name(cell)
-    test, comma, rest = cell.partition(",")
-    return _TESTS.get(test, test) + comma + rest
+    return _TESTS.get(cell, cell)
 
 
 def _flags_cell(cell: str) -> str:
@@ -41,7 +52,10 @@ _NAMERS: dict[str, Callable[[str], str]] = {
 
 def with_names(table: Table) -> Table:
     columns = {
-        column: [name(cell) if isinstance(cell, str) else cell for cell in table.frame[column]]
+        column: [
+            table.names.get(cell) or name(cell) if isinstance(cell, str) else cell
+            for cell in table.frame[column]
+        ]
         for column, name in _NAMERS.items()
         if column in table.frame
     }
@@ -50,9 +64,11 @@ def with_names(table: Table) -> Table:
 # %% ../../nbs/report/tables.ipynb #1286e5f8
 MOST_TABLE_ROWS = 200
 PAGE_WIDTH = 112  # In characters, with two between columns.
+_REMARKS = "remarks"  # A column that needs no heading when it goes under the rows.
 _BOLD = 1.25  # How much wider the letters of a heading are.
 _SHORT = 12  # A cell of up to this many characters stays on one line.
 _PROSE = 40  # A column with a longer cell than this holds sentences.
+_NAME = 24  # So much of a method's name stays on one line.
 _LONG = 24  # A narrow table with more rows than this is folded.
 
 
@@ -60,34 +76,38 @@ class ShownColumn(NamedTuple):
     heading: str
     cells: list[str]
     style: str
+    of_methods: bool = False  # Whether its cells are the names of methods.
 
     @property
     def width(self) -> int:
         if self.style == "prose":
             return 22 if any(" " in cell for cell in self.cells) else min(max(map(len, self.cells)), 80)
         unbroken = " ".join(self.cells).split() if self.style == "words" else self.cells
-        if self.heading == "Method" and any(
-            cell.startswith(tuple(METHOD_NAMES.values())) for cell in self.cells
-        ):
-            unbroken = [cell[:24] for cell in self.cells]
+        if self.of_methods:
+            unbroken = [cell[:_NAME] for cell in self.cells]
         bold = math.ceil(_BOLD * max(map(len, self.heading.split()), default=0))
         return 2 + max([bold, *map(len, unbroken)])
 
 
 def _columns(table: Table, most: int) -> Iterator[ShownColumn]:
+    of_methods = bool(table.names) or any(cell in METHODS for cell in table.frame.get("method", ()))
     table = with_names(replace(table, frame=table.frame.head(most)))
     if {"recommended", "flags"} <= set(frame := table.frame):
         remarks = (frame["recommended"].map({True: "Recommended; ", False: ""}) + frame["flags"]).str.strip(
             "; "
         )
-        table = replace(table, frame=frame.drop(columns=["recommended", "flags"]).assign(remarks=remarks))
+        table = replace(
+            table, frame=frame.drop(columns=["recommended", "flags"]).assign(**{_REMARKS: remarks})
+        )
     text = table.as_text()
     for name, numeric in zip(text, table.numeric(), strict=True):
         if name == "group" and set(text[name]) == {"total"} and len(text.columns) > 1:
             continue
         longest = max(map(len, text[name]), default=0)
         style = "short" if longest <= _SHORT else "words" if longest <= _PROSE else "prose"
-        yield ShownColumn(heading(name), list(text[name]), "number" if numeric else style)
+        yield ShownColumn(
+            heading(name), list(text[name]), "number" if numeric else style, of_methods and name == "method"
+        )
 
 
 def _width(columns: list[ShownColumn]) -> int:
@@ -100,13 +120,13 @@ def _folded(columns: list[ShownColumn]) -> list[ShownColumn]:
     if folds < 2 or any(column.style in ("words", "prose") for column in columns):
         return columns
     depth = math.ceil(rows / folds)
-    return [
-        ShownColumn(
-            title, (cells + [""] * folds)[start : start + depth], style + " fold" * (start > 0 and n == 0)
+    folded = []
+    for start in range(0, rows, depth):
+        first, *rest = (
+            one._replace(cells=(one.cells + [""] * folds)[start : start + depth]) for one in columns
         )
-        for start in range(0, rows, depth)
-        for n, (title, cells, style) in enumerate(columns)
-    ]
+        folded += [first._replace(style=f"{first.style} fold") if start else first, *rest]
+    return folded
 
 # %% ../../nbs/report/tables.ipynb #0766c98b
 class _Panel(NamedTuple):
@@ -121,6 +141,12 @@ def _is_brief(column: ShownColumn) -> bool:
     )
 
 
+def _as_remarks(column: ShownColumn) -> list[str]:
+    """Each cell as it stands under its row."""
+    lead = "" if column.heading == heading(_REMARKS) else f"{column.heading}: "
+    return ["" if cell in ("", "no") else lead + cell for cell in column.cells]
+
+
 def table_panels(table: Table, most: int = MOST_TABLE_ROWS) -> list[_Panel]:
     columns = list(_columns(table, most))
     if _width(columns) <= PAGE_WIDTH:
@@ -128,11 +154,7 @@ def table_panels(table: Table, most: int = MOST_TABLE_ROWS) -> list[_Panel]:
     closing = [columns.pop()] if columns[-1].style in ("words", "prose") or _is_brief(columns[-1]) else []
     if _width(columns[:-1]) <= PAGE_WIDTH < _width(columns) and _is_brief(columns[-1]):
         closing.insert(0, columns.pop())
-    said = (
-        [f"{title}: {cell}".removeprefix("Remarks: ") * (cell not in ("", "no")) for cell in cells]
-        for title, cells, _ in closing
-    )
-    remarks = [". ".join(filter(None, row)) for row in zip(*said, strict=True)]
+    remarks = [". ".join(filter(None, row)) for row in zip(*map(_as_remarks, closing), strict=True)]
     naming = 1
     while (
         naming < len(columns)
@@ -151,7 +173,7 @@ def table_panels(table: Table, most: int = MOST_TABLE_ROWS) -> list[_Panel]:
 def table_note(table: Table, most: int = MOST_TABLE_ROWS) -> str:
     rows = len(table.frame)
     cut = f"These are the first {most:,} of {rows:,} rows. All are in the workbook."
-    return f"{cut * (rows > most)} {table.note}".strip()
+    return f"{cut} {table.note}".strip() if rows > most else table.note
 
 
 def is_bulky(table: Table) -> bool:

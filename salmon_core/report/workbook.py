@@ -21,7 +21,7 @@ from ..analysis.analysis import Analysis
 from ..analysis.section import Table, heading
 from ..methods.results import fish
 from .contents import methods_paragraph, parts, tests_table
-from .opening import opening_of
+from .opening import by_weight, naming_its_methods, opening_of
 from .tables import with_names
 
 # %% ../../nbs/report/workbook.ipynb #5bdbad62
@@ -90,20 +90,18 @@ def workbook_of(tables: Sequence[Table]) -> bytes:
 def _summary(analysis: Analysis) -> Table:
     best, opening = analysis.recommended, opening_of(analysis)
     kind = "partial" if best.interval == "partial" else f"{best.level:.0%}"
-    above = (
-        ("Open question" if item in analysis.questions else "Doubt", item)
-        for items in opening.above.values()
-        for item in items
-    )
+    weighed = by_weight(analysis)
     rows = [
         ("Study", analysis.study.name),
-        *above,
-        (opening.label + ": do not use" * (not best.supported), best.estimate),
+        *(("Open question", question) for question in analysis.questions),
+        *(("Doubt", doubt.text) for doubt in weighed.doubts),
+        (opening.label if best.supported else f"{opening.label}: do not use", best.estimate),
         (f"Lower {kind} limit", best.lower),
         (f"Upper {kind} limit", best.upper),
         *opening.basis.items(),
         *(("Caveat", warning) for warning in (*opening.cautions, *opening.overflow)),
         ("Assumptions", opening.assumptions),
+        *(("Other numbers", naming_its_methods(one)) for one in weighed.elsewhere),
         ("Methods", methods_paragraph(analysis)),
     ]
     return Table("summary", "The recommendation", pd.DataFrame(rows, columns=["item", "value"]))

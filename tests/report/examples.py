@@ -1,12 +1,17 @@
 """A small study, awkward text, and ways to read outputs back."""
 
 import io
+import re
 from dataclasses import replace
 
 import pandas as pd
 
 import salmon_core as sc
 from salmon_core.analysis.section import Section
+from salmon_core.report.page import fragment
+from salmon_core.report.paper import paper_blocks
+from salmon_core.report.printout import printout
+from salmon_core.report.workbook import workbook
 
 NAMES = ["report.html", "results.json", "tables.xlsx"]
 AWKWARD = [
@@ -40,3 +45,13 @@ def sheets(contents):
 
 def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def every_output(analysis):
+    return {
+        "short": printout(analysis),
+        "full": printout(analysis, full=True),
+        "page": re.sub(r"(?s)<style>.*</style>|<[^>]+>", " ", fragment(analysis)),
+        "workbook": "".join(sheet.to_csv() for sheet in sheets(workbook(analysis)).values()),
+        "paper": " ".join(run.text for block in paper_blocks(analysis) for run in block.runs),
+    }

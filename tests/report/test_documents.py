@@ -11,8 +11,8 @@ from report.examples import AWKWARD, small_study, with_tables
 
 import salmon_core as sc
 from salmon_core.analysis.section import Table
+from salmon_core.methods.works import WORKS
 from salmon_core.report.contents import caption_labels, parts
-from salmon_core.report.references import WORKS
 from tools import ROOT
 
 

@@ -3,31 +3,18 @@
 import re
 from dataclasses import replace
 from html import unescape
-from pathlib import Path
 
 import pytest
-from report.examples import sheets, small_study
+from report.examples import every_output, small_study
 
 import salmon_core as sc
 from salmon_core.field.load import STOCKS
-from salmon_core.methods.names import FLAG_NAMES, METHOD_NAMES
-from salmon_core.methods.results import FLAGS, DoubtText
-from salmon_core.report.page import fragment
-from salmon_core.report.paper import paper_blocks
+from salmon_core.methods.catalogue import METHODS
+from salmon_core.methods.findings.finding import finding
+from salmon_core.methods.results import FLAGS
 from salmon_core.report.printout import printout
-from salmon_core.report.workbook import workbook
 
 pytestmark = pytest.mark.usefixtures("no_charts")
-
-
-def every_output(analysis):
-    return {
-        "short": printout(analysis),
-        "full": printout(analysis, full=True),
-        "page": re.sub(r"(?s)<style>.*</style>|<[^>]+>", " ", fragment(analysis)),
-        "workbook": "".join(sheet.to_csv() for sheet in sheets(workbook(analysis)).values()),
-        "paper": " ".join(run.text for block in paper_blocks(analysis) for run in block.runs),
-    }
 
 
 @pytest.mark.parametrize("stock", STOCKS)
@@ -39,16 +26,17 @@ def test_a_study_fits_a_screen_in_peoples_words(stock, monkeypatch):
         assert len(lines) <= 45 and "Escapement" in lines and "Cautions" in lines
     whole = "".join(printout(analysis, full=True).split())
     assert [text for text in analysis.warnings if "".join(text.split()) not in whole] == []
-    assert {one.method for one in analysis.estimates} <= set(METHOD_NAMES)
-    keys = "|".join(key for key in (*FLAGS, *METHOD_NAMES) if "_" in key and key not in analysis.study.tables)
+    assert {one.method for one in analysis.estimates} <= set(METHODS)
+    keys = "|".join(key for key in (*FLAGS, *METHODS) if "_" in key and key not in analysis.study.tables)
     for name, text in every_output(analysis).items():
         said = re.sub(r'`[^`]*`|"+\w+"+|\] \w+', "", unescape(text))  # A setting is quoted as it is written.
         assert not re.findall(rf"(?<![\w,])({keys}|chapman|darroch|schaefer)\b(?!,[A-Z])", said), name
 
 
 def test_questions_and_doubts_stand_above_the_number(analysis):
-    question, doubt, caution = "Are these all coho?", DoubtText("The weir leaked."), "It rained."
-    asked = replace(analysis, questions=(question,), warnings=(caution, doubt, question))
+    question, doubt, caution = "Are these all coho?", "The weir leaked.", "It rained."
+    doubted = replace(analysis, findings=(finding("doubt", doubt, code="remark"),))
+    asked = replace(doubted, questions=(question,), warnings=(caution, doubt, question))
     for name, text in every_output(asked).items():
         places = [text.index(phrase) for phrase in (question, doubt, "Provisional", caution)]
         assert places == sorted(places) and re.search("1,?009", text).start() > places[1], name
@@ -58,8 +46,9 @@ def test_any_number_of_long_warnings_fits_and_is_counted(monkeypatch):
     monkeypatch.setenv("COLUMNS", "60")
     study = small_study(reaches=[f"reach {n}" for n in range(30)], mark_recapture={"by": ["reach"]})
     texts = [f"Number {n}. {'Words. ' * 200}" for n in range(30)]
-    warnings = (*texts[:10], *map(DoubtText, texts[10:20]), *texts[20:])
-    analysis = replace(sc.analyze(study, replicates=20), questions=warnings[:10], warnings=warnings)
+    kinds = ["question"] * 10 + ["doubt"] * 10 + ["caution"] * 10
+    findings = tuple(finding(kind, text, code="remark") for kind, text in zip(kinds, texts, strict=True))
+    analysis = replace(sc.analyze(study, replicates=20), findings=findings)
     text = printout(analysis)
     assert len(text.splitlines()) <= 45
     assert text.index("Number 0.") < text.index("Number 10.") < text.index("Provisional")
@@ -72,15 +61,3 @@ def test_partial_limits_are_never_called_an_interval(analysis):
     texts = every_output(replace(analysis, recommended=best, sections=sections)) | {"alone": repr(best)}
     for name, text in texts.items():
         assert "not a 95% interval" in text and not re.search(r"95% (interval \d|limit)", text), name
-
-
-def test_every_flag_and_method_in_the_package_has_a_name():
-    source = "".join(path.read_text(encoding="utf-8") for path in Path(sc.__file__).parent.rglob("*.py"))
-    assert set(re.findall(r'= define_flag\(\s*"(\w+)"', source)) <= set(FLAG_NAMES)
-    estimates = re.findall(r'(?s)Estimate\(\s+method="(\w+)"', source)
-    assert len(estimates) > 10 and set(estimates) - {"corrections", "kept"} <= set(
-        METHOD_NAMES
-    )  # Two never shown.
-    assert len(set(FLAG_NAMES.values())) == len(FLAG_NAMES) and len(set(METHOD_NAMES.values())) == len(
-        METHOD_NAMES
-    )

@@ -17,6 +17,7 @@ from ... import charts
 from .spawners import SEXES, estimate_cells, sex_tally
 from ..choice import recommended
 from ..counts.fence import fence_estimates
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.study import Study
 from salmon_core.methods.biology.accounting import (
@@ -31,10 +32,15 @@ from ...methods.biology.composition import apportion
 from ...methods.carry import add_parts, draws_of
 from ...methods.counts.borrowed import BORROWED_ERROR, PEAK_FACTOR, count_floor
 from ...methods.counts.peaks import NO_FISH_SEEN, PEAK_NOT_BRACKETED, peak_count
+from ...methods.findings.finding import Finding, FindingKind, finding
+from ...methods.findings.flags import flag_name
 from ...methods.results import FLAGS, Estimate, fish
+from ...methods.words import joined
 
 # %% ../../../nbs/analysis/biology/accounting.ipynb #5120c2a5
 Groups = dict[str, Estimate]
+# Some of the values of a part's `basis`.
+_PEAK_COUNT, _NONE_SEEN, _SUM = "peak count", "none seen", "sum"
 
 
 class Part(NamedTuple):
@@ -87,7 +93,7 @@ def peak_adults(study: Study, stream: str, run: Run) -> Estimate:
         lower=max(peak.lower, floor),
         upper=peak.upper * max(seen / peak.estimate, 1),
         draws=np.maximum(peak.draws * max(seen / peak.estimate, 1), floor),
-        flags=tuple(dict.fromkeys(peak.flags + (PEAK_NOT_BRACKETED,) * raised)),
+        flags=tuple(dict.fromkeys((*peak.flags, PEAK_NOT_BRACKETED))) if raised else peak.flags,
     )
 
 # %% ../../../nbs/analysis/biology/accounting.ipynb #04120079
@@ -119,14 +125,14 @@ class _Ledger:
     def tributary(self, name: str, surveys: pd.DataFrame, whole: _Whole) -> Part:
         adults = peak_adults(self.study, name, self.run)
         if not adults.estimate:
-            return Part(name, "none seen", {"total": adults})
+            return Part(name, _NONE_SEEN, {"total": adults})
         males, females, jacks = surveys[["males", "females", "jacks"]].sum()
         groups, terms = self.split(name, adults, males, females, whole), [adults]
         if jacks:
             groups["jack"] = self.jacks(name, jacks, whole)
             terms.append(groups["jack"])
         total = replace(self.add(name, terms), flags=adults.flags)
-        return Part(name, "peak count", groups | {"total": total})
+        return Part(name, _PEAK_COUNT, groups | {"total": total})
 
     def counted(self, name: str, rows: pd.DataFrame, whole: _Whole) -> Part:
         sexed, total = sex_tally(rows), census(rows["count"].sum())
@@ -157,7 +163,7 @@ class _Ledger:
         kept = [groups for groups in parts if groups["total"].estimate] or parts[:1]
         names = [*SEXES, "total"] if all(map(_is_split, kept)) else ["total"]
         terms = {group: [groups[group] for groups in kept if group in groups] for group in names}
-        return Part(name, "sum", {group: self.add(name, some) for group, some in terms.items() if some})
+        return Part(name, _SUM, {group: self.add(name, some) for group, some in terms.items() if some})
 
 
 def _is_split(groups: Groups) -> bool:
@@ -193,7 +199,7 @@ def account(study: Study, estimates: Mapping[str, Estimate], run: Run) -> list[P
     direct = list(_direct(ledger, whole, fence))
     above = [part for part in direct if part.name in options.above_fence]
     parts = [part for part in direct if part.name not in options.above_fence]
-    passed = [Part(options.fenced, "fence", fence.groups)] * fenced
+    passed = [Part(options.fenced, "fence", fence.groups)] if fenced else []
     inside = [part for part in parts + passed if part.name not in options.outside]
     added = [part for part in parts + passed if part.name in options.outside]
     parts += [*above, ledger.remainder(f"Rest of {options.fenced}", fence, above)] if above else passed
@@ -207,26 +213,50 @@ def account(study: Study, estimates: Mapping[str, Estimate], run: Run) -> list[P
     return [ledger.remainder(options.main_stem, whole, inside), *parts, system]
 
 # %% ../../../nbs/analysis/biology/accounting.ipynb #7dee13a9
-def _flagged(parts: Sequence[Part], flag: str, basis: str = "") -> str:
-    named = (
-        part.name
-        for part in parts
-        if basis in ("", part.basis) and any(flag in one.flags for one in part.groups.values())
-    )
-    return ", ".join(named)
+def _flagged(parts: Sequence[Part], flag: str) -> str:
+    return ", ".join(part.name for part in parts if any(flag in one.flags for one in part.groups.values()))
 
 
-def _warnings(parts: Sequence[Part]) -> Iterator[str]:
+def _meaning(flag: str) -> str:
+    return f"{FLAGS[flag].meaning} {FLAGS[flag].cure}"
+
+
+def _remainders(study: Study, parts: Sequence[Part], estimates: Groups) -> Iterator[Finding]:
     for part in parts:
+        from_main = part.name == study.settings.accounting.main_stem and estimates
+        about = (estimates["total"].method if from_main else "fence", "accounting")
         for group, left in part.groups.items():
             if NEGATIVE_REMAINDER in left.flags:
-                flag = FLAGS[NEGATIVE_REMAINDER]
-                yield (
+                message = (
                     f"{part.name} ({group}) is negative by subtraction: {fish(left.estimate)} fish. "
-                    f"{flag.meaning} {flag.cure}"
+                    f"{_meaning(NEGATIVE_REMAINDER)}"
+                )
+                kind: FindingKind = "doubt" if group == "total" else "caution"
+                yield finding(
+                    kind, message, code=NEGATIVE_REMAINDER, about=about, subject=f"{group} {part.name}"
                 )
         if REMAINDER_UNRESOLVED in part.groups["total"].flags:
-            yield f"{part.name}: {FLAGS[REMAINDER_UNRESOLVED].meaning} {FLAGS[REMAINDER_UNRESOLVED].cure}"
+            message = f"{part.name}: {_meaning(REMAINDER_UNRESOLVED)}"
+            yield finding(
+                "doubt", message, code=REMAINDER_UNRESOLVED, about=["accounting"], subject=part.name
+            )
+
+
+def _inherited(study: Study, parts: Sequence[Part], fence: Section | None) -> Iterator[Finding]:
+    """The doubts about a tributary's fence, as doubts about the totals made from its count."""
+    options = study.settings.accounting
+    doubts = [flag_name(one.code) for one in fence.findings if one.kind == "doubt"] if fence else []
+    derived = (
+        f"Rest of {options.fenced}",
+        SYSTEM if options.fenced in options.outside else options.main_stem,
+    )
+    names = [part.name for part in parts if part.name in derived]
+    if doubts and names:
+        message = (
+            f"The count at {options.fenced} is in doubt ({'; '.join(doubts)}), and is part of the figure for "
+            f"{joined(names)}."
+        )
+        yield finding("doubt", message, code="part_in_doubt", about=["accounting"])
 
 
 def _note(study: Study, parts: Sequence[Part]) -> str:
@@ -236,10 +266,11 @@ def _note(study: Study, parts: Sequence[Part]) -> str:
         PEAK_NOT_BRACKETED: "The surveys may have missed the peak, which makes these too low",
         BORROWED_SEX_RATIO: "Too few carcasses were sexed, so these borrow the system's sex ratio",
     }
-    found = {flag: _flagged(parts, flag, "peak count" * (flag != BORROWED_SEX_RATIO)) for flag in sentences}
+    peaks = [part for part in parts if part.basis == _PEAK_COUNT]
+    found = {flag: _flagged(parts if flag == BORROWED_SEX_RATIO else peaks, flag) for flag in sentences}
     said = [f"{sentences[flag]}: {names}." for flag, names in found.items() if names]
     if unsafe := [
-        part.name for part in parts if part.basis != "none seen" and not part.groups["total"].supported
+        part.name for part in parts if part.basis != _NONE_SEEN and not part.groups["total"].supported
     ]:
         said.insert(0, f"Not supported by the data, and shown for diagnosis only: {', '.join(unsafe)}.")
     return " ".join(said)
@@ -273,23 +304,24 @@ def _methods(study: Study, parts: Sequence[Part]) -> str:
         "were sexed, and otherwise by the system's. "
     )
     rest = f"{options.main_stem} is the estimate less the parts within it, with their errors added by simulation."
-    return (peaks * ("peak count" in bases) + rest * ("sum" in bases)).strip()
+    return "".join(text for basis, text in ((_PEAK_COUNT, peaks), (_SUM, rest)) if basis in bases).strip()
 
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The parts of the system, if the study has any."""
-    if not ({"tributaries", "censuses", "fence"} & set(study.tables) or study.settings.accounting.sacrificed):
+    if not (has_needs(study, "accounting") or study.settings.accounting.sacrificed):
         return None
-    parts = account(study, recommended(study, earlier), run)
+    estimates = recommended(study, earlier)
+    parts = account(study, estimates, run)
     if not parts:
         return None
     tables = _tables(study, parts)
-    draw = later(lambda: charts.parts_chart, tables[0].frame[tables[0].frame["basis"] != "sum"])
+    draw = later(lambda: charts.parts_chart, tables[0].frame[tables[0].frame["basis"] != _SUM])
     return Section(
         key="accounting",
         title="System accounting",
         tables=tables,
         figures=(Figure(tables[0].title, draw),),
-        warnings=tuple(_warnings(parts)),
+        findings=(*_inherited(study, parts, earlier.get("fence")), *_remainders(study, parts, estimates)),
         methods=_methods(study, parts),
     )

@@ -16,6 +16,7 @@ import pandas as pd
 from ... import charts
 from .hatchery import hatchery_by_group, hatchery_tables
 from .spawners import Samples, estimate_cells, spawners, tally
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.study import Study
 from ...methods.biology.ages import sample_mean
@@ -61,9 +62,8 @@ def spawners_at_age(
                 )
             continue
         if stratify and not rows.empty:
-            samples.warnings.append(
-                f"The ages ({group}) are not stratified by clip, for want of clip records."
-            )
+            message = f"The ages ({group}) are not stratified by clip, for want of clip records."
+            samples.caution("ages_unstratified", message, group)
         by_age[group] = split(groups[group], rows)
     if "total" not in by_age:
         by_age["total"] = add_classes(by_age.values(), replicates=run.replicates, seed=seed)
@@ -128,7 +128,7 @@ def _length_rows(samples: Samples) -> Iterator[dict[str, Any]]:
             yield {"group": sex, "age": label, **cells}
 
 # %% ../../../nbs/analysis/biology/composition.ipynb #99d3b229
-def _age_findings(samples: Samples, by_age: Mapping[str, Parts]) -> Iterator[tuple[Table, Figure]]:
+def _age_tables(samples: Samples, by_age: Mapping[str, Parts]) -> Iterator[tuple[Table, Figure]]:
     if samples.rows("age", "samples").empty:
         return
     ages = pd.DataFrame(_age_rows(samples, by_age)).dropna(axis=1, how="all")
@@ -145,7 +145,7 @@ def _age_findings(samples: Samples, by_age: Mapping[str, Parts]) -> Iterator[tup
         formats = dict.fromkeys(["length", "sd", "se", "lower", "upper"], ",.1f")
         note = "A mean has no error where it is of one fish, or of a tally with no standard deviation."
         table = Table(
-            "length_at_age", "Mean length at age", lengths, formats, note * bool(lengths["se"].hasnans)
+            "length_at_age", "Mean length at age", lengths, formats, note if lengths["se"].hasnans else ""
         )
         yield (
             table,
@@ -165,7 +165,7 @@ def _age_findings(samples: Samples, by_age: Mapping[str, Parts]) -> Iterator[tup
 # %% ../../../nbs/analysis/biology/composition.ipynb #7bb70f07
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The spawners by sex, age and hatchery release."""
-    if not {"samples", "clips", "broodstock"} & set(study.tables):
+    if not has_needs(study, "composition"):
         return None
     samples = Samples(study)
     groups = spawners(samples, run, earlier)
@@ -186,7 +186,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             )
         )
     hatchery = hatchery_by_group(samples, run, groups)
-    for table, figure in _age_findings(samples, spawners_at_age(samples, run, groups, hatchery)):
+    for table, figure in _age_tables(samples, spawners_at_age(samples, run, groups, hatchery)):
         tables.append(table)
         figures.append(figure)
     tables += hatchery_tables(samples, run, hatchery)
@@ -197,9 +197,10 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     if not tables:
         return None
     if groups and not groups["total"].supported:
-        samples.warnings.append(
-            "The escapement is not supported by the data, so neither are its parts by age or code."
-        )
+        message = "The escapement is not supported by the data, so neither are its parts by age or code."
+        samples.caution("parts_unsupported", message)
+    for message in samples.unread_ages():
+        samples.caution("ages_unread", message)
     method = (
         "The samples were applied to the recommended escapement, with intervals that carry the error of both."
     )
@@ -208,7 +209,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         title="Sex, age and origin",
         tables=tuple(tables),
         figures=tuple(figures),
-        warnings=tuple(dict.fromkeys([*samples.warnings, *samples.unread_ages()])),
+        findings=tuple(samples.findings),
         methods=" ".join(
             dict.fromkeys([method if groups else "Shares are those of the samples.", *samples.notes])
         ),

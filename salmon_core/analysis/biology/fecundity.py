@@ -8,6 +8,7 @@ __all__ = ['section']
 # %% ../../../nbs/analysis/biology/fecundity.ipynb #c2e5a91c
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
@@ -15,6 +16,7 @@ from ... import charts
 from .composition import NOT_AGED, spawners_at_age
 from .hatchery import hatchery_by_group
 from .spawners import Samples, estimate_cells, spawners, tally
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.format.biology.samples import countable
 from ...field.study import Study
@@ -105,7 +107,7 @@ def _egg_table(females: Estimate, success: Estimate | None, fecundity: Estimate 
 # %% ../../../nbs/analysis/biology/fecundity.ipynb #ec3896b1
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """Spawning success and fecundity, applied to the recommended escapement of females."""
-    if not {"samples", "spawning", "fecundity"} & set(study.tables):
+    if not has_needs(study, "fecundity"):
         return None
     samples = Samples(study)
     success, counted = _success(samples), _females_counted(samples)
@@ -139,7 +141,9 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             rows.append({"age": "weighted to the run", **estimate_cells(fecundity, "eggs")})
         tables.append(Table("fecundity", "Mean fecundity", pd.DataFrame(rows)))
         if math.isnan(fecundity.se):
-            samples.warnings.append("The fecundity sample shows no spread, so no total of eggs is given.")
+            samples.caution(
+                "fecundity_no_spread", "The fecundity sample shows no spread, so no total of eggs is given."
+            )
             fecundity = None
         if counted["length"].notna().any():
             figures.append(
@@ -151,14 +155,15 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     if "female" in groups and (success or fecundity):
         tables.append(_egg_table(groups["female"], success, fecundity, run))
     elif groups and "female" not in groups:
-        samples.warnings.append(
-            "Effective females and eggs need the number of females. Record the sex of the samples."
+        samples.caution(
+            "females_unknown",
+            "Effective females and eggs need the number of females. Record the sex of the samples.",
         )
     return Section(
         key="fecundity",
         title="Spawning success and fecundity",
         tables=tuple(tables),
         figures=tuple(figures),
-        warnings=tuple(samples.warnings),
+        findings=tuple(replace(one, about=("fecundity",)) for one in samples.findings),
         methods=" ".join(dict.fromkeys(samples.notes)),
     )

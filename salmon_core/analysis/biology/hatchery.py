@@ -58,15 +58,13 @@ def hatchery_by_group(samples: Samples, run: Run, groups: Mapping[str, Estimate]
     codes, results = _codes(checked, _checked(samples, "broodstock")), {}
     for group, rows in samples.by_group(checked, groups, "clip rate").items():
         if rows.empty:
-            samples.warnings.append(
-                f"No {group} was checked for a clip, so the hatchery totals leave them out."
-            )
+            message = f"No {group} was checked for a clip, so the hatchery totals leave them out."
+            samples.caution("clips_unchecked", message, group)
             continue
         results[group] = result = _contribution(groups[group], rows, codes, run)
         if codes and result.clipped.estimate and not result.adjusted:
-            samples.warnings.append(
-                f"No wire tag was read from a clipped {group}, so the totals by code run low."
-            )
+            message = f"No wire tag was read from a clipped {group}, so the totals by code run low."
+            samples.caution("wire_tags_unread", message, group)
     return results
 
 # %% ../../../nbs/analysis/biology/hatchery.ipynb #033c38ca

@@ -9,13 +9,14 @@ __all__ = ['section']
 from collections.abc import Mapping
 
 from ... import charts
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.study import Study
 
 # %% ../../../nbs/analysis/biology/past_runs.ipynb #e1dd2cbd
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The run in each year on record, if the study lists any."""
-    if "past_runs" not in study.tables or not study.tables["past_runs"]["total"].count():
+    if not has_needs(study, "past_runs") or not study.tables["past_runs"]["total"].count():
         return None
     years = study.tables["past_runs"].dropna(subset="total").astype({"year": int}).groupby("year")
     runs = years.agg(escapement=("total", "sum"), streams=("total", "size")).reset_index()

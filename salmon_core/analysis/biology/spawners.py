@@ -6,18 +6,19 @@
 __all__ = ['SEXES', 'tally', 'sex_tally', 'estimate_cells', 'Samples', 'spawners']
 
 # %% ../../../nbs/analysis/biology/spawners.ipynb #999af65b
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
 from ..choice import recommended
+from ..marks.samples import group_values
 from ..section import Run, Section
 from ...field.study import Study
 from ...methods.biology.ages import Age, parse_age
 from ...methods.biology.composition import apportion
 from ...methods.carry import add_parts
+from ...methods.findings.finding import Finding, finding
 from ...methods.inputs import InputError
 from ...methods.results import Estimate, fish
 from ...methods.words import joined, quoted
@@ -66,7 +67,7 @@ def _read_ages(study: Study) -> dict[str, tuple[str, Age | None]]:
 # %% ../../../nbs/analysis/biology/spawners.ipynb #abe3660d
 @dataclass
 class Samples:
-    """A study's biological samples. `notes` and `warnings` grow as they are used."""
+    """A study's biological samples. `notes`, `findings` and their texts in `warnings` grow as they are used."""
 
     study: Study
     notes: list[str] = field(default_factory=list)
@@ -74,6 +75,12 @@ class Samples:
 
     def __post_init__(self) -> None:
         self.ages = _read_ages(self.study)
+        self.findings: list[Finding] = []
+
+    def caution(self, code: str, message: str, subject: str = "") -> None:
+        """Record something that the samples leave out or cannot give."""
+        self.findings.append(finding("caution", message, code=code, about=["composition"], subject=subject))
+        self.warnings.append(message)
 
     def rows(self, column: str, *tables: str) -> pd.DataFrame:
         """The rows that record `column`, from the first of `tables` that the study has."""
@@ -101,27 +108,41 @@ class Samples:
             return {"total": rows}
         if not used.all():
             others = joined(rows["sex"][~used].unique(), "or")
-            self.warnings.append(
+            self.caution(
+                "sampled_sex_left_out",
                 f"{fish(rows['count'][~used].sum())} fish of sex {others} are left out of the {what}, "
-                "because no such group was estimated."
+                "because no such group was estimated.",
+                what,
             )
         return {sex: rows[rows["sex"] == sex] for sex in sexes}
 
     def unread_ages(self) -> list[str]:
         """A warning about labels that are not ages."""
         labels = [quoted(text) for text, (_, age) in self.ages.items() if age is None]
+        if not labels:
+            return []
         advice = "Under [composition], set `age_notation` for two-digit ages, or list them in `unaged`."
-        return [
-            f"Not read as ages, and kept as classes of their own: {', '.join(labels[:12])}. {advice}"
-        ] * bool(labels)
+        return [f"Not read as ages, and kept as classes of their own: {', '.join(labels[:12])}. {advice}"]
 
 # %% ../../../nbs/analysis/biology/spawners.ipynb #2071ed30
-def _summed_by_sex(estimates: dict[str, Estimate], by: tuple[str, ...], run: Run) -> dict[str, Estimate]:
+def _sex_of_groups(study: Study) -> dict[str, str]:
+    """The sex of each group, where the groups are by sex and another column."""
+    by = study.settings.mark_recapture.by
+    if "sex" not in by:
+        return {}
+    sexes = {}
+    for label, values in group_values(study).items():
+        sexes[label] = sexes[", ".join(map(str, values))] = values[by.index("sex")]  # Resightings use commas.
+    return sexes
+
+
+def _summed_by_sex(estimates: dict[str, Estimate], study: Study, run: Run) -> dict[str, Estimate]:
     """Estimates by sex and another column, as estimates by sex; any others as they are."""
+    sex_of = _sex_of_groups(study)
     sexes: dict[str, list[Estimate]] = {}
     for group, part in estimates.items():
-        if "sex" in by and len(words := re.split(" / |, ", group)) == len(by) > 1:
-            sexes.setdefault(words[by.index("sex")], []).append(part)
+        if group in sex_of:
+            sexes.setdefault(sex_of[group], []).append(part)
     if not sexes or sum(map(len, sexes.values())) < len(estimates) - 1:
         return estimates
     return {
@@ -133,9 +154,7 @@ def _summed_by_sex(estimates: dict[str, Estimate], by: tuple[str, ...], run: Run
 
 def spawners(samples: Samples, run: Run, earlier: Mapping[str, Section]) -> dict[str, Estimate]:
     """The recommended escapement by sex where possible, with "total" last; empty if there is none."""
-    estimates = _summed_by_sex(
-        recommended(samples.study, earlier), samples.study.settings.mark_recapture.by, run
-    )
+    estimates = _summed_by_sex(recommended(samples.study, earlier), samples.study, run)
     if not estimates or not estimates["total"].estimate > 0:
         return {}
     if {"male", "female"} <= set(estimates) <= {*SEXES, "unknown", "total"}:

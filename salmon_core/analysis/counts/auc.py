@@ -6,7 +6,7 @@
 __all__ = ['section']
 
 # %% ../../../nbs/analysis/counts/auc.ipynb #6214da91
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -14,11 +14,14 @@ import pandas as pd
 
 from ... import charts
 from .surveys import detection_tables, live_surveys, tag_batches, tag_sightings
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, in_words, later
 from ...field.study import Study
+from ...methods.catalogue import methods_of
 from ...methods.counts.auc import AucEstimate, auc
 from ...methods.counts.detection import Batch
 from ...methods.counts.residence import Residence, peak_to_peak, stream_life, tag_days, tag_depletion
+from ...methods.findings.finding import Finding, FindingKind, finding
 from ...methods.inputs import InputError
 from ...methods.results import fish
 from ...methods.words import joined
@@ -129,9 +132,8 @@ def _residence_tables(
     ]
     days = ["days", "se", "lower", "upper"]
     frame = pd.DataFrame(rows, columns=["method", *days, "escapement", "used"])
-    tables = [
-        Table("residence", "Residence time", frame, dict.fromkeys(days, ".1f"), terminal=len(rows) > 1)
-    ] * bool(rows)
+    summary = Table("residence", "Residence time", frame, dict.fromkeys(days, ".1f"), terminal=len(rows) > 1)
+    tables = [summary] if rows else []
     formats = {"days": ".1f", "se": ".1f", "slope": ".3f", "intercept": ".3f", "r2": ".3f", "p": ".3g"}
     for name, one in found.items():
         if one.batches is not None:
@@ -156,63 +158,72 @@ _CURVES = {
 _APART = 1.2  # Estimates further apart than this ratio are called out.
 
 
-def _doubts(
-    study: Study, curves: list[AucEstimate], by_source: Mapping[str, AucEstimate], used: str
-) -> list[str]:
-    doubts, best, other = [], curves[0], curves[1]
-    if (
-        best.supported
-        and other.supported
-        and max(best.estimate, other.estimate) > _APART * min(best.estimate, other.estimate)
-    ):
-        doubts.append(
+def _of_curves(kind: FindingKind, code: str, message: str) -> Finding:
+    return finding(kind, message, code=code, about=methods_of("auc"))
+
+
+def _far_apart(one: AucEstimate, other: AucEstimate) -> bool:
+    return max(one.estimate, other.estimate) > _APART * min(one.estimate, other.estimate)
+
+
+def _weight(best: AucEstimate, rivals: list[AucEstimate]) -> FindingKind:
+    return "caution" if all(best.lower <= one.estimate <= best.upper for one in rivals) else "doubt"
+
+
+def _disagreements(curves: list[AucEstimate], by_source: Mapping[str, AucEstimate]) -> Iterator[Finding]:
+    best, other = curves[:2]
+    if best.supported and other.supported and _far_apart(best, other):
+        message = (
             f"The curves disagree: {_CURVES[best.method]} would give {fish(best.estimate)}, and {_CURVES[other.method]} "
             f"{fish(other.estimate)}. The run is not bell-shaped, or much of it fell between surveys."
         )
-    rivals = [
-        f"{one.residence:.1f} days by {_WORDS[name]} would give {fish(one.estimate)}"
-        for name, one in by_source.items()
-        if name != "peaks" and max(one.estimate, best.estimate) > _APART * min(one.estimate, best.estimate)
-    ]
+        yield _of_curves(_weight(best, [other]), "curves_disagree", message)
+    rivals = {name: one for name, one in by_source.items() if name != "peaks" and _far_apart(one, best)}
     if rivals:
-        doubts.append(
-            f"The residence times disagree: {best.residence:.1f} days gives {fish(best.estimate)} fish, "
-            f"but {joined(rivals)}."
+        others = joined(
+            f"{one.residence:.1f} days by {_WORDS[name]} would give {fish(one.estimate)}"
+            for name, one in rivals.items()
         )
+        message = f"The residence times disagree: {best.residence:.1f} days gives {fish(best.estimate)} fish, but {others}."
+        yield _of_curves(_weight(best, list(rivals.values())), "residences_disagree", message)
+
+
+def _assumptions(study: Study, used: str) -> Iterator[Finding]:
+    efficiency = study.settings.auc.observer_efficiency
     if used in ("tag_days", "depletion"):
-        if study.settings.auc.observer_efficiency:
-            doubts.append(
-                "`observer_efficiency` is not used: tag sightings already allow for the fish missed."
-            )
+        if efficiency:
+            message = "`observer_efficiency` is not used: tag sightings already allow for the fish missed."
+            yield _of_curves("caution", "efficiency_unused", message)
         if "detection_trials" not in study.tables:
-            doubts.append(
+            message = (
                 "With no detection trials, no tag is taken as missed. Missed tags make the estimate high."
             )
-    elif study.settings.auc.observer_efficiency is None:
-        doubts.append(
-            "[auc] has no `observer_efficiency`, so every fish is taken as seen. Missed fish make the estimate low."
-        )
-    return doubts
+            yield _of_curves("caution", "tags_taken_as_seen", message)
+    elif efficiency is None:
+        message = "[auc] has no `observer_efficiency`, so every fish is taken as seen. Missed fish make the estimate low."
+        yield _of_curves("caution", "efficiency_assumed", message)
 
 
 def _methods(best: AucEstimate, used: str, given_cv: bool) -> str:
     curve = _CURVES[best.method]
     source = f", estimated by {_WORDS[used]}" if used in _WORDS else ""
     counts = "as given" if given_cv else "estimated from their scatter"
+    if best.observer_efficiency != 1:
+        source += f", and by an observer efficiency of {best.observer_efficiency:g}"
+    others = joined(name for name in best.variance_shares if name != "counts") or "nothing else"
     return (
         f"The area under the live counts was found by {curve}, and divided by a residence time of "
-        f"{best.residence:.1f} days{source}"
-        + f", and by an observer efficiency of {best.observer_efficiency:g}" * (best.observer_efficiency != 1)
-        + f". The interval, on a log scale, carries the error of the counts ({counts})"
-        + f" and of {joined(source for source in best.variance_shares if source != 'counts') or 'nothing else'}."
+        f"{best.residence:.1f} days{source}. The interval, on a log scale, carries the error of the counts "
+        f"({counts}) and of {others}."
     )
 
 # %% ../../../nbs/analysis/counts/auc.ipynb #4510ba41
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The area under the curve, if the study has live counts and a residence time."""
-    options, surveys = study.settings.auc, live_surveys(study)
-    if surveys is None:
+    if not has_needs(study, *methods_of("auc")):
         return None
+    options, surveys = study.settings.auc, live_surveys(study)
+    assert surveys
     totals, empty = surveys.totals, Section(key="auc", title="Area under the curve")
     found, failed, batches = _residence_times(study, totals)
     used = _source(study, found, failed)
@@ -230,9 +241,12 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
                 "Give `residence_days` in [auc].",
             ]
         )
-        return replace(empty, warnings=(advice,)) if tried or idle or options.model_fields_set else None
+        caution = finding("caution", advice, code="no_residence_time", about=[f"auc_{options.method}"])
+        return replace(empty, findings=(caution,)) if tried or idle or options.model_fields_set else None
     if totals["live"].count() < 2:
-        return replace(empty, warnings=("An area under the curve needs live counts from two days or more.",))
+        advice = "An area under the curve needs live counts from two days or more."
+        caution = finding("caution", advice, code="one_live_count", about=[f"auc_{options.method}"])
+        return replace(empty, findings=(caution,))
     estimate = partial(_estimate, study, run, totals)
     methods = list(dict.fromkeys([options.method, "trapezoid", "gaussian"]))
     curves = [estimate(method, found.get(used)) for method in methods]
@@ -242,14 +256,19 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     variants = [
         replace(one, label=_WORDS[name]) for name, one in by_source.items() if used not in (name, "given")
     ]
-    best, doubts = curves[0], _doubts(study, curves, by_source, used)
+    best, findings = (
+        curves[0],
+        [*surveys.findings, *_disagreements(curves, by_source), *_assumptions(study, used)],
+    )
     if not best.supported and curves[1].supported:
         best = curves[1]
-        doubts.append(
-            f"These counts do not support {_CURVES[curves[0].method]}, so the area is by {_CURVES[best.method]}."
+        message = f"These counts do not support {_CURVES[curves[0].method]}, so the area is by {_CURVES[best.method]}."
+        findings.append(
+            finding("caution", message, code="curve_replaced", about=[curves[0].method, best.method])
         )
-    figures = [Figure("Live counts and the area under them", lambda: charts.spawner_curve(*curves))]
-    figures += [Figure("Tags still present", later(lambda: charts.tag_decay, batches))] * bool(batches)
+    figures = [Figure("Live counts and the area under them", later(lambda: charts.spawner_curve, *curves))]
+    if batches:
+        figures.append(Figure("Tags still present", later(lambda: charts.tag_decay, batches)))
     return replace(
         empty,
         estimates=(*curves, *variants),
@@ -262,6 +281,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             *detection_tables(study),
         ),
         figures=tuple(figures),
-        warnings=(*surveys.warnings, *doubts),
+        findings=tuple(findings),
         methods=_methods(best, used, options.count_cv is not None),
     )

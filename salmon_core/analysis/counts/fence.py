@@ -6,7 +6,7 @@
 __all__ = ['fence_estimates', 'section']
 
 # %% ../../../nbs/analysis/counts/fence.ipynb #2ad1a227
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -14,12 +14,14 @@ import pandas as pd
 
 from ... import charts
 from ..biology.spawners import estimate_cells, sex_tally
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.format.counts.passage import net_upstream, passage_counts, species_caught
 from ...field.study import Study
 from ...methods.biology.composition import apportion
 from ...methods.biology.species import split_species
 from ...methods.counts.fence import COMPLETE_COUNT, DAYS_FILLED, HOURS, FenceEstimate, fence_count
+from ...methods.findings.finding import Finding
 from ...methods.results import Estimate, fish
 
 # %% ../../../nbs/analysis/counts/fence.ipynb #4574cade
@@ -90,40 +92,54 @@ def fence_estimates(study: Study, run: Run) -> dict[str, Estimate]:
     return _split(study, run, species_estimates(study, run, all_fish(study, run))[0])
 
 # %% ../../../nbs/analysis/counts/fence.ipynb #e56894d1
-def _methods(study: Study, passage: FenceEstimate) -> str:
-    rows, (sexes, sample) = study.tables["fence"], _sexes(study)
-    steps = {
-        f"The count was {fish(passage.counted)} fish in {len(passage.days)} days.": True,
-        "Fish going downstream were subtracted.": np.nansum(net_upstream(rows, study.settings.fence_count))
-        < rows["count"].abs().sum()
-        and study.settings.fence_count.downstream == "subtract",
-        "Counts of part of each hour were expanded to the hour, with Wolter's V5 variance for a systematic "
-        "sample (Reynolds et al. 2007).": passage.textbook is not None,
-        "Days counted in part were scaled up by the share "
-        f"{'of the time' if passage.hours.empty else 'of the daily pattern'} that was counted.": HOURS
-        in passage.variance_shares,
-        "Missed counts were filled by a Gaussian-process model of the log counts.": DAYS_FILLED
-        in passage.flags,
-        "Fish before or after the count were estimated from the passage at its ends"
-        f"{' and the timing of other years' * ('fence_years' in study.tables)}.": len(passage.tails),
-        "Each day's passage was split among species like the test catch.": "test_fishing" in study.tables,
-        f"The total was split by sex like {fish(sexes.sum())} {sample}.": len(sexes),
-    }
-    return " ".join(step for step, taken in steps.items() if taken)
+def _steps(study: Study, passage: FenceEstimate) -> Iterator[str]:
+    rows, options = study.tables["fence"], study.settings.fence_count
+    yield f"The count was {fish(passage.counted)} fish in {len(passage.days)} days."
+    if (
+        options.downstream == "subtract"
+        and np.nansum(net_upstream(rows, options)) < rows["count"].abs().sum()
+    ):
+        yield "Fish going downstream were subtracted."
+    if passage.textbook is not None:
+        yield (
+            "Counts of part of each hour were expanded to the hour, with Wolter's V5 variance for a systematic "
+            "sample (Reynolds et al. 2007)."
+        )
+    if HOURS in passage.variance_shares:
+        whole = "the time" if passage.hours.empty else "the daily pattern"
+        yield f"Days counted in part were scaled up by the share of {whole} that was counted."
+    if DAYS_FILLED in passage.flags:
+        yield "Missed counts were filled by a Gaussian-process model of the log counts."
+    if len(passage.tails):
+        timing = " and the timing of other years" if "fence_years" in study.tables else ""
+        yield f"Fish before or after the count were estimated from the passage at its ends{timing}."
+    if "test_fishing" in study.tables:
+        yield "Each day's passage was split among species like the test catch."
+    sexes, sample = _sexes(study)
+    if len(sexes):
+        yield f"The total was split by sex like {fish(sexes.sum())} {sample}."
 
 
 def _rows(label: str, estimates: Mapping[str, Estimate]) -> pd.DataFrame:
     return pd.DataFrame([{label: name, **estimate_cells(part)} for name, part in estimates.items()])
 
 # %% ../../../nbs/analysis/counts/fence.ipynb #0f918c65
+def _of_tributary(study: Study, total: Estimate) -> tuple[Finding, ...]:
+    if COMPLETE_COUNT in total.flags:
+        return ()
+    stream = study.settings.accounting.fenced
+    return tuple(replace(one, message=f"{stream}. {one.message}") for one in total.findings)
+
+
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The count at a fence, tower or sonar, with whatever it missed."""
-    if "fence" not in study.tables:
+    if not has_needs(study, "fence"):
         return None
     passage = all_fish(study, run)
     total, species = species_estimates(study, run, passage)
     estimates = _split(study, run, total)
     whole_stream = study.settings.fence_count.whole_stream
+    reason = "The fish were counted as they passed, which takes fewer assumptions than any other method."
     tables = (
         Table(
             "fence_total",
@@ -147,9 +163,10 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         title="Fence count",
         estimates=tuple(estimates.values()) if whole_stream else (),
         choice=total if whole_stream else None,
-        reason="The fish were counted as they passed, which takes fewer assumptions than any other method.",
+        reason=reason if whole_stream else "",
         tables=tuple(table for table in tables if len(table.frame)),
         figures=figures[:1] if passage.hours.empty else figures,
-        warnings=() if whole_stream or COMPLETE_COUNT in total.flags else total.cautions(),
-        methods=_methods(study, passage),
+        findings=() if whole_stream else _of_tributary(study, total),
+        methods=" ".join(_steps(study, passage)),
+        cites=() if passage.textbook is None else ("reynolds_2007",),
     )

@@ -16,9 +16,11 @@ import numpy as np
 import pandas as pd
 
 from ... import charts
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.format.counts.peaks import PeakOptions
 from ...field.study import Study
+from ...methods.catalogue import methods_of
 from salmon_core.methods.counts.peaks import (
     PeakEstimate,
     aerial_count,
@@ -26,14 +28,10 @@ from salmon_core.methods.counts.peaks import (
     past_expansion,
     peak_count,
 )
-from ...methods.results import define_flag, fish
+from ...methods.results import fish
 
 # %% ../../../nbs/analysis/counts/peaks.ipynb #9254755d
-REACH_MISSED = define_flag(
-    "reach_missed",
-    "A reach was not counted on the peak survey, or on one that might have been the peak.",
-    "Expect the estimate to run low. If a survey took two days, give all its reaches one date.",
-)
+REACH_MISSED = "reach_missed"
 
 
 def survey_totals(rows: pd.DataFrame, observers: str = "mean") -> pd.DataFrame:
@@ -87,7 +85,7 @@ def _variants(
         yield replace(
             result,
             label=label if len(choices) > 1 else "",
-            flags=result.flags + (REACH_MISSED,) * bool(short),
+            flags=(*result.flags, REACH_MISSED) if short else result.flags,
         )
 
 
@@ -126,6 +124,8 @@ def _survey_table(key: str, title: str, totals: pd.DataFrame) -> Table:
 # %% ../../../nbs/analysis/counts/peaks.ipynb #8bea8a1c
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The peak counts of `counts` and `flights`, expanded where the settings give a factor."""
+    if not has_needs(study, *methods_of("peak")):
+        return None
     estimates, tables, figures, sentences = [], [], [], []
     for name, title, observers, estimate in (
         ("counts", "Ground counts", study.settings.peak.observers, _on_foot),
@@ -149,7 +149,9 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         title="Peak counts",
         estimates=tuple(estimates),
         choice=choice,
-        reason="An expanded peak count is the best that these data give. It is only as good as its factor.",
+        reason="An expanded peak count is only as good as its factor."
+        if choice.factor > 1
+        else "A peak count that is not expanded is only a minimum.",
         tables=tuple(tables),
         figures=tuple(figures),
         methods=" ".join(sentences),

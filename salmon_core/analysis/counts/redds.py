@@ -11,9 +11,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ... import charts
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.study import Study
 from ...methods.counts.redds import ReddEstimate, redd_count
+from ...methods.findings.finding import finding
 from ...methods.results import fish
 from ...methods.words import joined
 
@@ -30,10 +32,10 @@ def _tables(result: ReddEstimate) -> tuple[Table, Table]:
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """Spawners from the `redds` table, by sex if the settings allow."""
-    if "redds" not in study.tables:
+    if not has_needs(study, "redds"):
         return None
     rows, options = study.tables["redds"], study.settings.redd_count
-    given, warnings = options.model_dump(), []
+    given, findings = options.model_dump(), []
     if rows["refound"][rows["new_redds"].notna() & rows["flagged"].notna()].any():
         if options.detection or isinstance(options.fish_per_redd, tuple):
             source = (
@@ -41,13 +43,13 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
                 if options.detection
                 else "past years' `fish_per_redd`, which allow for redds missed"
             )
-            warnings.append(f"`flagged` and `refound` are not used, since [redd_count] gives {source}.")
+            message = f"`flagged` and `refound` are not used, since [redd_count] gives {source}."
+            findings.append(finding("caution", message, code="flagged_redds_unused", about=["redds"]))
         else:
             given |= {"flagged": rows["flagged"], "refound": rows["refound"]}
     elif rows["flagged"].any() and not options.detection:
-        warnings.append(
-            "No `flagged` redd was `refound`, so they cannot measure detection. Give `detection` in [redd_count]."
-        )
+        message = "No `flagged` redd was `refound`, so they cannot measure detection. Give `detection` in [redd_count]."
+        findings.append(finding("caution", message, code="flagged_redds_unused", about=["redds"]))
     reaches = rows["reach"].fillna("")
     result = redd_count(
         rows["date"],
@@ -59,9 +61,10 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     )
     last = rows["date"].where(rows["new_redds"].notna()).groupby(reaches).max()
     if early := [str(name) for name in last.index[~(last >= last.max() - pd.Timedelta(weeks=2))] if name]:
-        warnings.append(
+        message = (
             f"Redds dug late in {joined(early)} are left out: no count there is within two weeks of the last."
         )
+        findings.append(finding("doubt", message, code="late_redds_left_out", about=["redds"]))
     return Section(
         key="redds",
         title="Redd counts",
@@ -70,7 +73,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         reason="Each redd is counted once, and stands for the fish that made it.",
         tables=_tables(result),
         figures=(Figure("New redds on each survey", later(lambda: charts.redd_chart, result), "redds"),),
-        warnings=tuple(warnings),
+        findings=tuple(findings),
         methods=(
             f"The {fish(result.found)} new redds found stood for {fish(result.redds)} dug, and each for "
             f"{result.fish_per_redd:.3g} spawners. The limits, on a log scale, carry the error of "

@@ -14,11 +14,14 @@ from typing import Any
 import pandas as pd
 
 from .surveys import detection_tables, live_surveys, tag_batches, tag_sightings
+from ..needs import has_needs
 from ..section import Run, Section, Table
 from ...field.format.marks.samples import MarkRecapture
 from ...field.study import Study
 from ...methods.carry import add_parts
+from ...methods.catalogue import methods_of, methods_resting_on
 from ...methods.counts.resighting import ResightingEstimate, resighting
+from ...methods.findings.finding import Finding, finding
 from ...methods.inputs import InputError
 from ...methods.results import Estimate, fish
 from ...methods.words import joined
@@ -55,7 +58,7 @@ def _estimates(
             "No live fish were counted after tags were released, so there is nothing to resight. Check the dates."
         )
     batches = tag_batches(study, releases, seen, examined.index, repeats="sightings" not in study.tables)
-    notes = [f"The {fish(early)} fish counted before any were tagged are left out."] * bool(early)
+    notes = [f"The {fish(early)} fish counted before any were tagged are left out."] if early else []
     if late := round(releases["count"].sum() - sum(batch.released for batch in batches)):
         notes.append(f"The {fish(late)} tags released after the last survey are left out.")
     given: dict[str, Any] = _kept(study.settings.mark_recapture) | options.model_dump(exclude={"correction"})
@@ -64,9 +67,8 @@ def _estimates(
         "replicates": run.replicates,
         "seed": run.stream("resighting"),
     }
-    results = [
-        resighting(batches, examined, stratified=way, **given) for way in (False, True)[: len(batches)]
-    ]
+    ways = [False, True] if len(batches) > 1 else [False]
+    results = [resighting(batches, examined, stratified=way, **given) for way in ways]
     return [replace(result, notes=(*result.notes, *notes)) for result in results]
 
 # %% ../../../nbs/analysis/counts/resighting.ipynb #19bc167a
@@ -102,17 +104,23 @@ def _by_group(study: Study, run: Run, releases: pd.DataFrame, seen: pd.DataFrame
     return [*parts, replace(total, flags=flags, notes=notes)]
 
 # %% ../../../nbs/analysis/counts/resighting.ipynb #8f62c022
-def _against_carcasses(live: Estimate, earlier: Mapping[str, Section]) -> list[str]:
+def _against_carcasses(live: Estimate, earlier: Mapping[str, Section]) -> list[Finding]:
     dead = earlier["mark_recapture"].choice if "mark_recapture" in earlier else None
     if dead is None or not (dead.supported and live.supported):
         return []
     if dead.lower <= live.estimate <= dead.upper or live.lower <= dead.estimate <= live.upper:
         return []
-    return [
+    message = (
         f"The methods disagree: the same tags give {fish(dead.estimate)} fish from carcasses and "
         f"{fish(live.estimate)} from live resightings, each outside the other's interval. Tagged fish were not "
         "found like the rest in one sample or both, so neither interval can be taken alone."
-    ]
+    )
+    about = (*methods_resting_on("two samples"), *methods_of("resighting"))
+    return [finding("doubt", message, code="live_and_dead_disagree", about=about)]
+
+
+def _caution(code: str, message: str) -> Finding:
+    return finding("caution", message, code=code, about=methods_of("resighting"), subject="resighting")
 
 
 def _batch_table(estimate: ResightingEstimate) -> Table:
@@ -125,9 +133,10 @@ def _batch_table(estimate: ResightingEstimate) -> Table:
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The resighting estimate, if the study has tags seen on live fish."""
-    tags, options = tag_sightings(study), study.settings.mark_recapture
-    if tags is None:
+    if not has_needs(study, "resighting"):
         return None
+    tags, options = tag_sightings(study), study.settings.mark_recapture
+    assert tags
     declared = options.second_sample == "resightings" and "examined" in study.tables
     surveys = None if declared else live_surveys(study)
     examined = (
@@ -144,16 +153,19 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     pooled = _estimates(study, run, *tags, examined)
     grouped = _by_group(study, run, *tags) if declared and options.by else []
     best = grouped[-1] if grouped else pooled[0]
-    warnings = _against_carcasses(best, earlier)
+    findings = _against_carcasses(best, earlier)
     if declared and options.by and not grouped:
-        warnings.append(
+        message = (
             f"Resightings are pooled, because not every fish has a {joined(options.by)} with tags seen in it."
         )
+        findings.append(_caution("resightings_pooled", message))
     corrected = (pooled[0].batches["corrected"] > pooled[0].batches["seen"]).any()
+    correction = ", after correcting for the tags missed in detection trials" if corrected else ""
     if not corrected:
-        warnings.append(
+        message = (
             "Resightings are not corrected for tags missed on counted fish, which make the estimate high."
         )
+        findings.append(_caution("tags_taken_as_seen", message))
     shown = "auc" in earlier and bool(earlier["auc"].estimates)
     return Section(
         key="resighting",
@@ -162,11 +174,10 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         choice=best,
         reason="Tags seen on live fish measure how often a fish is counted.",
         tables=(_batch_table(pooled[0]), *(() if shown else detection_tables(study))),
-        warnings=tuple(warnings),
+        findings=tuple(findings),
         methods=(
             "Live fish counted on all surveys were divided by the mean number of times that a tagged fish was seen"
-            + ", after correcting for the tags missed in detection trials" * bool(corrected)
-            + ". The interval, on a log scale, treats the tagged fish and not the sightings as the sample "
+            f"{correction}. The interval, on a log scale, treats the tagged fish and not the sightings as the sample "
             "and carries any differences among batches of tags."
         ),
     )

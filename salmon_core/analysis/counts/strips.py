@@ -12,17 +12,20 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ..needs import has_needs
 from ..section import Run, Section, Table
 from ...field.study import Study
+from ...methods.catalogue import methods_of, methods_resting_on
 from ...methods.counts.peaks import MINIMUM_COUNT
 from ...methods.counts.strips import StripEstimate, strip_count
+from ...methods.findings.finding import finding
 from ...methods.results import fish
 
 # %% ../../../nbs/analysis/counts/strips.ipynb #34c2db46
 def _expand(study: Study, rows: pd.DataFrame, *, dead: bool = False) -> StripEstimate | None:
     """The live fish, or live and dead, that `rows` stand for; `None` if a channel has no count."""
     options = study.settings.strip_counts
-    counts = rows["live"] + dead * rows["dead"].fillna(0)
+    counts = rows["live"] + rows["dead"].fillna(0) if dead else rows["live"]
     names = (rows["reach"].fillna("") + " " + rows["channel"].fillna("")).str.strip()
     whole = rows["whole"].fillna(False).astype(bool)
     if options is None or not counts.notna().groupby([names, whole]).any().all():
@@ -54,24 +57,38 @@ def _complete_count(study: Study, strips: pd.DataFrame) -> float:
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The expanded strip counts, if the study has strips."""
-    options = study.settings.strip_counts
-    if options is None or "strips" not in study.tables:
+    if not has_needs(study, "strip_peak"):
         return None
-    rows, peaks, warnings = [], [], []
+    options = study.settings.strip_counts
+    assert options
+    # Without complete counts, the other methods take their live fish from the strips.
+    about = (
+        ("strip_peak",)
+        if "counts" in study.tables
+        else ("strip_peak", *methods_of("auc"), *methods_of("resighting"))
+    )
+    rows, peaks, findings = [], [], []
     for _, strips in study.tables["strips"].groupby("date"):
         day = strips["date"].iloc[0]
         live, both = _expand(study, strips), _expand(study, strips, dead=True)
         if live is None or both is None:
-            warnings.append(f"The strips of {day:%Y-%m-%d} have no total, because a channel was not counted.")
+            message = f"The strips of {day:%Y-%m-%d} have no total, because a channel was not counted."
+            findings.append(
+                finding("caution", message, code="strips_incomplete", about=about, subject=f"{day:%Y-%m-%d}")
+            )
             continue
         complete = _complete_count(study, strips)
         rows.append((day, live.estimate, live.se, live.lower, live.upper, both.estimate, complete))
         peaks.append(replace(both, notes=(*both.notes, f"Live and dead fish on {day:%Y-%m-%d}.")))
         if complete < live.lower or complete > live.upper:
-            warnings.append(
+            message = (
                 f"On {day:%Y-%m-%d} the strips give {fish(live.estimate)} live fish ({fish(live.lower)} to "
                 f"{fish(live.upper)}) but the complete count is {fish(complete)}. One or both has an error "
                 "beyond the sampling of strips."
+            )
+            either = [key for key in methods_resting_on("live counts") if key != "aerial"]
+            findings.append(
+                finding("caution", message, code="strips_disagree", about=either, subject=f"{day:%Y-%m-%d}")
             )
     highest = sorted(peaks, key=lambda peak: peak.estimate)[-1:]
     columns = ["date", "live", "se", "lower", "upper", "live and dead", "complete count"]
@@ -86,7 +103,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             Table("strip_surveys", "Strip counts, with their sampling error", frame),
             Table("strip_reaches", "Strip counts by reach", strip_totals(study)),
         ),
-        warnings=tuple(warnings),
+        findings=tuple(findings),
         methods=(
             f"Strip counts were multiplied by {options.spacing / options.width:g} within each channel of each "
             "reach, with a sampling variance from the differences between neighbouring strips."

@@ -15,10 +15,13 @@ import pandas as pd
 
 from .strips import strip_totals
 from ..section import Table
+from ..views import texts_of
 from ...field.format.counts.surveys import colours
 from ...field.study import Study
+from ...methods.catalogue import methods_of
 from ...methods.counts.detection import Batch, Detection, detection_rate, tag_batch
 from ...methods.counts.surveys import fill_reaches
+from ...methods.findings.finding import Finding, finding
 from ...methods.inputs import InputError
 
 # %% ../../../nbs/analysis/counts/surveys.ipynb #f15b5711
@@ -27,7 +30,29 @@ class Surveys:
     """By date: `seen`, `live` (with missed reaches filled in), the `se` of filling, `complete` and `dead`."""
 
     totals: pd.DataFrame
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...]  # The text of each finding.
+    findings: tuple[Finding, ...] = ()
+
+
+_DAYS_LISTED = 8
+
+
+def _never_counted(reach: str) -> Finding:
+    message = f"Reach {reach} has no live count on any survey, so its fish are left out."
+    about = (*methods_of("auc"), "peak", "calibration")
+    return finding("doubt", message, code="reach_uncounted", about=about, subject=reach)
+
+
+def _filled_in(missed: pd.DataFrame, share: float) -> Finding:
+    days = [
+        f"{day:%Y-%m-%d} ({', '.join(row.index[row])})" for day, row in missed[missed.any(axis=1)].iterrows()
+    ]
+    listed = "; ".join(days[:_DAYS_LISTED]) + (" and later" if len(days) > _DAYS_LISTED else "")
+    message = (
+        f"Reaches not counted on {listed} were filled in from the other reaches and surveys, not taken as empty. "
+        f"They are {share:.0%} of the season's counts. If a reach was walked and had no fish, enter 0."
+    )
+    return finding("caution", message, code="reaches_filled", about=(*methods_of("auc"), "calibration"))
 
 
 def live_surveys(study: Study) -> Surveys | None:
@@ -42,24 +67,14 @@ def live_surveys(study: Study) -> Surveys | None:
     table = cells["live"].unstack("reach")
     whole = table.pop("") if "" in table else pd.Series(np.nan, table.index)
     never = [str(reach) for reach in table if table[reach].isna().all()]
-    warnings = [
-        f"Reach {reach} has no live count on any survey, so its fish are left out." for reach in never
-    ]
+    findings = [_never_counted(reach) for reach in never]
     table = table.drop(columns=never)
     seen = live = whole.fillna(table.sum(axis=1, min_count=1))
     missed = table.isna()[table.notna().any(axis=1)]
     if missed.any(axis=None):
         filled = pd.DataFrame(fill_reaches(table.index, table), table.index)
         live = whole.fillna(filled.sum(axis=1, min_count=1))
-        gaps = [
-            f"{day:%Y-%m-%d} ({', '.join(row.index[row])})"
-            for day, row in missed[missed.any(axis=1)].iterrows()
-        ]
-        warnings.append(
-            f"Reaches not counted on {'; '.join(gaps[:8])}{' and later' * (len(gaps) > 8)} were filled in from "
-            f"the other reaches and surveys, not taken as empty. They are {1 - seen.sum() / max(live.sum(), 1):.0%} "
-            "of the season's counts. If a reach was walked and had no fish, enter 0."
-        )
+        findings.append(_filled_in(missed, 1 - seen.sum() / max(live.sum(), 1)))
     totals = pd.DataFrame(
         {
             "seen": seen,
@@ -69,7 +84,7 @@ def live_surveys(study: Study) -> Surveys | None:
             "dead": cells["dead"].groupby(level="date").sum(min_count=1),
         }
     )
-    return Surveys(totals, tuple(warnings))
+    return Surveys(totals, texts_of(findings), tuple(findings))
 
 # %% ../../../nbs/analysis/counts/surveys.ipynb #f062f66c
 def _trials(study: Study) -> dict[str, dict[Any, Detection]]:

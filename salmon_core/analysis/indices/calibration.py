@@ -15,10 +15,13 @@ import pandas as pd
 
 from ... import charts
 from .years import Indices, indices_of
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, in_words, later
+from ..views import texts_of
 from ...field.format.indices.calibration import IndexCalibration
 from ...field.study import Study
 from ...methods.counts.auc import NO_DECLINE
+from ...methods.findings.finding import Finding, finding
 from salmon_core.methods.indices.calibration import (
     INDEX_KINDS,
     MODELS,
@@ -31,10 +34,13 @@ from ...methods.results import FLAGS, Estimate, fish
 from ...methods.words import counted
 
 # %% ../../../nbs/analysis/indices/calibration.ipynb #75cf8568
-def calibrations(
-    indices: Indices, options: IndexCalibration, *, without: int | None = None
-) -> tuple[list[Calibration], list[str]]:
-    """Every model that can be fitted to the known years, and why the others cannot."""
+def _caution(code: str, message: str, subject: str = "") -> Finding:
+    return finding("caution", message, code=code, about=["calibration"], subject=subject)
+
+
+def _fit_models(
+    indices: Indices, options: IndexCalibration, without: int | None = None
+) -> tuple[list[Calibration], list[Finding]]:
     known = indices.years[indices.years["escapement"].notna() & (indices.years.index != without)]
     factors = {str(kind): factor for kind, factor in options.factors.items()}
     fits, problems = [], []
@@ -59,10 +65,19 @@ def calibrations(
                 circular=model == "covariates" and bool(options.derived),
             )
         except InputError as error:
-            problems.append(f"The model {kind}, {MODELS[model]}, was not fitted. {error}")
+            message = f"The model {kind}, {MODELS[model]}, was not fitted. {error}"
+            problems.append(_caution("index_model_unfitted", message, f"{kind} {model}"))
         else:
             fits.append(fit)
     return fits, problems
+
+
+def calibrations(
+    indices: Indices, options: IndexCalibration, *, without: int | None = None
+) -> tuple[list[Calibration], list[str]]:
+    """Every model that can be fitted to the known years, and why the others cannot."""
+    fits, problems = _fit_models(indices, options, without)
+    return fits, list(texts_of(problems))
 
 # %% ../../../nbs/analysis/indices/calibration.ipynb #55ed73ed
 def _usable(indices: Indices, year: int, calibration: Calibration) -> bool:
@@ -196,11 +211,12 @@ def _prediction_table(season: int, results: list[Estimate]) -> Table:
     return Table("index_predictions", f"{season} by each index model", rows, note=note, terminal=True)
 
 # %% ../../../nbs/analysis/indices/calibration.ipynb #5452d34f
-def _cautions(indices: Indices, options: IndexCalibration, fits: list[Calibration]) -> Iterator[str]:
+def _cautions(indices: Indices, options: IndexCalibration, fits: list[Calibration]) -> Iterator[Finding]:
     if derived := ", ".join(f"`{name}`" for name in options.derived):
-        yield (
+        yield _caution(
+            "index_covariate_derived",
             f"{derived} is derived from a model of these escapements, not measured. Refitting on it is "
-            "circular, so the index models that use it are no evidence and are never chosen by default."
+            "circular, so the index models that use it are no evidence and are never chosen by default.",
         )
     known = set(indices.years["escapement"].dropna().index.astype(str))
     left_out: dict[str, list[str]] = {}
@@ -208,7 +224,8 @@ def _cautions(indices: Indices, options: IndexCalibration, fits: list[Calibratio
         if years := ", ".join(sorted(known - set(each.fit.labels))):
             left_out.setdefault(years, []).append(each.label)
     for years, labels in left_out.items():
-        yield f"Left out of the calibration ({'; '.join(labels)}) for a missing or mostly filled input: {years}."
+        message = f"Left out of the calibration ({'; '.join(labels)}) for a missing or mostly filled input: {years}."
+        yield _caution("index_years_left_out", message, labels[0])
 
 
 def _figure(calibration: Calibration, new: tuple[float, Estimate] | None) -> Figure:
@@ -219,41 +236,44 @@ def _figure(calibration: Calibration, new: tuple[float, Estimate] | None) -> Fig
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The index models, this season's prediction, and the series recast."""
-    if not len(study.tables.get("index_years", ())):
+    if not has_needs(study, "calibration") or study.tables["index_years"].empty:
         return None
     options, indices = study.settings.calibration, indices_of(study)
     season = indices.season
-    fits, problems = calibrations(indices, options)
+    fits, problems = _fit_models(indices, options)
     measured = indices.years["escapement"][season]
     others = fits if math.isnan(measured) else calibrations(indices, options, without=season)[0]
     others = [each for each in others if _usable(indices, season, each)]
     chosen, overall = _choose(others, options), _choose(fits, options)
-    warnings = [*indices.warnings, *problems, *_cautions(indices, options, fits)]
+    findings = (*indices.findings, *problems, *_cautions(indices, options, fits))
     tables = [*(_fit_tables(fits) if fits else ()), *_filled_tables(indices)]
     if overall:
         tables += _series_tables(indices, chosen if chosen and math.isnan(measured) else overall)
-    findings = Section(key="calibration", title="Index calibration", tables=tuple(tables))
+    start = Section(key="calibration", title="Index calibration", tables=tuple(tables), findings=findings)
     if chosen is None:
         figures = (_figure(overall, None),) if overall else ()
-        return replace(findings, figures=figures, warnings=(*warnings, _no_estimate(indices, options)))
+        why = _caution("index_no_estimate", _no_estimate(indices, options))
+        return replace(start, figures=figures, findings=(*findings, why))
     result = _predict(indices, chosen, run)
     if not math.isnan(measured):
         note = f"{season} was left out of this calibration; `index_years` gives its escapement as {fish(measured)}."
         result = replace(result, notes=(*result.notes, note))
+    scale = ", fitted on the log scale" if "log" in chosen.scatters else ""
     methods = (
         f"The {INDEX_KINDS[chosen.kind]} was related to the measured escapement of {', '.join(chosen.fit.labels)} "
-        f"({chosen.line.equation}{', fitted on the log scale' * ('log' in chosen.scatters)}). "
+        f"({chosen.line.equation}{scale}). "
         "Its prediction interval carries the scatter between years and the error of the fit."
     )
     if indices.filled and indices.filled.missed.any(axis=None):
         methods += " Missed surveys were filled by the EM algorithm, and the interval carries their error."
     return replace(
-        findings,
+        start,
         estimates=(result,),
         choice=result,
         reason=_reason(chosen, options),
         tables=(_prediction_table(season, [_predict(indices, each) for each in others]), *tables),
         figures=(_figure(chosen, (indices.years[chosen.kind][season], result)),),
-        warnings=tuple(warnings),
+        variant=chosen.kind,
+        unaffected_by=() if chosen.kind == "fish_days" else ("reaches_filled",),
         methods=methods,
     )

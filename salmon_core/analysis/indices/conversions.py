@@ -11,8 +11,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ... import charts
-from ..section import Figure, Run, Section, Table, in_words
+from ..needs import has_needs
+from ..section import Figure, Run, Section, Table, in_words, later
 from ...field.study import Study
+from ...methods.findings.finding import finding
 from ...methods.indices.calibration import EXTRAPOLATED
 from ...methods.indices.regression import Regression, regress
 from ...methods.inputs import InputError
@@ -21,7 +23,7 @@ from ...methods.inputs import InputError
 def _figure(name: str, fit: Regression) -> Figure:
     source, _, target = name.partition(" to ")
     axes = (source, target) if target else (f"x of {name}", f"y of {name}")
-    return Figure(f"Conversion: {name}", lambda: charts.regression_chart(fit, *axes))
+    return Figure(f"Conversion: {name}", later(lambda: charts.regression_chart, fit, *axes))
 
 
 def _predicted(fit: Regression, wanted: pd.DataFrame) -> pd.DataFrame:
@@ -32,21 +34,23 @@ def _predicted(fit: Regression, wanted: pd.DataFrame) -> pd.DataFrame:
 # %% ../../../nbs/analysis/indices/conversions.ipynb #24d66040
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """Each conversion's line and fit, and a prediction for each row that lacks its `y`."""
-    if not len(study.tables.get("pairs", ())):
+    if not has_needs(study, "conversion") or study.tables["pairs"].empty:
         return None
-    lines, predictions, figures, warnings = [], [], [], []
+    lines, predictions, figures, findings = [], [], [], []
     for name, rows in study.tables["pairs"].groupby("conversion", sort=False):
         known, wanted = rows[rows["y"].notna()], rows[rows["y"].isna()]
         intercept = name not in study.settings.conversions.through_origin
+        fewest = 3 if intercept else 2
         try:
-            if len(known) < 2 + intercept:
-                raise InputError(
-                    f"It has {len(known)} full pairs, and needs {2 + intercept} to have an error."
-                )
+            if len(known) < fewest:
+                raise InputError(f"It has {len(known)} full pairs, and needs {fewest} to have an error.")
             fit = regress(known["x"].to_numpy(), known["y"].to_numpy(), intercept=intercept)
         except InputError as error:
-            warnings.append(
-                f"The conversion `{name}` was not fitted, so nothing is predicted from it. {error}"
+            message = f"The conversion `{name}` was not fitted, so nothing is predicted from it. {error}"
+            findings.append(
+                finding(
+                    "caution", message, code="conversion_unfitted", about=["conversion"], subject=str(name)
+                )
             )
             continue
         measures = {
@@ -71,6 +75,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         title="Conversions",
         tables=tuple(tables),
         figures=tuple(figures),
-        warnings=tuple(warnings),
-        methods="Paired measurements were related by least squares." * bool(lines),
+        findings=tuple(findings),
+        methods="Paired measurements were related by least squares." if lines else "",
     )

@@ -11,9 +11,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from ... import charts
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.format.indices.discharge import Flow
 from ...field.study import Study
+from ...methods.findings.finding import Finding, finding
 from salmon_core.methods.indices.discharge import (
     FORMS,
     RatingCurve,
@@ -26,6 +28,10 @@ from ...methods.inputs import InputError
 # %% ../../../nbs/analysis/indices/discharge.ipynb #55fc83f8
 _LIMITS = ("discharge", "lower", "upper")
 _FORMATS = dict.fromkeys(("height", "area", "se", *_LIMITS), ",.5g") | {"r2": ".3f", "loo error": ".1%"}
+
+
+def _caution(code: str, message: str, subject: str = "") -> Finding:
+    return finding("caution", message, code=code, about=["discharge"], subject=subject)
 
 
 def _with_sites(table: pd.DataFrame) -> pd.DataFrame:
@@ -42,7 +48,7 @@ def _transects(readings: pd.DataFrame, options: Flow) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 # %% ../../../nbs/analysis/indices/discharge.ipynb #e815b2b8
-def _gaugings(gauge: pd.DataFrame, transects: pd.DataFrame | None, warnings: list[str]) -> pd.DataFrame:
+def _gaugings(gauge: pd.DataFrame, transects: pd.DataFrame | None, findings: list[Finding]) -> pd.DataFrame:
     """Every measured discharge, with its height."""
     columns = ["site", "date", "height", "discharge"]
     pairs = gauge.loc[gauge["discharge"].notna(), columns]
@@ -50,19 +56,18 @@ def _gaugings(gauge: pd.DataFrame, transects: pd.DataFrame | None, warnings: lis
         days = gauge.groupby(["site", "date"]).agg(height=("height", "mean"), typed=("discharge", "count"))
         waded = transects.join(days, on=["site", "date"])
         pairs = pd.concat([pairs, waded.loc[~(waded["typed"] > 0), columns]], ignore_index=True)
-    warnings += [
-        f"The discharge at {row['site']} on {row['date']:%Y-%m-%d} has no gauge height, so it is not on the curve."
-        for _, row in pairs[pairs["height"].isna()].iterrows()
-    ]
+    for _, row in pairs[pairs["height"].isna()].iterrows():
+        gauging = f"{row['site']} on {row['date']:%Y-%m-%d}"
+        message = f"The discharge at {gauging} has no gauge height, so it is not on the curve."
+        findings.append(_caution("gauging_without_height", message, gauging))
     return pairs.dropna()
 
 # %% ../../../nbs/analysis/indices/discharge.ipynb #a3dff67f
-def _curves(site: str, pairs: pd.DataFrame, options: Flow, warnings: list[str]) -> dict[str, RatingCurve]:
+def _curves(site: str, pairs: pd.DataFrame, options: Flow, findings: list[Finding]) -> dict[str, RatingCurve]:
     zero = options.zero_flow.get(site, 0) if isinstance(options.zero_flow, dict) else options.zero_flow
     if len(pairs) < 3:
-        warnings.append(
-            f"No rating curve for {site}: it needs three measured discharges, and has {len(pairs)}."
-        )
+        message = f"No rating curve for {site}: it needs three measured discharges, and has {len(pairs)}."
+        findings.append(_caution("rating_unfitted", message, site))
         return {}
     curves = {}
     for form in FORMS:
@@ -70,18 +75,20 @@ def _curves(site: str, pairs: pd.DataFrame, options: Flow, warnings: list[str]) 
             curves[form] = rating_curve(pairs["height"], pairs["discharge"], form=form, zero_flow=zero)
         except InputError as error:
             if form == options.form:
-                warnings.append(f"No {form} rating curve for {site}. {error}")
+                findings.append(
+                    _caution("rating_unfitted", f"No {form} rating curve for {site}. {error}", site)
+                )
     return curves
 
 
 def _ratings(
-    study: Study, transects: pd.DataFrame | None, warnings: list[str]
+    study: Study, transects: pd.DataFrame | None, findings: list[Finding]
 ) -> tuple[list[Table], list[Figure]]:
     options, gauge = study.settings.discharge, _with_sites(study.tables["gauge"])
-    pairs = _gaugings(gauge, transects, warnings)
+    pairs = _gaugings(gauge, transects, findings)
     used, fits, records = {}, [], []
     for site, readings in gauge.sort_values("date", kind="stable").groupby("site"):
-        for form, curve in _curves(str(site), pairs[pairs["site"] == site], options, warnings).items():
+        for form, curve in _curves(str(site), pairs[pairs["site"] == site], options, findings).items():
             measures = {"n": curve.fit.n, "r2": curve.fit.r2, "loo error": curve.loo_error}
             fits.append(
                 {"site": site, "form": form, "curve": repr(curve), **measures, "used": form == options.form}
@@ -96,7 +103,8 @@ def _ratings(
         return tables, []
     daily = pd.concat(records, ignore_index=True)
     if beyond := int((daily["flags"] != "").sum()):
-        warnings.append(f"{beyond} gauge readings lie beyond the gauged heights; their discharges are rough.")
+        message = f"{beyond} gauge readings lie beyond the gauged heights; their discharges are rough."
+        findings.append(_caution("rating_extrapolated", message))
     title = f"Discharge from the gauge ({options.unit}³/s), with 95% prediction limits"
     tables.append(Table("daily_discharge", title, daily, _FORMATS | {"measured": ",.5g"}))
     figures = [Figure("Rating curves", later(lambda: charts.rating_chart, used, options.unit))]
@@ -109,13 +117,17 @@ def _ratings(
 # %% ../../../nbs/analysis/indices/discharge.ipynb #63eaadc9
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The discharge of each transect, each site's rating curve, and the flow at each gauge reading."""
+    if not has_needs(study, "discharge"):
+        return None
     options, transects = study.settings.discharge, None
-    tables, figures, warnings, methods = list[Table](), list[Figure](), list[str](), list[str]()
+    tables: list[Table] = []
+    figures: list[Figure] = []
+    findings: list[Finding] = []
+    methods: list[str] = []
     if len(study.tables.get("transects", ())):
         transects = _transects(study.tables["transects"], options)
-        note = "coarse_transect: one subsection carries over a tenth of the flow." * bool(
-            transects["flags"].any()
-        )
+        coarse = transects["flags"].any()
+        note = "In a coarse transect, one subsection carries over a tenth of the flow." if coarse else ""
         tables.append(
             Table("transect_discharge", f"Transects ({options.unit}³/s)", transects, _FORMATS, note)
         )
@@ -123,7 +135,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             "Discharge was the sum of width × depth × velocity over the subsections of a transect."
         )
     if len(study.tables.get("gauge", ())):
-        rated, figures = _ratings(study, transects, warnings)
+        rated, figures = _ratings(study, transects, findings)
         tables += rated
         if figures:
             methods.append(f"Rating curves of {options.form} form were fitted by least squares.")
@@ -134,6 +146,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         title="Discharge",
         tables=tuple(tables),
         figures=tuple(figures),
-        warnings=tuple(warnings),
+        findings=tuple(findings),
         methods=" ".join(methods),
     )

@@ -14,10 +14,12 @@ import pandas as pd
 
 from ..counts.peaks import survey_totals
 from ..counts.surveys import live_surveys
+from ..views import texts_of
 from ...field.format.indices.calibration import IndexCalibration, read_covariate
 from ...field.study import Study
 from ...methods.counts.auc import NO_DECLINE, auc
 from ...methods.counts.surveys import as_days, trapezoid_weights
+from ...methods.findings.finding import Finding, finding
 from ...methods.indices.calibration import INDEX_KINDS
 from ...methods.indices.filling import FilledSurveys, fill_surveys
 from ...methods.inputs import InputError
@@ -40,7 +42,7 @@ def _run_year(surveys: pd.DataFrame) -> "pd.Series[int]":
     return surveys["year"].fillna(surveys["date"].dt.year).astype(int)
 
 # %% ../../../nbs/analysis/indices/years.ipynb #45019c5e
-def _surveys(study: Study, season: int, warnings: list[str]) -> pd.DataFrame:
+def _surveys(study: Study, season: int, findings: list[Finding]) -> pd.DataFrame:
     """One `live` count for each `year` and `date`."""
     days = pd.DataFrame({"year": [], "date": pd.to_datetime([]), "live": []})
     if "index_surveys" in study.tables:
@@ -57,14 +59,13 @@ def _surveys(study: Study, season: int, warnings: list[str]) -> pd.DataFrame:
         walked = survey_totals(study.tables["counts"])
         totals = walked["live"].where(walked["missed"] == 0)
         if partial := ", ".join(f"{day:%Y-%m-%d}" for day in totals.index[totals.isna()]):
-            warnings.append(
-                f"The index treats these surveys as missed, because a count is lacking: {partial}."
-            )
+            message = f"The index treats these surveys as missed, because a count is lacking: {partial}."
+            findings.append(finding("caution", message, code="index_survey_partial", about=["calibration"]))
         days = pd.concat([days, totals.rename("live").reset_index().assign(year=season)], ignore_index=True)
     return days.dropna().astype({"year": int})
 
 # %% ../../../nbs/analysis/indices/years.ipynb #540ab9dc
-def _on_schedule(days: pd.DataFrame, options: IndexCalibration, warnings: list[str]) -> pd.DataFrame:
+def _on_schedule(days: pd.DataFrame, options: IndexCalibration, findings: list[Finding]) -> pd.DataFrame:
     """The table of counts by year and scheduled date."""
     schedule = list(options.survey_dates)
     due = pd.to_datetime([f"2001-{day}" for day in schedule]).day_of_year.to_numpy()
@@ -82,10 +83,11 @@ def _on_schedule(days: pd.DataFrame, options: IndexCalibration, warnings: list[s
         )
     if unused.any():
         listed = ", ".join(f"{day:%Y-%m-%d}" for day in sorted(days["date"][unused]))
-        warnings.append(
+        message = (
             f"These surveys are not in the index, being over {options.window_days} days from `survey_dates` "
             f"or not the nearest to their date: {listed}."
         )
+        findings.append(finding("caution", message, code="index_survey_unused", about=["calibration"]))
     return days[~unused].pivot_table(index="year", columns="due", values="live").reindex(columns=schedule)
 
 # %% ../../../nbs/analysis/indices/years.ipynb #73d1f5b0
@@ -109,7 +111,7 @@ def _areas(study: Study, season: int, days: pd.DataFrame) -> pd.DataFrame:
             gaps = (area.se * stay) ** 2 * area.variance_shares.get("days not surveyed", 0)
             filled = trapezoid_weights(as_days(walks["date"])[0]) * walks["se"].to_numpy()
             error = np.sqrt(np.nan_to_num(gaps) + filled @ filled)
-            rows[year] = (area.fish_days, error, NO_DECLINE * (NO_DECLINE in area.flags))
+            rows[year] = (area.fish_days, error, NO_DECLINE if NO_DECLINE in area.flags else "")
     return pd.DataFrame.from_dict(
         rows, orient="index", columns=["fish_days", "fish_days_se", "fish_days_flags"]
     )
@@ -124,23 +126,26 @@ class Indices:
     years: pd.DataFrame
     covariates: pd.DataFrame
     filled: FilledSurveys | None
-    warnings: tuple[str, ...]
+    warnings: tuple[str, ...]  # The text of each finding.
+    findings: tuple[Finding, ...] = ()
 
 
 def indices_of(study: Study) -> Indices:
     """The index series of a study that has `index_years`."""
-    options, season, warnings = study.settings.calibration, _season_of(study), list[str]()
-    days, filled = _surveys(study, season, warnings), None
+    options, season = study.settings.calibration, _season_of(study)
+    findings: list[Finding] = []
+    days, filled = _surveys(study, season, findings), None
     seen = days.groupby("year")["live"].max()
     counted = seen.to_frame("peak")
     if options.survey_dates and len(days):
-        filled = fill_surveys(_on_schedule(days, options, warnings))
+        filled = fill_surveys(_on_schedule(days, options, findings))
         counted = filled.indices
     elif len(walks := days["live"][days["year"] == season]) and walks.max() in walks.iloc[[0, -1]].to_numpy():
-        warnings.append(
+        message = (
             f"The largest count of {season} was on its first or last survey. The peak may have been missed, "
             "which would make the index, and any escapement from it, too low."
         )
+        findings.append(finding("doubt", message, code="index_peak_at_end", about=["calibration"]))
     typed = study.tables["index_years"].astype({"year": int}).set_index("year", drop=False)
     every = pd.Index(sorted({*typed.index, *seen.index, season}), name="year")
     covariates = pd.DataFrame(
@@ -163,4 +168,4 @@ def indices_of(study: Study) -> Indices:
             counted[f"{kind}_flags"].where(blank).map(lambda flag: flag if isinstance(flag, str) else "")
         )
         years[kind] = years[kind].fillna(counted[kind].astype(float))
-    return Indices(season, years, covariates, filled, tuple(warnings))
+    return Indices(season, years, covariates, filled, texts_of(findings), tuple(findings))

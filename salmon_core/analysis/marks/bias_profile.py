@@ -6,7 +6,7 @@
 __all__ = ['Doubt', 'among', 'leanings', 'BiasProfile', 'section']
 
 # %% ../../../nbs/analysis/marks/bias_profile.ipynb #e3b47f8c
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
 from typing import NamedTuple
@@ -19,15 +19,16 @@ from .comparisons import FACTORS, JUDGED, RATE, Comparison, compare
 from .margins import REDRAWS, bias_direction, bias_direction_in_order, bias_limits
 from .pooled import Pooled
 from .samples import mark_samples
-from .shrinkage import ShrinkageSection, allowed_for
+from .shrinkage import ShrinkageSection, allowed_for, shrinkage_factors
 from .splits import Counter, Tally
 from .tabulation import GroupTable, Stratification, stratification
 from ..section import Figure, Run, Section, Table, later
 from ...field.study import Study
+from ...methods.catalogue import methods_resting_on
+from ...methods.findings.finding import Finding, FindingKind, finding
 from ...methods.inputs import Floats
 from ...methods.intervals import wilson_limits
 from ...methods.marks.sizes import SizeTest
-from ...methods.results import DoubtText
 from ...methods.stratified.darroch import darroch
 from ...methods.stratified.pooling import auto_pool
 from ...methods.stratified.shrinkage import table_multipliers
@@ -62,7 +63,7 @@ def _lean(marking: Comparison, recovery: Comparison, table: GroupTable, changes:
         way = "low" if marking.test.larger == recovery.test.larger else "high"
     elif marking.tally and recovery.tally and factor != "place":
         way = bias_direction_in_order(recovery.tally, marking.tally)
-        condition = " if fish marked earlier die earlier" * (factor == "period")
+        condition = " if fish marked earlier die earlier" if factor == "period" else ""
     return f"probably too {way}{condition}" if way else ""
 
 # %% ../../../nbs/analysis/marks/bias_profile.ipynb #cf5f2873
@@ -120,7 +121,7 @@ def _doubts(
 def among(groups: Sequence[str]) -> str:
     """The words that name some groups after a statement; none for all fish."""
     named = [group for group in dict.fromkeys(groups) if group != "total"]
-    return f" ({', '.join(named)})" * bool(named)
+    return f" ({', '.join(named)})" if named else ""
 
 
 def leanings(doubts: Sequence[Doubt]) -> str:
@@ -139,7 +140,12 @@ def how_far(doubts: Sequence[Doubt]) -> str:
         if doubt.limits and doubt.limits[1] - doubt.limits[0] > 0.005
     ]
     text = f"By the two margins it could be {'; '.join(sizes)}, or further if the fish mixed widely. "
-    return text * bool(sizes)
+    return text if sizes else ""
+
+
+def from_carcasses(but: Collection[str] = ()) -> tuple[str, ...]:
+    """The methods that rest on the two samples, less those that allow for some fault in them."""
+    return tuple(key for key in methods_resting_on("two samples") if key not in but)
 
 # %% ../../../nbs/analysis/marks/bias_profile.ipynb #19060fc6
 def _excess(tally: Tally) -> Floats:
@@ -166,6 +172,7 @@ _CURES = {
     "sex": 'Set by = ["sex"] in [mark_recapture].',
     "size": "Record `length` in both samples, or set length_breaks = [...] in [mark_recapture].",
 }
+_SLIGHT_BIAS = 0.02  # A measured bias under this is a caution, and no doubt.
 _UNHARMED = ("excellent", "vigorous", "good", "healthy", "normal", "fine", "ok", "none", "no", "never")
 
 
@@ -178,22 +185,31 @@ def _stress_bias(tally: Tally) -> tuple[str, float]:
     return str(tally.levels[at]), float(tally.recaptured[at] / tally.fish[at] / overall - 1)
 
 
-def _warnings(rows: Sequence[Comparison], doubts: Sequence[Doubt], alpha: float) -> Iterator[str]:
+def _selectivity(doubts: Sequence[Doubt], shrunk: set[str]) -> Iterator[Finding]:
+    """`shrunk` are the factors that the shrinkage estimate allows for."""
     for factor, cure in _CURES.items():
         if some := [doubt for doubt in doubts if doubt.factor == factor]:
-            yield DoubtText(
-                f"Both samples were selective by {factor}{among([doubt.group for doubt in some])}, so the "
-                f"estimate is {leanings(some)}. {how_far(some)}{cure}"
+            message = (
+                f"Both samples were selective by {factor}{among([doubt.group for doubt in some])}, so the pooled "
+                f"estimate, and any built on it, is {leanings(some)}. {how_far(some)}{cure}"
             )
+            about = from_carcasses(but=["shrinkage"] if _fitted_name(factor) in shrunk else [])
+            yield finding("doubt", message, code=f"selective_by_{factor}", about=about)
+
+
+def _stress(rows: Sequence[Comparison], alpha: float) -> Iterator[Finding]:
     for row in _uneven(rows, "releases", "stress", alpha):
         assert row.tally
         unharmed, bias = _stress_bias(row.tally)
-        yield (
+        message = (
             f"The recovery rate differs by {quoted(row.between or 'stress')}{among([row.test.group])}: "
             f"{_pattern(row)}. If the class {quoted(unharmed)} behaves like unmarked fish, the estimate is too "
             f"{'high' if bias > 0 else 'low'}, by about {abs(bias):.1%}. To cure it, take the harmed class out of "
             "the releases and count its carcasses as unmarked."
         )
+        kind: FindingKind = "doubt" if abs(bias) >= _SLIGHT_BIAS else "caution"
+        subject = f"{row.between} {row.test.group}"
+        yield finding(kind, message, code="stress_matters", about=from_carcasses(), subject=subject)
 
 # %% ../../../nbs/analysis/marks/bias_profile.ipynb #4aa5fa3d
 def _verdict(rows: Sequence[Comparison], sample: str, factor: str, alpha: float) -> str:
@@ -210,10 +226,12 @@ def _by_chance(rows: Sequence[Comparison], alpha: float) -> str:
         for row in rows
         if row.test.testable and row.factor != "mixing"
     }
+    if len(made) < 2:
+        return ""
     return (
         f"With {len(made)} tests, chance alone would show something as uneven in up to "
         f"{1 - (1 - alpha) ** len(made):.0%} of even studies."
-    ) * (len(made) > 1)
+    )
 
 
 def _summary(rows: Sequence[Comparison], doubts: Sequence[Doubt], alpha: float) -> Table:
@@ -222,14 +240,15 @@ def _summary(rows: Sequence[Comparison], doubts: Sequence[Doubt], alpha: float) 
         for sample, judged in JUDGED.items()
     }
     frame = pd.DataFrame({"bias by": ["stratum", *FACTORS], **verdicts})
-    found = [
-        f"Both samples were uneven by {'stratum' if factor == 'strata' else factor}"
-        f"{among([doubt.group for doubt in some])}, so the pooled estimate is {leanings(some)}."
-        for factor in dict.fromkeys(doubt.factor for doubt in doubts)
-        for some in [[doubt for doubt in doubts if doubt.factor == factor]]
-    ]
+    found = []
+    for factor in dict.fromkeys(doubt.factor for doubt in doubts):
+        some = [doubt for doubt in doubts if doubt.factor == factor]
+        found.append(
+            f"Both samples were uneven by {'stratum' if factor == 'strata' else factor}"
+            f"{among([doubt.group for doubt in some])}, so the pooled estimate is {leanings(some)}."
+        )
     if _uneven(rows, "releases", "stress", alpha):
-        found.append("Recovery depended on stress, which biases the estimate.")
+        found.append("Recovery depended on stress, which biases every estimate from these marks.")
     if not any(row.test.testable for row in rows):
         found = ["The data allow no test of bias."]
     calm = "No factor was found uneven in both samples, which is what biases a pooled estimate."
@@ -337,7 +356,11 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> BiasProfi
             *(table for table, _ in rates),
         ),
         figures=tuple(figure for _, figure in rates),
-        warnings=(*strata.warnings, *_warnings(rows, left, options.alpha)),
+        findings=(
+            *strata.findings,
+            *_selectivity(left, shrinkage_factors(earlier)),
+            *_stress(rows, options.alpha),
+        ),
         methods=(
             f"Mark and recovery rates were compared by {_STATISTICS[options.test_method]}, with an exact or Monte "
             f"Carlo p-value where cells were sparse, and lengths by the Kolmogorov-Smirnov test, at the "

@@ -47,7 +47,8 @@ class Comparison:
 
 
 def _name(sample: SampleName, factor: str, between: str = "") -> str:
-    return f"{RATE[sample].replace(' ', '_')}_by_{factor}" + f" ({between})" * bool(between)
+    name = f"{RATE[sample].replace(' ', '_')}_by_{factor}"
+    return f"{name} ({between})" if between else name
 
 
 def _untested(sample: SampleName, factor: str, why: str) -> Comparison:
@@ -77,11 +78,8 @@ def _by_split(
     if split.fish.max() == split.fish[split.fish >= 0].min():
         return [_untested(sample, factor, f"There is only one {what} in `{sample}`.")]
     if len(split.recaptures) and not (split.recaptures >= 0).any():
-        return [
-            _untested(
-                sample, factor, f"No recapture has a known {what}{' at release' * (sample == 'releases')}."
-            )
-        ]
+        when = " at release" if sample == "releases" else ""
+        return [_untested(sample, factor, f"No recapture has a known {what}{when}.")]
     tallies = counter.tallies(sample, split)
     return [_tested(counter, sample, factor, between, group, tallies[group]) for group in counter.groups]
 
@@ -189,9 +187,8 @@ def _consistency(counter: Counter, group: str, table: GroupTable, periods: Tally
 def _from_fish(counter: Counter, sample: SampleName, factor: str, tallied: bool) -> list[Comparison]:
     if factor == "stress":
         frame = counter.study.tables[sample]
-        named = ["condition"] * (sample == "releases") + list(
-            map(column_name, counter.study.settings.mark_recapture.stress)
-        )
+        named = ["condition"] if sample == "releases" else []
+        named += map(column_name, counter.study.settings.mark_recapture.stress)
         columns = [name for name in dict.fromkeys(named) if name in frame]
         filled = [name for name in columns if frame[name].notna().any()]
         return [

@@ -6,7 +6,7 @@
 __all__ = ['section']
 
 # %% ../../../nbs/analysis/marks/covariates.ipynb #325bac8d
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import product
 
@@ -21,8 +21,10 @@ from salmon_core.analysis.fitted import (
     mostly_recorded,
     times_factor,
 )
+from ..needs import has_needs
 from ..section import Figure, Run, Section, later
 from ...field.study import Study
+from ...methods.findings.finding import Finding, finding
 from ...methods.formulas import as_formulas, names_in
 from ...methods.inputs import InputError
 from ...methods.marks.huggins import conditional_fit
@@ -56,15 +58,20 @@ def _usable(handled: pd.DataFrame, name: str) -> bool:
 
 def _usual_models(handled: pd.DataFrame) -> tuple[str, ...]:
     sexes, lengths = (handled[name].nunique() if _usable(handled, name) else 0 for name in ("sex", "length"))
-    shapes = product(["", "sex"][: min(sexes, 2) or 1], ["", "z", "z+I(z^2)"][: min(lengths, 3) or 1])
+    by_sex = ["", "sex"] if sexes > 1 else [""]
+    by_length = ["", "z", "z+I(z^2)"][: max(lengths, 1)]  # A curve needs three different lengths.
+    shapes = product(by_sex, by_length)
     terms = ("+".join(filter(None, shape)) for shape in shapes)
     return tuple(f"time*({term})" if term else "time" for term in terms)
 
 
-def _complete(handled: pd.DataFrame, formulas: tuple[str, ...]) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """The fish that have every covariate of `formulas`, weighted to stand for all, and a warning if that matters."""
+def _traits_in(handled: pd.DataFrame, formulas: tuple[str, ...]) -> list[str]:
     named = {name for formula in formulas for name in names_in(formula)}
-    used = [str(name) for name in handled if name in named or (name == "length" and "z" in named)]
+    return [str(name) for name in handled if name in named or (name == "length" and "z" in named)]
+
+
+def _complete(handled: pd.DataFrame, used: list[str]) -> tuple[pd.DataFrame, float]:
+    """The fish that have every covariate `used`, weighted to stand for all, and how many do not."""
     for name in used:
         if not _usable(handled, name):
             raise InputError(
@@ -73,19 +80,29 @@ def _complete(handled: pd.DataFrame, formulas: tuple[str, ...]) -> tuple[pd.Data
     whole = handled.dropna(subset=used)
     every, kept = (rows.groupby("history")["count"].sum() for rows in (handled, whole))
     whole = whole.assign(count=whole["count"] * whole["history"].map((every / kept).fillna(1)))
-    lacking = every.sum() - kept.sum()
-    warning = (
-        f"{fish(lacking)} fish lack a covariate, and were taken to be like the others with their history."
-    )
-    return whole[[name for name in whole if name in used or whole[name].notna().all()]], (warning,) * bool(
-        lacking
-    )
+    complete = [name for name in whole if name in used or whole[name].notna().all()]
+    return whole[complete], float(every.sum() - kept.sum())
+
+
+def _cautions(lacking: float, jacks_pooled: bool) -> Iterator[Finding]:
+    if lacking:
+        message = (
+            f"{fish(lacking)} fish lack a covariate, and were taken to be like the others with their history."
+        )
+        yield finding("caution", message, code="covariate_lacking", about=["huggins"])
+    if jacks_pooled:
+        message = "No jack was recaptured, so the covariate models count jacks as males."
+        yield finding("caution", message, code="jacks_as_males", about=["huggins"])
+
+
+_ALLOWS_FOR = {"sex": "selective_by_sex", "length": "selective_by_size"}
 
 # %% ../../../nbs/analysis/marks/covariates.ipynb #77a39fc3
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The conditional-likelihood estimate, if study.toml asks for it."""
     options = study.settings.covariates
-    if not (options or study.settings.recommend == "huggins") or "recaptures" not in study.tables:
+    recommended = study.settings.recommend == "huggins" and has_needs(study, "chapman")
+    if not (has_needs(study, "huggins") or recommended):
         return None
     try:
         if study.settings.mark_recapture.second_sample != "carcasses":
@@ -98,7 +115,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         pooled = bool(jacks.any()) and not (jacks & (handled["history"] == "11")).any()
         handled["sex"] = handled["sex"].mask(jacks & pooled, "male")
         formulas = formulas or _usual_models(handled)
-        handled, warnings = _complete(handled, formulas)
+        used = _traits_in(handled, formulas)
+        handled, lacking = _complete(handled, used)
         result = conditional_fit(handled, formulas, 0.95)
     except InputError as error:
         raise InputError(f"study.toml, [covariates]: {error}") from None
@@ -106,7 +124,15 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     parts = tuple(times_factor(part, factor, run) for part in result.parts)
     total = replace(times_factor(result, factor, run), parts=parts)
     models, coefficients = model_tables("huggins", {"total": result})
-    weight = f" The least catchable fish stands for {fish(result.largest_weight)}." * result.supported
+    if result.supported:
+        weight = f"The least catchable fish stands for {fish(result.largest_weight)}."
+        models = replace(models, note=f"{models.note} {weight}")
+    methods = (
+        "The chance of capture in each sample was modelled on the logit scale by conditional likelihood "
+        f"(Huggins 1989; Alho 1990). {averaging_sentence(result)}"
+    )
+    if factor:
+        methods += " The estimate was multiplied by the study's corrections, with their error."
     figure = Figure("Catchability", later(lambda: charts.catchability_chart, result), "catchability")
     return Section(
         key="covariates",
@@ -114,12 +140,9 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         estimates=(*parts, total),
         choice=total,
         reason="It allows for catchability that differs from fish to fish.",
-        tables=(replace(models, note=models.note + weight), coefficients),
-        figures=(figure,) * result.supported,
-        warnings=warnings
-        + ("No jack was recaptured, so the covariate models count jacks as males.",) * pooled,
-        methods="The chance of capture in each sample was modelled on the logit scale by conditional likelihood "
-        f"(Huggins 1989; Alho 1990). {averaging_sentence(result)}"
-        + " The estimate was multiplied by the study's corrections, with their error."
-        * bool(factor),
+        tables=(models, coefficients),
+        figures=(figure,) if result.supported else (),
+        findings=tuple(_cautions(lacking, pooled)),
+        unaffected_by=tuple(code for trait, code in _ALLOWS_FOR.items() if trait in used),
+        methods=methods,
     )

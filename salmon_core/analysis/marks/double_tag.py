@@ -19,15 +19,18 @@ from salmon_core.analysis.fitted import (
     model_tables,
     times_factor,
 )
+from ..needs import has_needs
 from ..section import Run, Section, Table
 from ...field.format.marks.models import DoubleTagOptions
 from ...field.recaptures import NO_TAG
 from ...field.study import Study
+from ...methods.catalogue import first_method, methods_resting_on
+from ...methods.findings.finding import finding
 from ...methods.formulas import names_in
 from ...methods.inputs import InputError
 from ...methods.intervals import z_of
 from ...methods.marks.double_tag import DoubleTag, double_tag
-from ...methods.results import DoubtText, Estimate, fish
+from ...methods.results import Estimate, fish
 
 # %% ../../../nbs/analysis/marks/double_tag.ipynb #875c6138
 def _histories(study: Study) -> pd.DataFrame:
@@ -70,7 +73,9 @@ def _fit(rows: pd.DataFrame, options: DoubleTagOptions) -> tuple[DoubleTag, pd.D
     return result, fish.groupby("history")["count"].sum().reset_index()
 
 # %% ../../../nbs/analysis/marks/double_tag.ipynb #b717bc12
-_TWO_SAMPLES = ("mark_recapture", "shrinkage", "stratified")
+def _unused(why: str) -> Section:
+    caution = finding("caution", why, code="second_tags_unused", about=methods_resting_on("two samples"))
+    return Section(key="double_tag", title="Double tagging", findings=(caution,))
 
 
 def _corrected(result: DoubleTag, before: Section, run: Run) -> list[Estimate]:
@@ -89,10 +94,11 @@ def _corrected(result: DoubleTag, before: Section, run: Run) -> list[Estimate]:
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The double-tag estimate, if some fish were released with two tags."""
     tables, options = study.tables, study.settings.double_tag
+    if not has_needs(study, "double_tag"):
+        return None
     in_columns = "recaptures" in tables and bool(tables["releases"]["second_tag"].notna().any())
     if not (options or in_columns):
         return None
-    blank = Section(key="double_tag", title="Double tagging")
     marks = study.settings.mark_recapture
     if in_columns and (
         marks.tag_loss or tables["recaptures"]["lost_tag"].any() or marks.second_sample != "carcasses"
@@ -102,9 +108,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             if marks.second_sample != "carcasses"
             else "lost tags are already allowed for"
         )
-        return replace(
-            blank, warnings=(f"The second tags of the recaptures give no correction, since {why}.",)
-        )
+        return _unused(f"The second tags of the recaptures give no correction, since {why}.")
     try:
         result, counts = _fit(
             _histories(study) if in_columns else tables["histories"], options or DoubleTagOptions()
@@ -112,7 +116,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     except InputError as error:
         if options:
             raise InputError(f"study.toml, [double_tag]: {error}") from None
-        return replace(blank, warnings=(f"The second tags give no correction. {error}",))
+        return _unused(f"The second tags give no correction. {error}")
     estimates: list[Estimate] = [
         times_factor(result, correction_factor(study, run) if in_columns else None, run)
     ]
@@ -121,7 +125,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     methods = "The loss of tags was estimated from double-tagged fish by maximum likelihood (Seber and Felton 1981). "
     methods += averaging_sentence(result)
     before = next(
-        (part for part in reversed(list(earlier.values())) if part.key in _TWO_SAMPLES and part.choice), None
+        (part for part in reversed(list(earlier.values())) if first_method(part.key).paired and part.choice),
+        None,
     )
     if in_columns and before and before.choice and result.supported:
         estimates += _corrected(result, before, run)
@@ -130,12 +135,16 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             " The mark-recapture estimate was multiplied by the chance of keeping a tag, with its error."
         )
     kept = " and ".join(f"{chance:.1%} for tag {tag}" for tag, chance in result.retention.items())
-    note = f"The chance of being kept was {kept}. {lost}" * result.supported
-    doubt = DoubtText(
-        "The second tags cannot show how many fish lost both, so the estimate may be much too high."
+    note = f"The chance of being kept was {kept}. {lost}" if result.supported else ""
+    doubt = finding(
+        "doubt",
+        "The second tags cannot show how many fish lost both, so the estimate may be much too high.",
+        code="tag_loss_unknown",
+        about=methods_resting_on("two samples"),
     )
-    return replace(
-        blank,
+    return Section(
+        key="double_tag",
+        title="Double tagging",
         estimates=tuple(estimates),
         choice=estimates[-1],
         reason=reason,
@@ -143,6 +152,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             Table("double_tag", "Histories", counts, note=note, terminal=True),
             *model_tables("double_tag", {"total": result}),
         ),
-        warnings=(doubt,) * (in_columns and not result.supported),
+        findings=(doubt,) if in_columns and not result.supported else (),
         methods=methods,
     )

@@ -89,11 +89,11 @@ def fit_groups(counter: Counter, tables: Mapping[str, GroupTable], run: Run) -> 
         return {}
     drawn = draw_corrections(counter.chain, run.replicates, run.seed, run.threads)
     fewest = counter.study.settings.mark_recapture.pool_below
-    return {
-        name: _fit(name, tables[name], _scaled(drawn[name], sample, tables[name]), fewest, run)
-        for sample in samples
-        for name in [sample.name]
-    }
+    fits = {}
+    for sample in samples:
+        table = tables[sample.name]
+        fits[sample.name] = _fit(sample.name, table, _scaled(drawn[sample.name], sample, table), fewest, run)
+    return fits
 
 # %% ../../../nbs/analysis/marks/fits.ipynb #74fc9154
 def _correlation(parts: Sequence[Estimate], fits: Mapping[str, GroupFit]) -> Floats:

@@ -49,7 +49,9 @@ REDRAWS, _SURE = 1000, 0.9
 
 def bias_direction(changes: Floats) -> str:
     """Whether replicates of the truth less the pooled estimate show that estimate to be "low" or "high"."""
-    return "low" if (changes > 0).mean() > _SURE else "high" if (changes < 0).mean() > _SURE else ""
+    if (changes > 0).mean() > _SURE:
+        return "low"
+    return "high" if (changes < 0).mean() > _SURE else ""
 
 
 def bias_direction_in_order(recovery: Tally, marking: Tally) -> str:

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from .samples import TOTAL, mark_samples
+from .samples import TOTAL, chain_of
 from ..section import Run, Section, Table
 from ...field.format.marks.samples import MarkRecapture
 from ...field.study import Study
@@ -37,7 +37,8 @@ def _evidence(chain: Chain, step: str, group: int) -> str:
         return f"{fish(found)} tags on {fish(rechecked)} carcasses resurveyed"
     if step == "marks removed":
         shared = any(pool.role == "removed" for pool in chain.unassigned)
-        return f"{fish(sample.removed)} known to have left" + ", and a share of others" * shared
+        known = f"{fish(sample.removed)} known to have left"
+        return f"{known}, and a share of others" if shared else known
     return "split like the fish of known group" if step == "group unknown" else ""
 
 
@@ -82,16 +83,19 @@ def _shed_tags(study: Study) -> str:
 
 def _methods(chain: Chain, options: MarkRecapture, run: Run) -> str:
     text = "Escapement was estimated with Chapman's form of the Petersen estimator"
-    text += " (without the final subtraction of one)" * (not options.minus_one)
+    if not options.minus_one:
+        text += " (without the final subtraction of one)"
     text += f", separately by {joined(options.by)}, and summed." if options.by else "."
     if corrected := [_WORDS[step.name] for step in steps(chain)[1:]]:
         *first, last = corrected
-        text += f" The counts were first corrected for {'; '.join(first)}{'; and ' * bool(first)}{last}."
+        listed = f"{'; '.join(first)}; and {last}" if first else last
+        text += f" The counts were first corrected for {listed}."
     if chain.jacks:
         text += f" Jack carcasses were divided by the male recovery rate and multiplied by {chain.jacks.factor:g}."
+    redrawn = "the recovery rate and every estimated correction" if corrected else "the recovery rate"
     return text + (
-        f" Limits are percentiles of {run.replicates:,} Bayesian bootstrap replicates, each of which redrew the "
-        f"recovery rate{' and every estimated correction' * bool(corrected)} from its Jeffreys beta distribution."
+        f" Limits are percentiles of {run.replicates:,} Bayesian bootstrap replicates, each of which redrew "
+        f"{redrawn} from its Jeffreys beta distribution."
     )
 
 # %% ../../../nbs/analysis/marks/pooled.ipynb #8a976cab
@@ -104,10 +108,9 @@ class Pooled(Section):
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Pooled | None:
     """The pooled mark-recapture estimate, if the study has marked fish and examined carcasses."""
-    samples = mark_samples(study)
-    if samples is None:
+    if (made := chain_of(study)) is None:
         return None
-    chain, options = samples.chain, study.settings.mark_recapture
+    (chain, findings), options = made, study.settings.mark_recapture
     try:
         table = corrections_table(chain)
     except InputError as error:
@@ -126,6 +129,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Pooled | 
         choice=total,
         reason="Mark-recapture measures the share of the fish that were found, where a count must assume it.",
         tables=(replace(table, note=shed) if shed else table,),
-        warnings=samples.warnings,
+        findings=findings,
+        cites=("staley_1990",) if chain.sex_checks else (),
         methods=f"{_methods(chain, options, run)} {shed}".strip(),
     )

@@ -10,7 +10,12 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
+from ..bearing import in_table
+from ..needs import has_needs
+from ..views import texts_of
 from ...field.study import Study
+from ...methods.catalogue import methods_resting_on
+from ...methods.findings.finding import Finding, finding
 from ...methods.inputs import InputError
 from ...methods.marks.chain import Chain, Jacks, Sample, Unassigned
 from ...methods.results import fish
@@ -19,6 +24,10 @@ from ...methods.words import joined
 # %% ../../../nbs/analysis/marks/samples.ipynb #92b57822
 TOTAL, UNKNOWN = "total", "unknown"
 MOST_GROUPS = 100
+
+
+def _caution(code: str, message: str, subject: str = "") -> Finding:
+    return finding("caution", message, code=code, about=methods_resting_on("two samples"), subject=subject)
 
 
 def _labels(frame: pd.DataFrame, by: tuple[str, ...]) -> "pd.Series[str]":
@@ -41,6 +50,19 @@ def _tally(study: Study, table: str, column: str = "count") -> "pd.Series[float]
         return pd.Series(dtype=float)
     totals = study.tables[table][column].groupby(group_labels(study, table).to_numpy()).sum()
     return totals[totals > 0]
+
+# %% ../../../nbs/analysis/marks/samples.ipynb #daee3b37
+def group_values(study: Study) -> dict[str, tuple[str, ...]]:
+    """The values of the `by` columns that make up each group, where there are several columns."""
+    by = list(study.settings.mark_recapture.by)
+    if len(by) < 2:
+        return {}
+    values = {}
+    for table in study.tables.keys() & {"releases", "examined", "recaptures"}:
+        rows = study.tables[table].reindex(columns=by).drop_duplicates()
+        values |= dict(zip(_labels(rows, tuple(by)), map(tuple, rows.astype("str").to_numpy()), strict=True))
+    values.pop(UNKNOWN, None)
+    return values
 
 # %% ../../../nbs/analysis/marks/samples.ipynb #2843b843
 _SEXES = ("male", "female")
@@ -67,7 +89,7 @@ def _sex_checks(study: Study, changes: _Changes) -> _Checks | None:
     return ((mm, mf), (fm, ff)) if mm + fm and mf + ff else None
 
 
-def _move_marks(marked: "pd.Series[float]", changes: _Changes, staley: bool, said: list[str]) -> None:
+def _move_marks(marked: "pd.Series[float]", changes: _Changes, staley: bool, said: list[Finding]) -> None:
     for (before, after), count in changes.items():
         dealt_with = (
             before == after or UNKNOWN in (before, after) or (staley and {before, after} == set(_SEXES))
@@ -76,10 +98,11 @@ def _move_marks(marked: "pd.Series[float]", changes: _Changes, staley: bool, sai
             continue
         marked[before] -= count
         marked[after] = marked.get(after, 0.0) + count
-        said.append(
+        message = (
             f"{fish(count)} released as {before} came back as {after}, and count as marks of that group. "
             "Unrecovered fish may have been misplaced too, and the interval does not allow for it."
         )
+        said.append(_caution("group_changed", message, f"{before} to {after}"))
 
 # %% ../../../nbs/analysis/marks/samples.ipynb #fdb66444
 _Role = Literal["marked", "removed", "unmarked", "recaptured"]
@@ -92,7 +115,12 @@ _ROLE_WORDS = {
 
 
 def _pool(
-    role: _Role, counts: "pd.Series[float]", otherwise: "pd.Series[float]", names: list[str], said: list[str]
+    role: _Role,
+    counts: "pd.Series[float]",
+    otherwise: "pd.Series[float]",
+    names: list[str],
+    said: list[Finding],
+    reason: str = "",
 ) -> list[Unassigned]:
     size = float(counts.get(UNKNOWN, 0))
     if size <= 0:
@@ -100,15 +128,16 @@ def _pool(
     like = counts.reindex(names, fill_value=0.0).clip(lower=0)
     if not like.any():
         like = otherwise.reindex(names, fill_value=0.0)
-    said.append(
+    message = (
         f"{fish(size)} {_ROLE_WORDS[role]} of unknown group were split like {fish(like.sum())} of known group. "
         "The interval allows for chance in that split, but not for a real difference between them."
     )
+    said.append(_caution("group_shared_out", message, f"{role} {reason}"))
     return [Unassigned(role, size, tuple(like))]
 
 
 def _keep_groups(
-    changes: _Changes, examined: "pd.Series[float]", recaptured: "pd.Series[float]", said: list[str]
+    changes: _Changes, examined: "pd.Series[float]", recaptured: "pd.Series[float]", said: list[Finding]
 ) -> None:
     kept = 0.0
     for (before, after), count in changes.items():
@@ -118,13 +147,12 @@ def _keep_groups(
                 counts[before] = counts.get(before, 0.0) + count
             kept += count
     if kept:
-        said.append(
-            f"{fish(kept)} recaptures of unknown group were given the group recorded at their release."
-        )
+        message = f"{fish(kept)} recaptures of unknown group were given the group recorded at their release."
+        said.append(_caution("group_from_release", message))
 
 
 def _removed_pools(
-    study: Study, marked: "pd.Series[float]", names: list[str], said: list[str]
+    study: Study, marked: "pd.Series[float]", names: list[str], said: list[Finding]
 ) -> list[Unassigned]:
     if "removals" not in study.tables:
         return []
@@ -132,13 +160,13 @@ def _removed_pools(
     removals = removals.assign(_group=group_labels(study, "removals"))
     return [
         pool
-        for _, rows in removals.groupby("reason", dropna=False)
-        for pool in _pool("removed", rows.groupby("_group")["count"].sum(), marked, names, said)
+        for reason, rows in removals.groupby("reason", dropna=False)
+        for pool in _pool("removed", rows.groupby("_group")["count"].sum(), marked, names, said, str(reason))
     ]
 
 # %% ../../../nbs/analysis/marks/samples.ipynb #9736ab3b
 def _resurvey(
-    study: Study, examined: "pd.Series[float]", names: list[str], said: list[str]
+    study: Study, examined: "pd.Series[float]", names: list[str], said: list[Finding]
 ) -> tuple[pd.DataFrame, tuple[float, float] | None]:
     """The resurvey of each group, or else that of all together."""
     counts = pd.DataFrame(
@@ -148,13 +176,15 @@ def _resurvey(
     if counts.empty:
         return counts, None
     if counts["rechecked"].sum() > examined.sum():
-        said.append(
-            f"{study.files.get('resurvey', 'resurvey')} has more carcasses than were examined. The resurvey was "
-            "taken as complete, so only the tags that it found were added."
+        message = (
+            "It has more carcasses than were examined. The resurvey was taken as complete, so only the tags that it "
+            "found were added."
         )
+        said.append(in_table(study, "resurvey", _caution("resurvey_too_large", message)))
     if UNKNOWN not in counts.index and set(names) <= set(counts.index):
         return counts, None
-    said.append("The resurvey does not cover each group apart, so one rate of missed tags was used for all.")
+    message = "The resurvey does not cover each group apart, so one rate of missed tags was used for all."
+    said.append(_caution("resurvey_pooled", message))
     return counts.iloc[:0], (float(counts["rechecked"].sum()), float(counts["found"].sum()))
 
 # %% ../../../nbs/analysis/marks/samples.ipynb #208300a9
@@ -172,9 +202,11 @@ def _names(
     sexes = {"male": 0, "female": 1, "jack": 2}
     sizes = {name: rank for rank, name in enumerate(study.settings.mark_recapture._classes())}
 
+    values = group_values(study)
+
     def place(name: str) -> tuple[int, str, int, str]:
-        others, _, last = name.rpartition(" / ")
-        return sexes.get(name, 3), others, sizes.get(last, 0), last
+        *others, last = values.get(name, (name,))
+        return sexes.get(name, 3), " / ".join(others), sizes.get(last, 0), last
 
     names = sorted({*marked.index[marked > 0], *examined.index} - skip, key=place)
     by = joined(study.settings.mark_recapture.by)
@@ -199,19 +231,15 @@ def _names(
     return names
 
 # %% ../../../nbs/analysis/marks/samples.ipynb #dc3af28f
-def mark_samples(study: Study) -> MarkSamples | None:
-    """The study's counts by group, or `None` if it is not a mark-recapture study of carcasses."""
+def chain_of(study: Study) -> tuple[Chain, tuple[Finding, ...]] | None:
+    """The study's counts by group, and what was assumed; `None` unless it is a mark-recapture study of carcasses."""
     options = study.settings.mark_recapture
-    if (
-        "recaptures" not in study.tables
-        or options.second_sample != "carcasses"
-        or getattr(study.settings, "trap", None)
-    ):
+    if not has_needs(study, "chapman") or options.second_sample != "carcasses" or study.settings.trap:
         return None
     marked, examined, recaptured, removed = (
         _tally(study, table) for table in ("releases", "examined", "recaptures", "removals")
     )
-    said: list[str] = []
+    said: list[Finding] = []
     checks, jacks = None, None
     if options.by:
         changes = _changes(study)
@@ -257,4 +285,12 @@ def mark_samples(study: Study) -> MarkSamples | None:
         resurvey=pooled,
         jacks=jacks,
     )
-    return MarkSamples(chain, tuple(said))
+    return chain, tuple(said)
+
+# %% ../../../nbs/analysis/marks/samples.ipynb #1569f0ad
+def mark_samples(study: Study) -> MarkSamples | None:
+    """The study's counts by group, or `None` if it is not a mark-recapture study of carcasses."""
+    if (made := chain_of(study)) is None:
+        return None
+    chain, findings = made
+    return MarkSamples(chain, texts_of(findings))

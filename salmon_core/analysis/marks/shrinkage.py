@@ -70,12 +70,17 @@ class ShrinkageSection(Section):
     changes: Mapping[str, Mapping[str, Floats]]  # By group, then by factor.
 
 
+def shrinkage_factors(earlier: Mapping[str, Section]) -> set[str]:
+    """The factors that the study's shrinkage estimate allows for, if it has one."""
+    made = earlier.get("shrinkage")
+    return set(made.changes["total"]) if isinstance(made, ShrinkageSection) else set()
+
+
 def allowed_for(study: Study, earlier: Mapping[str, Section]) -> set[str]:
     """The factors that the study's shrinkage estimate allows for, if it is the one to quote."""
     made, asked = earlier.get("shrinkage"), study.settings.recommend
-    if isinstance(made, ShrinkageSection) and (asked == "shrinkage" if asked else made.choice):
-        return set(made.changes["total"])
-    return set()
+    quoted = asked == "shrinkage" if asked else made and made.choice
+    return shrinkage_factors(earlier) if quoted else set()
 
 # %% ../../../nbs/analysis/marks/shrinkage.ipynb #3c351f56
 def _named(factors: Iterable[str]) -> str:

@@ -123,21 +123,21 @@ class Counter:
 
     def __init__(self, study: Study, chain: Chain) -> None:
         self.study, self.chain, self.groups = study, chain, chain.names
-        self._rows = {}
+        self.rows = {}  # For each table, the group and the count of each row.
         for table in ("releases", "examined", "recaptures"):
             rows = study.tables[table]
             counts = rows["count"].to_numpy(dtype=np.float64)
             if table == "releases" and "removals" in study.tables:
                 gone = study.tables["removals"].groupby("release_row")["count"].sum()
                 counts = np.maximum(counts - gone.reindex(rows.index, fill_value=0).to_numpy(), 0)
-            self._rows[table] = (
+            self.rows[table] = (
                 pd.Index(self.groups).get_indexer(pd.Index(group_labels(study, table))),
                 counts,
             )
 
     def count(self, table: str, codes: Codes, size: int) -> dict[str, Floats]:
         """The fish of `table` under each of `size` codes, for every group and for `total`."""
-        groups, counts = self._rows[table]
+        groups, counts = self.rows[table]
         known = codes >= 0
         cells = (groups[known] + 1) * size + codes[known]
         sums = np.bincount(cells, counts[known], (len(self.groups) + 1) * size).astype(np.float64)

@@ -14,13 +14,15 @@ import pandas as pd
 
 from ... import charts
 from ..choice import clear_of
-from .bias_profile import BiasProfile, among, how_far, leanings
+from .bias_profile import BiasProfile, among, from_carcasses, how_far, leanings
 from .fits import GroupFit, fit_groups, summed
-from .shrinkage import allowed_for
+from .shrinkage import allowed_for, shrinkage_factors
 from ..section import Figure, Run, Section, Table, later
 from ...field.format.marks.samples import MarkRecapture
 from ...field.study import Study
-from ...methods.results import DoubtText, Estimate, fish
+from ...methods.catalogue import methods_of
+from ...methods.findings.finding import Finding, finding
+from ...methods.results import Estimate, fish
 from ...methods.stratified.pooling import pooling_table
 
 # %% ../../../nbs/analysis/marks/stratified.ipynb #eaae39d9
@@ -46,7 +48,8 @@ def _grounds(profile: BiasProfile, alpha: float) -> tuple[str, list[str]]:
     bare = []
     for group, tests in _p_values(profile).items():
         if name := next((name for name, p in tests.items() if p >= alpha), None):
-            held.setdefault(name, []).append(f"{group}, " * (group != "total") + _p(tests[name]))
+            p_value = _p(tests[name])
+            held.setdefault(name, []).append(p_value if group == "total" else f"{group}, {p_value}")
         else:
             bare.append(group)
     return ", or in ".join(f"{_CONDITIONS[name]} ({'; '.join(ps)})" for name, ps in held.items()), bare
@@ -90,28 +93,30 @@ def _verdict(
         excess = pooled["total"].estimate / stratified["total"].estimate - 1
         return _Verdict(
             True,
-            f"{why}, so pooling is unsafe and the stratified estimate is used. The pooled one "
+            f"{why}, so pooling is unsafe and the stratified estimate is preferred. The pooled one "
             f"({fish(pooled['total'].estimate)}) is {abs(excess):.0%} {'higher' if excess > 0 else 'lower'}.",
         )
     if options.rule == "overlap" and not obstacle:
-        reason = "The pooled and stratified intervals overlap, so the Fraser rule keeps the more precise, pooled estimate."
+        reason = "The pooled and stratified intervals overlap, so the Fraser rule prefers the more precise, pooled estimate."
         return _Verdict(False, reason, 'Quote the stratified interval too, or set rule = "consistency".')
     if rejected:
         obstacle = obstacle or "too few recaptures can be traced to adjust for it"
         return _Verdict(
-            False, f"{uneven}, but {obstacle}. The pooled estimate is used, and may be biased.", cure
+            False,
+            f"{uneven}, but {obstacle}. The strata stay pooled, and the pooled estimate may be biased.",
+            cure,
         )
     held, bare = _grounds(profile, options.alpha)
     if bare:
         because = f", because {obstacle}" if obstacle else " with so few recaptures"
         return _Verdict(
             False,
-            f"The pooled estimate is used, but the case for it could not be fully tested{among(bare)}{because}.",
+            f"The strata stay pooled, but the case for that could not be fully tested{among(bare)}{because}.",
             cure,
         )
     reason = (
         f"The strata are pooled because no difference was found in {held}. That does not show that sampling was "
-        "even, and the interval allows for no bias."
+        "even, and the pooled interval allows for no bias."
     )
     return _Verdict(False, reason)
 
@@ -119,22 +124,46 @@ def _verdict(
 _HOW = {"strata": "between strata", "period": "by period", "place": "by place"}
 
 
-def _warnings(verdict: _Verdict, profile: BiasProfile, allowed: set[str], alpha: float) -> Iterator[str]:
-    """`allowed` are the factors that the shrinkage estimate allows for."""
-    if verdict.stratify:
-        return
-    traced = allowed & set(_HOW) and profile.strata.tables["total"].traced
+def _allows_for(factor: str, shrunk: set[str], profile: BiasProfile) -> bool:
+    """Whether a shrinkage estimate with the factors `shrunk` allows for `factor`."""
+    if factor == "strata" and shrunk & set(_HOW) and profile.strata.tables["total"].traced:
+        return True  # Traced recaptures measure the strata through period and place.
+    return factor in shrunk
+
+
+def _exposed(
+    factor: str, groups: Sequence[str], shrunk: set[str], profile: BiasProfile, fits: Mapping[str, GroupFit]
+) -> tuple[str, ...]:
+    """The methods that do not allow for uneven sampling of `groups` by `factor`."""
+    safe = ["shrinkage"] if _allows_for(factor, shrunk, profile) else []
+    if factor == "strata" and all(group in fits and fits[group].stratified for group in groups):
+        safe += methods_of("stratified")
+    return from_carcasses(but=safe)
+
+
+def _unevenness(
+    study: Study,
+    earlier: Mapping[str, Section],
+    profile: BiasProfile,
+    fits: Mapping[str, GroupFit],
+    cure: str,
+) -> Iterator[Finding]:
+    """What is left in doubt when the strata stay pooled."""
+    allowed, shrunk = allowed_for(study, earlier), shrinkage_factors(earlier)
     warned: set[str] = set()
     for factor, how in _HOW.items():
         doubts = [doubt for doubt in profile.doubts if doubt.factor == factor]
-        if doubts and factor not in allowed and not (traced and factor == "strata"):
+        if doubts and not _allows_for(factor, allowed, profile):
             warned.update(groups := [doubt.group for doubt in doubts])
             other = f"Only a table of recaptures {how} of release and of recovery can measure the bias."
-            yield DoubtText(
+            message = (
                 f"Marking and recovery were both uneven {how}{among(groups)}. The interval does not allow for that, "
-                f"so it may be too narrow, and the estimate is {leanings(doubts)}. {how_far(doubts)}"
-                + (verdict.cure if factor == "strata" else other)
+                f"so it may be too narrow, and the pooled estimate is {leanings(doubts)}. {how_far(doubts)}"
+                f"{cure if factor == 'strata' else other}"
             )
+            about = _exposed(factor, groups, shrunk, profile, fits)
+            yield finding("doubt", message.strip(), code="uneven_sampling", about=about, subject=factor)
+    alpha = study.settings.mark_recapture.alpha
     half = [
         group
         for group, tests in _p_values(profile).items()
@@ -142,11 +171,13 @@ def _warnings(verdict: _Verdict, profile: BiasProfile, allowed: set[str], alpha:
         and any(p < alpha for p in tests.values())
         and any(map(math.isnan, tests.values()))
     ]
-    if half and not traced:
-        yield (
+    if half and not (allowed & set(_HOW) and profile.strata.tables["total"].traced):
+        message = (
             f"One sample was uneven between strata{among(half)}, and the other could not be tested. If it was uneven "
-            f"too, the pooled estimate is biased and its interval too narrow. {verdict.cure}"
-        ).strip()
+            f"too, the pooled estimate is biased and its interval too narrow. {cure}"
+        )
+        about = _exposed("strata", half, shrunk, profile, fits)
+        yield finding("caution", message.strip(), code="half_tested", about=about)
 
 # %% ../../../nbs/analysis/marks/stratified.ipynb #c33994a7
 _USELESS_SE = 0.5  # No chance can be more uncertain than this.
@@ -276,6 +307,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         tests=tuple(fit.darroch.goodness_of_fit for fit in fits.values()),
         tables=tuple(tables),
         figures=figures,
-        warnings=tuple(_warnings(verdict, profile, allowed, options.alpha)),
+        findings=() if verdict.stratify else tuple(_unevenness(study, earlier, profile, fits, verdict.cure)),
         methods=_methods(options, fits),
     )

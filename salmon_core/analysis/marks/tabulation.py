@@ -13,12 +13,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..bearing import in_table
 from .samples import mark_samples
 from .splits import Counter, SampleName, Split, split_by
+from ..views import texts_of
 from ...field.format.marks.samples import EqualStrata, Strata
 from ...field.format.marks.strata import MOST_STRATA
-from ...field.problems import Problem
 from ...field.study import Study
+from ...methods.findings.finding import Finding, finding
 from ...methods.inputs import Floats, InputError
 from ...methods.results import fish
 
@@ -40,7 +42,7 @@ class GroupTable:
     def to_frame(self) -> pd.DataFrame:
         """The table with its margins, as the reports print it."""
         below = {"release unknown": self.lost_tags} if self.lost_tags.any() else {}
-        inside = self.recaptured * (np.nan if below and not self.traced else 1)
+        inside = self.recaptured * np.nan if below and not self.traced else self.recaptured
         frame = pd.concat([inside, pd.DataFrame(below | {"examined": self.examined}).T])
         margin = np.append(self.released.to_numpy(), [np.nan] * (len(below) + 1))
         frame.insert(0, "released", margin, allow_duplicates=True)
@@ -59,7 +61,11 @@ class Stratification:
 
     tables: Mapping[str, GroupTable]
     source: str
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()  # The text of each finding.
+    findings: tuple[Finding, ...] = ()
+
+
+_BY_STRATUM = ("shrinkage", "darroch", "schaefer")
 
 # %% ../../../nbs/analysis/marks/tabulation.ipynb #8d98975e
 def _table(
@@ -115,14 +121,12 @@ def _split(counter: Counter, sample: SampleName, how: Strata) -> tuple[Split, Fl
     return split, counter.count(sample, split.fish, len(split.levels))["total"]
 
 
-def _rows(study: Study, which: NDArray[np.bool_], message: str) -> list[str]:
-    """A warning that names some rows of the recaptures, if there are any."""
-    rows = tuple(study.tables["recaptures"].index[which].tolist())
-    return (
-        [str(Problem("warning", study.files.get("recaptures", "recaptures"), message, rows=rows))]
-        if rows
-        else []
-    )
+def _about_recaptures(study: Study, which: NDArray[np.bool_], code: str, message: str) -> list[Finding]:
+    """A caution that names some rows of the recaptures, if there are any."""
+    if not which.any():
+        return []
+    caution = finding("caution", message, code=code, about=_BY_STRATUM)
+    return [in_table(study, "recaptures", caution, study.tables["recaptures"].index[which].tolist())]
 
 
 def _from_fish(counter: Counter) -> Stratification:
@@ -133,14 +137,16 @@ def _from_fish(counter: Counter) -> Stratification:
     )
     found, s, t = study.tables["recaptures"], len(marks), len(seen)
     traced, placed = np.append(marks, 0)[rows.recaptures] > 0, np.append(seen, 0)[columns.recaptures] > 0
-    warnings = _rows(
+    findings = _about_recaptures(
         study,
         ~traced & found["released"].notna().to_numpy(),
+        "release_unmatched",
         "`released` matches no release stratum, so the release is taken as unknown. Correct it, or set "
         "`release_strata` to the column of the releases that holds these names.",
-    ) + _rows(
+    ) + _about_recaptures(
         study,
         ~placed,
+        "recapture_unplaced",
         f"This recapture is in no recovery stratum ({_in_words(recovery)}) with fish examined. It counts in "
         "the total, and is spread over all strata. Fill in or correct its stratum.",
     )
@@ -154,7 +160,7 @@ def _from_fish(counter: Counter) -> Stratification:
         for group in cells
     }
     source = f"Releases were stratified by {_in_words(release)} and recoveries by {_in_words(recovery)}."
-    return Stratification(tables, source, tuple(warnings))
+    return Stratification(tables, source, texts_of(findings), tuple(findings))
 
 # %% ../../../nbs/analysis/marks/tabulation.ipynb #d0c4284f
 _TOTALS_AGREE = 0.05
@@ -182,9 +188,15 @@ def _as_given(counter: Counter) -> Stratification:
             chosen = mine & (kind == word)
             np.add.at(sums, tuple(place[chosen] for place in places), counts[chosen])
         tables[group] = _table(pd.Index(rows), pd.Index(columns), marks, cells, seen)
-    warnings = [
-        f"{file} has {fish(here)} {word} for {sample.name}, but the study has {fish(there)}. The stratified "
-        "counts are scaled to the study's. Check for strata left out."
+    findings = [
+        finding(
+            "caution",
+            f"{file} has {fish(here)} {word} for {sample.name}, but the study has {fish(there)}. The stratified "
+            "counts are scaled to the study's. Check for strata left out.",
+            code="strata_totals_differ",
+            about=_BY_STRATUM,
+            subject=f"{word} {sample.name}",
+        )
         for sample in counter.chain.samples
         for table in [tables[sample.name]]
         for word, here, there in (
@@ -194,7 +206,7 @@ def _as_given(counter: Counter) -> Stratification:
         )
         if abs(here - there) > _TOTALS_AGREE * there + (sample.removed if word == "released" else 0)
     ]
-    return Stratification(tables, f"The strata are those of {file}.", tuple(warnings))
+    return Stratification(tables, f"The strata are those of {file}.", texts_of(findings), tuple(findings))
 
 
 def stratification(counter: Counter) -> Stratification:

@@ -93,23 +93,23 @@ def _given(counter: Counter, by_sex: bool) -> _Model:
         _known(pd.factorize(rows[name])[0]) for name in ("release_stratum", "recovery_stratum")
     )
     sexes, counts = _sexes(rows["sex"]), rows["count"].to_numpy(np.float64)
-    factors = [
-        Factor("strata", release[marks], release[found], recovery[found], recovery[examined]),
-        Factor("sex", sexes[marks], sexes[found], sexes[found], sexes[examined]),
-    ]
+    factors = [Factor("strata", release[marks], release[found], recovery[found], recovery[examined])]
+    if not by_sex:
+        factors.append(Factor("sex", sexes[marks], sexes[found], sexes[found], sexes[examined]))
     groups = (
         pd.Index(counter.groups).get_indexer(pd.Index(rows["sex"]))
         if by_sex
         else np.zeros(len(rows), np.intp)
     )
-    return factors[: 2 - by_sex], [FactorRows(counts[kind], groups[kind]) for kind in kinds]
+    return factors, [FactorRows(counts[kind], groups[kind]) for kind in kinds]
 
 
 def trait_models(counter: Counter) -> list[_Model]:
     """The factors of a study, with the tables whose rows they describe."""
     study = counter.study
     by_sex = "sex" in study.settings.mark_recapture.by
-    tables = [FactorRows(*counter._rows[name][::-1]) for name in ("releases", "recaptures", "examined")]
+    rows = (counter.rows[name] for name in ("releases", "recaptures", "examined"))
+    tables = [FactorRows(counts, groups) for groups, counts in rows]
     traits = [_length(study)] if by_sex else [_sex(study), _length(study)]
     if "strata" not in study.tables or study.tables["recaptures"]["release_row"].notna().any():
         return [([*_when_and_where(counter), *traits], tables)]

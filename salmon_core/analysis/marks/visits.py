@@ -11,8 +11,11 @@ from collections.abc import Mapping
 import pandas as pd
 from scipy import special
 
+from ..needs import has_needs
 from ..section import Run, Section, Table
 from ...field.study import Study
+from ...methods.catalogue import methods_of
+from ...methods.findings.finding import finding
 from ...methods.inputs import InputError
 from ...methods.marks.schnabel import schnabel, schumacher_eschmeyer
 from ...methods.results import fish
@@ -45,7 +48,7 @@ def _scatter(visits: pd.DataFrame) -> float:
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The closed-population estimates, if the study has visits."""
-    if "visits" not in study.tables:
+    if not has_needs(study, "schnabel"):
         return None
     visits = _in_order(study.tables["visits"])
     counts = [visits[name].to_numpy() for name in ("examined", "recaptured", "returned")]
@@ -61,7 +64,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             choice = line
             reason = (
                 "The marked share of the catches scatters more than chance allows, so the estimate whose "
-                f"interval is taken from that scatter is used. Schnabel's is {fish(estimates[0].estimate)}."
+                f"interval is taken from that scatter is preferred. Schnabel's is {fish(estimates[0].estimate)}."
             )
     return Section(
         key="schnabel",
@@ -70,6 +73,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         choice=choice,
         reason=reason,
         tables=(Table("visits", "Visits", visits, terminal=True),),
-        warnings=(_CLOSED,),
+        findings=(finding("caution", _CLOSED, code="closed_population", about=methods_of("schnabel")),),
         methods=f"Fish were marked and recaptured on {len(visits)} visits, and the population was taken as closed.",
     )

@@ -15,6 +15,8 @@ from ..choice import choose
 from ..section import Run, Section, Table
 from ...field.format.biology.accounting import WhatIf
 from ...field.study import Study
+from ...methods.catalogue import first_method
+from ...methods.findings.finding import finding
 from ...methods.marks.unmeasured import stock_bias, tag_loss_excess
 from ...methods.results import Estimate
 from ...methods.words import joined
@@ -45,13 +47,21 @@ def _what_if_table(estimate: Estimate, options: WhatIf) -> Table:
     return Table("what_if", "Biases that were not measured", frame, {"bias": "+.1%"}, note, terminal=True)
 
 # %% ../../../nbs/analysis/marks/what_if.ipynb #8624041e
-_FROM_MARKS = ("covariates", "double_tag", "shrinkage", "stratified", "mark_recapture")
+def _from_marks(section: Section) -> bool:
+    return first_method(section.key).evidence == "two samples"
 
 
 def _start(study: Study, earlier: Mapping[str, Section]) -> Estimate | None:
-    if (best := choose(study, earlier)) and best.section.key in _FROM_MARKS:
+    if (best := choose(study, earlier)) and _from_marks(best.section):
         return best.estimate
-    return next((part.choice for key in _FROM_MARKS if (part := earlier.get(key)) and part.choice), None)
+
+    def preference(section: Section) -> tuple[bool, int]:
+        """A model that the study asked for comes before the forms of the Petersen estimate."""
+        method = first_method(section.key)
+        return method.paired, method.rank or 0
+
+    offers = [section for section in earlier.values() if _from_marks(section) and section.choice]
+    return min(offers, key=preference).choice if offers else None
 
 
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
@@ -60,6 +70,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     if not (options.tag_loss or options.stocks):
         return None
     if (start := _start(study, earlier)) is None or not math.isfinite(start.estimate):
-        warning = "[what_if] in study.toml was not used: it needs a mark-recapture estimate."
-        return Section(key="what_if", title="What if?", warnings=(warning,))
+        message = "[what_if] in study.toml was not used: it needs a mark-recapture estimate."
+        return Section(
+            key="what_if", title="What if?", findings=(finding("caution", message, code="what_if_unused"),)
+        )
     return Section(key="what_if", title="What if?", tables=(_what_if_table(start, options),))

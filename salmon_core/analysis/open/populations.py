@@ -20,6 +20,7 @@ from salmon_core.analysis.fitted import (
     mostly_recorded,
     stacked_groups,
 )
+from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, in_words, later
 from ...field.format.open.encounters import JollySeberOptions, SeriesOptions, season_of
 from ...field.format.open.season import OpenSeason
@@ -50,7 +51,8 @@ def _by_group(
             results[group] = replace(fit(season._replace(fish=rows), group), group=group)
         except InputError as error:
             file = study.files.get("encounters") or study.files.get("histories", "histories")
-            raise InputError(f"{file}{f', {group}' * bool(options.by)}: {error}") from None
+            where = f"{file}, {group}" if options.by else file
+            raise InputError(f"{where}: {error}") from None
     return results, season
 
 
@@ -94,13 +96,15 @@ def _usual_models(rows: pd.DataFrame) -> list[str]:
         for name in traits
         if traits[name].nunique() > 1 and mostly_recorded(traits[name], tagged["count"])
     ]
-    return ["1", *terms, *["sex+length"] * (len(terms) == 2)]
+    return ["1", *terms, "sex+length"] if len(terms) == 2 else ["1", *terms]
 
 
 def carcass_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The Cormack-Jolly-Seber estimate, if study.toml has [carcass_survey]."""
-    if not (options := study.settings.carcass_survey):
+    if not has_needs(study, "carcass_cjs"):
         return None
+    options = study.settings.carcass_survey
+    assert options
 
     def fit(season: OpenSeason, group: str) -> CarcassCjs:
         rows, usual = season.fish, _usual_models(season.fish)
@@ -125,17 +129,20 @@ def carcass_section(study: Study, run: Run, earlier: Mapping[str, Section]) -> S
         reason += (
             " The published sum drops the ends of the season, which were not small, so they are included."
         )
+    methods = (
+        "Escapement was estimated from tagged carcasses by the Cormack-Jolly-Seber superpopulation model "
+        f"(Bergman, Nielson and Low 2012). {averaging_sentence(next(iter(results.values())))} A carcass with no sex or "
+        f"length was given the mean of those tagged. Limits are percentiles of {run.replicates:,} bootstrap refits, "
+        "which redrew the carcasses and their number and added up the whole season."
+    )
+    if options.ageing:
+        methods += " The lower limit also allows for carcasses that vanish sooner as they age."
     return replace(
         _section("carcass_survey", "Carcass survey", results, season),
         estimates=tuple(estimates),
         choice=estimates[-1],
         reason=reason,
-        methods="Escapement was estimated from tagged carcasses by the Cormack-Jolly-Seber superpopulation model "
-        f"(Bergman, Nielson and Low 2012). {averaging_sentence(next(iter(results.values())))} A carcass with no sex or "
-        f"length was given the mean of those tagged. Limits are percentiles of {run.replicates:,} bootstrap refits, "
-        "which redrew the carcasses and their number and added up the whole season."
-        + " The lower limit also allows for carcasses that vanish sooner as they age."
-        * options.ageing,
+        methods=methods,
     )
 
 # %% ../../../nbs/analysis/open/populations.ipynb #424c5034
@@ -143,7 +150,7 @@ def jolly_seber_section(study: Study, run: Run, earlier: Mapping[str, Section]) 
     """The POPAN estimate, if study.toml has [jolly_seber] or the carcass model does not fit."""
     carcasses = earlier["carcass_survey"].choice if "carcass_survey" in earlier else None
     misfit = carcasses and {CAPTURE_VARIES, UNEQUAL_FATES}.intersection(carcasses.flags)
-    if not (study.settings.jolly_seber or misfit):
+    if not (has_needs(study, "jolly_seber") or misfit):
         return None
     options = study.settings.jolly_seber or JollySeberOptions()
 
@@ -163,25 +170,29 @@ def jolly_seber_section(study: Study, run: Run, earlier: Mapping[str, Section]) 
     section, estimates = _section("jolly_seber", "Jolly-Seber", results, season), _with_total(results)
     by_hand = _per_survey({group: result.closed_form for group, result in results.items()}, season)
     note = "These need no fitting, so a survival can pass 100% and newcomers can be negative."
-    better = any(
-        "capture time" in result.model or result.model.endswith("age") for result in results.values()
-    )
+    better = any(result.capture == "time" or result.survival == "age" for result in results.values())
     net = sum(result.net.estimate for result in results.values())
+    reason = (
+        f"The tags measure capture and survival. About {fish(net)} fish were there at one survey or more, "
+        "and the rest came and went between surveys."
+    )
+    if misfit and better:
+        reason = f"The carcass model does not fit these histories, and this one relaxes it. {reason}"
+    methods = (
+        "Escapement was estimated by the POPAN form of the Jolly-Seber model (Schwarz and Arnason 1996), with "
+        "the fish that came and died between surveys added (Schwarz, Bailey, Irvine and Dalziel 1993). "
+        f"{averaging_sentence(next(iter(results.values())))} Limits are lognormal in the number of fish never seen."
+    )
+    if "age" in options.survival:
+        methods += " In a model with `age`, each fish's stay had a gamma distribution."
     return replace(
         section,
         estimates=tuple(estimates),
         choice=estimates[-1] if study.settings.jolly_seber or better else None,
-        reason="The carcass model does not fit these histories, and this one relaxes it. "
-        * bool(misfit)
-        + f"The tags measure capture and survival. About {fish(net)} fish were there at one survey or more, "
-        "and the rest came and went between surveys.",
+        reason=reason,
         tables=(
             *section.tables,
             Table("jolly_seber_closed_form", "Closed-form estimates", by_hand, {"survival": ".0%"}, note),
         ),
-        methods="Escapement was estimated by the POPAN form of the Jolly-Seber model (Schwarz and Arnason 1996), with "
-        "the fish that came and died between surveys added (Schwarz, Bailey, Irvine and Dalziel 1993). "
-        f"{averaging_sentence(next(iter(results.values())))} Limits are lognormal in the number of fish never seen."
-        + " In a model with `age`, each fish's stay had a gamma distribution."
-        * ("age" in options.survival),
+        methods=methods,
     )

@@ -15,14 +15,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..bearing import in_table
 from ...field.format.open.traps import TrapOptions, period_numbers
 from ...field.study import Study
+from ...methods.catalogue import methods_of
+from ...methods.findings.answers import Answer, offer
+from ...methods.findings.finding import Finding, finding
 from ...methods.inputs import Floats, InputError
 from ...methods.open.trap_counts import MOST_STRATA, TrapCounts, as_trap_counts, doubtful_zeros
 from ...methods.results import fish
 from ...methods.words import counted, joined, quoted
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #9c9456de
+_PLAIN_NUMBER = re.compile(r"[1-9][0-9]{0,8}")
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class TrapSeason:
     table: pd.DataFrame  # By period: marked, released (those used), unmarked, fished.
@@ -31,8 +38,7 @@ class TrapSeason:
     edges: Floats
     dated: bool
     year: int = 0  # The periods in a year, if their numbers start again at New Year.
-    warnings: list[str] = field(default_factory=list)
-    questions: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def positions(self, key: str, periods: Iterable[int | date | str]) -> list[int]:
         """Where the periods that a setting names lie, counted from 0."""
@@ -48,6 +54,12 @@ class TrapSeason:
                     f"run from {labels[0]} to {labels[-1]}; write a number or a date without quotation marks."
                 )
         return found
+
+    def as_settings(self, labels: Iterable[str]) -> list[int | date | str]:
+        """Some periods, as study.toml names them."""
+        if self.dated:
+            return [date.fromisoformat(label) for label in labels]
+        return [int(label) if _PLAIN_NUMBER.fullmatch(label) else label for label in labels]
 
     def counts(self, options: TrapOptions, lagged: bool) -> TrapCounts:
         """The counts, less what `options` sets aside. Unless `lagged`, late marks count as prompt."""
@@ -80,19 +92,33 @@ def period_dates(days: Any) -> list[str]:
 def _some(labels: list[str]) -> str:
     return joined(labels if len(labels) <= 6 else [*labels[:5], f"{len(labels) - 5} more"])
 
+# %% ../../../nbs/analysis/open/trap_season.ipynb #4494db2f
+def not_accepted(study: Study, table: str, name: str, periods: Iterable[str]) -> list[str]:
+    """The periods for which the question `name` is still open."""
+    accepted = study.origin.log.account.listed(table, "accept") if study.origin else []
+    return [period for period in periods if f"{name}: {period}" not in accepted]
 
-def in_toml(periods: Iterable[object]) -> str:
-    """A list of periods as study.toml has it."""
-    plain = re.compile(r"[1-9]\d*|\d{4}-\d\d-\d\d")
-    return f"[{', '.join(one if plain.fullmatch(one) else quoted(one) for one in map(str, periods))}]"
+
+def accepting(label: str, table: str, name: str, periods: Iterable[str]) -> Answer:
+    """The choice that confirms what was assumed of `periods`."""
+    return offer("accept", label, table, "accept", [f"{name}: {period}" for period in periods])
 
 
-def _zero_question(file: str, zeros: list[str], key: str, listed: Iterable[object]) -> str:
-    periods = in_toml([*listed, *zeros])
-    return (
-        f"{file}: The catch is 0 for {_some(zeros)}, between good catches, and was taken as a real catch. If the "
-        f"trap was not fishing, set {key} = {periods} in [trap]. If it was, set true_zeros = true."
+def _zero_question(study: Study, table: str, zeros: list[str], key: str, periods: list[Any]) -> Finding:
+    """`key` is the setting that sets a catch aside, and `periods` what it would then list."""
+    question = finding(
+        "question",
+        f"The catch is 0 for {_some(zeros)}, between good catches, and was taken as a real catch.",
+        offer("not-fishing", "If the trap was not fishing", "trap", key, periods),
+        accepting("If it was", table, "zero catch", zeros),
+        code="trap_zero_catch",
+        about=methods_of("trap"),
     )
+    return in_table(study, table, question)
+
+
+def _caution(study: Study, table: str, code: str, message: str) -> Finding:
+    return in_table(study, table, finding("caution", message, code=code, about=methods_of("trap")))
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #bb7362e5
 def _year_crossed(numbers: Any) -> int:
@@ -110,15 +136,14 @@ def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
     rows, file = study.tables["trap_periods"], study.files["trap_periods"]
     names = rows["period"].astype(str)
     dated, numbered = (bool(names.str.fullmatch(form).all()) for form in (r"\d{4}-\d\d-\d\d", r"\d{1,9}"))
-    times = (
-        _day(names.tolist())
-        if dated
-        else names.astype(int).to_numpy()
-        if numbered
-        else np.arange(1, len(rows) + 1)
-    )
+    if dated:
+        times = _day(names.tolist())
+    elif numbered:
+        times = names.astype(int).to_numpy()
+    else:
+        times = np.arange(1, len(rows) + 1)
     year = _year_crossed(times) if numbered else 0
-    times = times + year * (times < times[0])
+    times = np.where(times < times[0], times + year, times)
     gaps = np.diff(np.sort(times))
     step = int(gaps.min()) if dated and len(gaps) else 1
     if (gaps % step).any() or np.ptp(times) >= MOST_STRATA * step or not gaps.all():
@@ -126,13 +151,12 @@ def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
             f"{file}: The periods are not evenly spaced within one season. Correct them, or number them 1, 2, 3, ..."
         )
     starts = np.arange(times.min(), times.max() + 1, step)
-    labels = (
-        period_dates(starts)
-        if dated
-        else list(map(str, in_year(starts, year)))
-        if numbered
-        else names.tolist()
-    )
+    if dated:
+        labels = period_dates(starts)
+    elif numbered:
+        labels = list(map(str, in_year(starts, year)))
+    else:
+        labels = names.tolist()
     rows = rows.assign(**{name: period_numbers(rows[name]) for name in (*options.later, *options.covariates)})
     rows = rows.set_index(times).reindex(starts).set_axis(labels)
     lags = rows[["recaptured", *options.later]].astype(float)
@@ -147,18 +171,36 @@ def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
         year=year,
     )
     if skipped := [label for label, start in zip(labels, starts, strict=True) if start not in times]:
-        season.warnings.append(
-            f"{file}: There is no row for {_some(skipped)}; the trap is taken as not fishing then."
-        )
+        message = f"There is no row for {_some(skipped)}; the trap is taken as not fishing then."
+        season.findings.append(_caution(study, "trap_periods", "trap_period_unlisted", message))
     zeros = doubtful_zeros(season.table["unmarked"].mask(season.table["fished"] == 0).to_numpy())
     zeros[season.positions("ignore_catch", options.ignore_catch)] = False
-    if zeros.any() and not options.true_zeros:
-        shown = np.array(labels)[zeros].tolist()
-        season.questions.append(_zero_question(file, shown, "ignore_catch", options.ignore_catch))
+    shown = not_accepted(study, "trap_periods", "zero catch", np.array(labels)[zeros].tolist())
+    if shown and not options.true_zeros:
+        ignored = [*options.ignore_catch, *season.as_settings(shown)]
+        season.findings.append(_zero_question(study, "trap_periods", shown, "ignore_catch", ignored))
     return season
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #4436146e
-def _daily_catch(study: Study, options: TrapOptions, questions: list[str]) -> "pd.Series[float]":
+def _unlisted_question(study: Study, days: list[str]) -> Finding:
+    question = finding(
+        "question",
+        f"There is no row for {_some(days)}, so the trap is taken as not fishing then, and the run is filled in.",
+        accepting("If so", "examined", "not fishing", days),
+        offer(
+            "zero",
+            "If it fished and caught nothing, or a row holds the catch of several days",
+            "trap",
+            "unlisted_days",
+            "zero",
+        ),
+        code="trap_day_unlisted",
+        about=methods_of("trap"),
+    )
+    return in_table(study, "examined", question)
+
+
+def _daily_catch(study: Study, options: TrapOptions, questions: list[Finding]) -> "pd.Series[float]":
     """Unmarked fish on each day from the first to the last listed; NaN when the trap did not fish."""
     file, (caught, found) = (
         study.files["examined"],
@@ -173,17 +215,15 @@ def _daily_catch(study: Study, options: TrapOptions, questions: list[str]) -> "p
         )
     catch = listed.reindex(days, fill_value=0 if options.unlisted_days == "zero" else np.nan).astype(float)
     stopped = catch.index.isin(_day(options.not_fishing))
-    if (skipped := catch.index[catch.isna() & ~stopped]).size and options.unlisted_days is None:
-        questions.append(
-            f"{file}: There is no row for {_some(period_dates(skipped))}, so the trap is taken as not fishing then, and the "
-            'run is filled in. If so, set unlisted_days = "missing" in [trap]. If it fished and caught nothing, or '
-            'a row holds the catch of several days, set unlisted_days = "zero".'
-        )
+    skipped = not_accepted(study, "examined", "not fishing", period_dates(days[catch.isna() & ~stopped]))
+    if skipped and options.unlisted_days is None:
+        questions.append(_unlisted_question(study, skipped))
     catch = catch.mask(stopped)
-    if (
-        zeros := doubtful_zeros(np.asarray(catch, dtype=np.float64)) & np.isin(days, listed.index)
-    ).any() and not options.true_zeros:
-        questions.append(_zero_question(file, period_dates(days[zeros]), "not_fishing", options.not_fishing))
+    zeros = doubtful_zeros(np.asarray(catch, dtype=np.float64)) & np.isin(days, listed.index)
+    shown = not_accepted(study, "examined", "zero catch", period_dates(days[zeros]))
+    if shown and not options.true_zeros:
+        idle = [*options.not_fishing, *map(date.fromisoformat, shown)]
+        questions.append(_zero_question(study, "examined", shown, "not_fishing", idle))
     return catch
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #de101117
@@ -220,23 +260,25 @@ def _is_lagged(study: Study, options: TrapOptions, trips: pd.DataFrame, starts: 
     return options.travel != "none"
 
 
-def _trial_warnings(
+def _trial_cautions(
     study: Study, dropped: "pd.Series[float]", trips: pd.DataFrame, late: bool
-) -> Iterator[str]:
+) -> Iterator[Finding]:
     if len(dropped):
-        yield (
-            f"{study.files['releases']}: The {fish(dropped.sum())} marks of {_some(period_dates(dropped.index))} were due "
-            "while the trap was not fishing, and are not used to measure its efficiency."
+        message = (
+            f"The {fish(dropped.sum())} marks of {_some(period_dates(dropped.index))} were due while the trap was "
+            "not fishing, and are not used to measure its efficiency."
         )
+        yield _caution(study, "releases", "trap_trial_dropped", message)
     if late and (unknown := int(trips["count"][~trips["known"]].sum())):
-        yield (
-            f"{study.files['recaptures']}: For {counted(unknown, 'recapture')} the release is not known, and was taken "
-            "as the last that could have arrived. If marks take over a period to arrive, add a `released` column."
+        message = (
+            f"For {counted(unknown, 'recapture')} the release is not known, and was taken as the last that could "
+            "have arrived. If marks take over a period to arrive, add a `released` column."
         )
+        yield _caution(study, "recaptures", "trap_release_guessed", message)
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #b84c853a
 def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
-    questions: list[str] = []
+    questions: list[Finding] = []
     catch, trips = _daily_catch(study, options, questions), _journeys(study)
     releases, examined = study.tables["releases"], study.tables["examined"]
     marks = releases["count"].groupby(_day(releases["date"])).sum().loc[lambda count: count > 0]
@@ -255,7 +297,7 @@ def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
     ]
     trips = trips[trips["released"].isin(used.index)]
     origin = _period(starts, trips["released"] + shift)
-    lag = (_period(starts, trips["caught"]) - origin) * lagged
+    lag = _period(starts, trips["caught"]) - origin if lagged else np.zeros_like(origin)
     recaptured = np.zeros((len(starts), lag.max(initial=0) + 1))
     np.add.at(recaptured, (origin, lag), trips["count"].to_numpy())
 
@@ -265,18 +307,16 @@ def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
     for name, counts in {"marked": marks, "released": used}.items():
         table[name] = np.bincount(_period(starts, counts.index + shift), counts, len(starts))
     daily = examined[list(options.covariates)].apply(period_numbers).groupby(_day(examined["date"])).mean()
+    cautions = _trial_cautions(study, marks.drop(used.index), trips, lagged or options.marks == "upstream")
     return TrapSeason(
         table=table.set_axis(period_dates(starts)),
         recaptured=recaptured,
         covariates=daily.groupby(_period(starts, daily.index)).mean().reindex(table.index),
         edges=np.append(starts, end).astype(np.float64),
         dated=True,
-        warnings=list(
-            _trial_warnings(study, marks.drop(used.index), trips, lagged or options.marks == "upstream")
-        ),
-        questions=questions,
+        findings=[*questions, *cautions],
     )
 
 
 def read_trap_season(study: Study, options: TrapOptions) -> TrapSeason:
-    return (_by_period if "trap_periods" in study.tables else _by_date)(study, options)
+    return _by_period(study, options) if "trap_periods" in study.tables else _by_date(study, options)

@@ -14,10 +14,22 @@ import numpy as np
 import pandas as pd
 
 from ... import charts
-from .trap_season import TrapSeason, in_toml, in_year, period_dates, read_trap_season
+from ..bearing import in_table
+from ..needs import has_needs
+from salmon_core.analysis.open.trap_season import (
+    TrapSeason,
+    accepting,
+    in_year,
+    not_accepted,
+    period_dates,
+    read_trap_season,
+)
 from ..section import Figure, Run, Section, Table, in_words, later
 from ...field.format.open.traps import TrapOptions
 from ...field.study import Study
+from ...methods.catalogue import methods_of
+from ...methods.findings.answers import offer
+from ...methods.findings.finding import Finding, finding
 from salmon_core.methods.open.carlson import (
     LEAST_SPREAD,
     CarlsonEstimate,
@@ -26,11 +38,14 @@ from salmon_core.methods.open.carlson import (
 )
 from ...methods.open.smoothed import SmoothedEstimate, smoothed_from_counts, why_too_few
 from ...methods.open.trap_counts import FEW_TRAP_RECAPTURES, RUN_UNMEASURED, TrapCounts, marks_added
-from ...methods.results import DoubtText, Estimate, fish
+from ...methods.results import Estimate, fish
 from ...methods.words import joined
 
 # %% ../../../nbs/analysis/open/traps.ipynb #a6263914
 _RATES = dict.fromkeys(("efficiency", "efficiency lower", "efficiency upper"), ".1%") | {"fished": ".0%"}
+
+
+_TRAVEL_TIMES = {"nonparametric": "nonparametric travel times", "lognormal": "log-normal travel times"}
 
 
 def _by_period(estimate: SmoothedEstimate | CarlsonEstimate) -> pd.DataFrame:
@@ -74,7 +89,7 @@ def _methods(counts: TrapCounts, options: TrapOptions, travel: str | None, best:
     text += " ".join([*marks_added(counts, options.marks)[1], ""])
     if not isinstance(best, SmoothedEstimate):
         return f"{text}The catch was expanded by the efficiency trials (Carlson et al. 1998)."
-    extras = [f"{travel} travel times".replace("logn", "log-n")] * bool(travel)
+    extras = [_TRAVEL_TIMES[travel]] if travel else []
     extras += [f"jumps after {joined(map(str, options.jump_after))}"] if options.jump_after else []
     extras += [f"efficiency depending on {joined(options.covariates)}"] if options.covariates else []
     return (
@@ -111,8 +126,14 @@ def _smoothed_section(season: TrapSeason, options: TrapOptions, travel: str | No
                 "The trap's efficiency", later(lambda: charts.trap_efficiency_chart, best), "trap_efficiency"
             ),
         ),
-        warnings=tuple(
-            f"`{name}` is missing in {counts.named(blank.to_numpy())}, and was taken from the periods beside."
+        findings=tuple(
+            finding(
+                "caution",
+                f"`{name}` is missing in {counts.named(blank.to_numpy())}, and was taken from the periods beside.",
+                code="trap_covariate_filled",
+                about=[best.method],
+                subject=str(name),
+            )
             for name, blank in given.isna().items()
             if blank.any()
         ),
@@ -139,44 +160,67 @@ def _with_plain(part: Section, counts: TrapCounts, options: TrapOptions, run: Ru
     return replace(part, estimates=(*part.estimates, plain), tests=(test,), tables=(*part.tables, table))
 
 # %% ../../../nbs/analysis/open/traps.ipynb #b2c03c9e
-def _odd_trials(counts: TrapCounts, options: TrapOptions) -> list[str]:
+_FEWEST_TRIALS = 3
+_SD_PER_MEDIAN_DEVIATION = 1.48
+_FAR_BELOW = 4  # Standard deviations.
+
+
+def _low_trials(counts: TrapCounts) -> list[str]:
+    """The periods whose trials came back far below the others."""
     tried = counts.released > 0
-    if options.true_trials or tried.sum() < 3:
+    if tried.sum() < _FEWEST_TRIALS:
         return []
     rates = np.log((counts.recaptured.sum(axis=1) + 0.5) / (counts.released + 1))
     usual = np.median(rates[tried])
-    spread = max((1.48 * np.median(np.abs(rates[tried] - usual))) ** 2, LEAST_SPREAD)
+    spread = max((_SD_PER_MEDIAN_DEVIATION * np.median(np.abs(rates[tried] - usual))) ** 2, LEAST_SPREAD)
     expected = np.exp(usual) * counts.released
-    odd = (expected >= FEW_TRAP_RECAPTURES) & (
-        usual - rates > 4 * np.sqrt(spread + 1 / np.maximum(expected, 1))
+    far = usual - rates > _FAR_BELOW * np.sqrt(spread + 1 / np.maximum(expected, 1))
+    return [str(label) for label in np.array(counts.labels)[far & (expected >= FEW_TRAP_RECAPTURES)]]
+
+
+def _trial_questions(
+    study: Study, season: TrapSeason, counts: TrapCounts, options: TrapOptions
+) -> list[Finding]:
+    table = "trap_periods" if "trap_periods" in study.tables else "releases"
+    low = not_accepted(study, table, "low trial", _low_trials(counts))
+    if options.true_trials or not low:
+        return []
+    periods = counts.named(np.isin(counts.labels, low))
+    ignored = [*options.ignore_trials, *season.as_settings(low)]
+    question = finding(
+        "question",
+        f"Far fewer marks came back in {periods} than in the others, which raises the estimate.",
+        offer("failed", "If the trial failed", "trap", "ignore_trials", ignored),
+        accepting("If it was sound", table, "low trial", low),
+        code="trap_trial_low",
+        about=methods_of("trap"),
     )
-    periods = in_toml([*options.ignore_trials, *np.array(counts.labels)[odd]])
-    return [
-        f"Far fewer marks came back in {counts.named(odd)} than in the others, which raises the estimate. If the "
-        f"trial failed, set ignore_trials = {periods} in [trap]. If it was sound, set true_trials = true."
-    ] * int(odd.any())
+    return [in_table(study, table, question)]
 
 # %% ../../../nbs/analysis/open/traps.ipynb #feffc605
+def _unsmoothed_section(why: str, options: TrapOptions, travel: str | None) -> Section:
+    """The start of the section, for a season too short to smooth."""
+    part = Section(key="trap", title="Trap", reason=f"The catch is expanded by the efficiency trials. {why}")
+    asked = {"travel time": travel, "the covariates": options.covariates}
+    if unused := [what for what, given in asked.items() if given]:
+        message = f"The plain stratified estimate takes no account of {joined(unused, 'or')}."
+        return replace(
+            part, findings=(finding("doubt", message, code="trap_model_unused", about=["carlson"]),)
+        )
+    return part
+
+
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The run past the trap, if the study has a `[trap]` section."""
-    if (options := study.settings.trap) is None:
+    if not has_needs(study, *methods_of("trap")):
         return None
+    options = study.settings.trap
+    assert options
     season = read_trap_season(study, options)
     asked = options.travel or ("nonparametric" if season.recaptured.shape[1] > 1 else "none")
     travel = None if asked == "none" else asked
     if short := why_too_few(counts := season.counts(options, travel is not None)):
-        unused = ["travel time"] * bool(travel) + ["the covariates"] * bool(options.covariates)
-        said = (
-            [DoubtText(f"The plain stratified estimate takes no account of {joined(unused, 'or')}.")]
-            if unused
-            else []
-        )
-        part = Section(
-            key="trap",
-            title="Trap",
-            reason=f"The catch is expanded by the efficiency trials. {short}",
-            warnings=tuple(said),
-        )
+        part = _unsmoothed_section(short, options, travel)
     else:
         part = _smoothed_section(season, options, travel, run)
     if travel is None:
@@ -184,10 +228,10 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     elif short or options.marks == "catch":
         prompt = read_trap_season(study, options.model_copy(update={"travel": "none"}))
         part = _with_plain(part, prompt.counts(options, lagged=False), options, run)
+    questions = [] if travel else _trial_questions(study, season, counts, options)
     return replace(
         part,
         choice=part.estimates[0],
-        warnings=(*season.warnings, *part.warnings),
+        findings=(*season.findings, *part.findings, *questions),
         methods=_methods(counts, options, travel, part.estimates[0]),
-        questions=(*season.questions, *([] if travel else _odd_trials(counts, options))),
     )

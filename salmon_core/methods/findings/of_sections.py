@@ -8,5 +8,305 @@ __all__ = []
 # %% ../../../nbs/methods/findings/of_sections.ipynb #b61eca79
 from .code import Code
 
+# %% ../../../nbs/methods/findings/of_sections.ipynb #3aa12aa3
+CAVEAT = "caveat"
+
+_GENERAL = {
+    "methods_disagree": Code(
+        "Methods disagree",
+        "Find which assumption failed. Until then, quote both estimates with their intervals.",
+        "analysis/choice",
+    ),
+    CAVEAT: Code(
+        "The analyst's caveat",
+        "Read it with the number. It comes from `caveats` in study.toml.",
+        "guide/study_folder",
+    ),
+    "few_replicates": Code("Few replicates", "Use 10,000 replicates for a report.", "analysis/analysis"),
+}
+
+# %% ../../../nbs/methods/findings/of_sections.ipynb #276b319b
+_MARKS = {
+    "group_changed": Code(
+        "Fish changed group",
+        "Check how the group was judged at release and at recovery.",
+        "analysis/marks/samples",
+    ),
+    "group_shared_out": Code(
+        "Fish of unknown group shared out",
+        "Fill in the group where it is known, or remove `by`.",
+        "analysis/marks/samples",
+    ),
+    "group_from_release": Code(
+        "Group taken from the release",
+        "Fill in the recapture's group where it is known.",
+        "analysis/marks/samples",
+    ),
+    "resurvey_too_large": Code(
+        "Resurvey larger than the survey",
+        "Check that the resurvey holds only carcasses examined before.",
+        "analysis/marks/samples",
+    ),
+    "resurvey_pooled": Code(
+        "One rate of missed tags for all groups",
+        "Record the group of each carcass resurveyed.",
+        "analysis/marks/samples",
+    ),
+    "release_unmatched": Code(
+        "Release matches no stratum",
+        "Correct `released`, or set `release_strata` to the column that holds its names.",
+        "analysis/marks/tabulation",
+    ),
+    "recapture_unplaced": Code(
+        "Recapture in no recovery stratum", "Fill in or correct its stratum.", "analysis/marks/tabulation"
+    ),
+    "strata_totals_differ": Code(
+        "Stratified table differs from the totals", "Check for strata left out.", "analysis/marks/tabulation"
+    ),
+    "selective_by_sex": Code(
+        "Both samples selective by sex",
+        'Set by = ["sex"] in [mark_recapture].',
+        "analysis/marks/bias_profile",
+    ),
+    "selective_by_size": Code(
+        "Both samples selective by size",
+        "Record `length` in both samples, or set `length_breaks`.",
+        "analysis/marks/bias_profile",
+    ),
+    "stress_matters": Code(
+        "Recovery depends on stress",
+        "Take the harmed class out of the releases, and count its carcasses as unmarked.",
+        "analysis/marks/bias_profile",
+    ),
+    "uneven_sampling": Code(
+        "Both samples uneven",
+        "Trace recaptures to their release, so that the bias can be measured.",
+        "analysis/marks/stratified",
+    ),
+    "half_tested": Code(
+        "One sample uneven, the other untested",
+        "Trace recaptures to their release, so that both samples can be tested.",
+        "analysis/marks/stratified",
+    ),
+    "covariate_lacking": Code(
+        "Fish lack a covariate", "Fill it in, or leave it out of the models.", "analysis/marks/covariates"
+    ),
+    "jacks_as_males": Code(
+        "Jacks counted as males", "Quote males and jacks together.", "analysis/marks/covariates"
+    ),
+    "second_tags_unused": Code(
+        "Second tags not used",
+        "Nothing need be done if tag loss is allowed for in another way.",
+        "analysis/marks/double_tag",
+    ),
+    "tag_loss_unknown": Code(
+        "Loss of both tags unknown",
+        "Give every marked fish a permanent second mark, or give `tag_loss`.",
+        "analysis/marks/double_tag",
+    ),
+    "closed_population": Code(
+        "Population taken as closed",
+        "Use an open-population method if fish came or went between visits.",
+        "analysis/marks/visits",
+    ),
+    "what_if_unused": Code(
+        "Suppositions not used",
+        "Remove [what_if], or add the mark-recapture tables.",
+        "analysis/marks/what_if",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_sections.ipynb #f8d1e0c4
+_TRAPS = {
+    "trap_period_unlisted": Code(
+        "Period with no row",
+        "Add its row, with a blank catch if the trap did not fish.",
+        "analysis/open/trap_season",
+    ),
+    "trap_day_unlisted": Code("Day with no row", "Say whether the trap fished.", "analysis/open/trap_season"),
+    "trap_zero_catch": Code(
+        "Zero between good catches", "Say whether the trap fished.", "analysis/open/trap_season"
+    ),
+    "trap_trial_dropped": Code(
+        "Trial met an outage",
+        "Nothing need be done, unless the trap did fish on those days.",
+        "analysis/open/trap_season",
+    ),
+    "trap_release_guessed": Code(
+        "Recapture's release not known", "Add a `tag` or a `released` column.", "analysis/open/trap_season"
+    ),
+    "trap_trial_low": Code(
+        "Trial far below the others", "Say whether the trial failed.", "analysis/open/traps"
+    ),
+    "trap_covariate_filled": Code(
+        "Covariate filled in", "Give its value for every period.", "analysis/open/traps"
+    ),
+    "trap_model_unused": Code(
+        "Travel time or covariates not used",
+        "Use shorter periods, so that there are enough to smooth.",
+        "analysis/open/traps",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_sections.ipynb #31011cf9
+_COUNTS = {
+    "reach_uncounted": Code(
+        "Reach never counted",
+        "Count the reach, or report the estimate as being of the others.",
+        "analysis/counts/surveys",
+    ),
+    "reaches_filled": Code(
+        "Missed reaches filled in",
+        "Enter 0 for a reach that was walked and had no fish.",
+        "analysis/counts/surveys",
+    ),
+    "no_residence_time": Code("No residence time", "Give `residence_days` in [auc].", "analysis/counts/auc"),
+    "one_live_count": Code(
+        "Too few live counts for a curve",
+        "Add the other surveys, or expand the count in [peak].",
+        "analysis/counts/auc",
+    ),
+    "curves_disagree": Code(
+        "Curves disagree",
+        "Look at the chart of the counts, and survey more often near the peak.",
+        "analysis/counts/auc",
+    ),
+    "curve_replaced": Code(
+        "Another curve used", "Read the flags of the curve that was asked for.", "analysis/counts/auc"
+    ),
+    "residences_disagree": Code(
+        "Residence times disagree",
+        "Choose one with `residence_from`, and report the others beside it.",
+        "analysis/counts/auc",
+    ),
+    "efficiency_unused": Code(
+        "Observer efficiency not used", "Remove `observer_efficiency` from [auc].", "analysis/counts/auc"
+    ),
+    "efficiency_assumed": Code(
+        "Every fish taken as seen", "Give `observer_efficiency` in [auc].", "analysis/counts/auc"
+    ),
+    "tags_taken_as_seen": Code(
+        "Every tag taken as seen",
+        "Hold detection trials, and add `detection_trials`.",
+        "methods/counts/detection",
+    ),
+    "live_and_dead_disagree": Code(
+        "Resightings and carcasses disagree",
+        "Find why tagged fish were not found like the rest. Until then, quote both.",
+        "analysis/counts/resighting",
+    ),
+    "resightings_pooled": Code(
+        "Resightings pooled",
+        "Record the group of every fish counted, or remove `by`.",
+        "analysis/counts/resighting",
+    ),
+    "strips_incomplete": Code(
+        "Channel not counted",
+        "Enter 0 for a channel that was counted and had no fish.",
+        "analysis/counts/strips",
+    ),
+    "strips_disagree": Code(
+        "Strips and complete count disagree",
+        "Check that both cover the same water.",
+        "analysis/counts/strips",
+    ),
+    "flagged_redds_unused": Code(
+        "Flagged redds not used",
+        "Give `detection` in [redd_count] only if flagged redds do not measure it.",
+        "analysis/counts/redds",
+    ),
+    "late_redds_left_out": Code(
+        "Reach not surveyed to the end", "Survey every reach until spawning is over.", "analysis/counts/redds"
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_sections.ipynb #578f4c82
+_INDICES = {
+    "index_survey_partial": Code(
+        "Survey lacks a reach",
+        "Enter 0 for a reach that was walked and had no fish.",
+        "analysis/indices/years",
+    ),
+    "index_survey_unused": Code(
+        "Survey off the schedule",
+        "Correct `survey_dates` or `window_days` in [calibration].",
+        "analysis/indices/years",
+    ),
+    "index_peak_at_end": Code(
+        "Index peak on the first or last survey",
+        "Survey from before the peak until after it.",
+        "analysis/indices/years",
+    ),
+    "index_model_unfitted": Code(
+        "Index model not fitted",
+        "Add calibration years, or use fewer covariates.",
+        "analysis/indices/calibration",
+    ),
+    "index_covariate_derived": Code(
+        "Derived covariate", "Measure the covariate, or leave it out.", "analysis/indices/calibration"
+    ),
+    "index_years_left_out": Code(
+        "Years left out of the calibration",
+        "Fill in their index and covariates.",
+        "analysis/indices/calibration",
+    ),
+    "index_no_estimate": Code(
+        "The index gives no estimate",
+        "Add years with the same index and a known escapement.",
+        "analysis/indices/calibration",
+    ),
+    "conversion_unfitted": Code(
+        "Conversion not fitted", "Add pairs that have both measurements.", "analysis/indices/conversions"
+    ),
+    "gauging_without_height": Code(
+        "Discharge with no gauge height", "Add the gauge height of that day.", "analysis/indices/discharge"
+    ),
+    "rating_unfitted": Code(
+        "No rating curve", "Measure the discharge at three heights or more.", "analysis/indices/discharge"
+    ),
+    "rating_extrapolated": Code(
+        "Readings beyond the rating curve",
+        "Measure the discharge at those heights.",
+        "analysis/indices/discharge",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_sections.ipynb #58c8231e
+_BIOLOGY = {
+    "ages_unread": Code(
+        "Labels not read as ages",
+        "Set `age_notation`, or list them in `unaged`, in [composition].",
+        "analysis/biology/spawners",
+    ),
+    "sampled_sex_left_out": Code(
+        "Sampled fish of no estimated group",
+        "Record their sex, or estimate that group.",
+        "analysis/biology/spawners",
+    ),
+    "ages_unstratified": Code(
+        "Ages not stratified by clip", "Record `clipped` for the aged fish.", "analysis/biology/composition"
+    ),
+    "parts_unsupported": Code(
+        "Parts of an unsupported escapement", "Quote only the shares.", "analysis/biology/composition"
+    ),
+    "clips_unchecked": Code(
+        "Group not checked for clips", "Check fish of every sex for clips.", "analysis/biology/hatchery"
+    ),
+    "wire_tags_unread": Code(
+        "No wire tag read", "Add the codes from the heads of clipped fish.", "analysis/biology/hatchery"
+    ),
+    "fecundity_no_spread": Code(
+        "Fecundity has no error", "Count the eggs of more females.", "analysis/biology/fecundity"
+    ),
+    "females_unknown": Code(
+        "Number of females unknown", "Record the sex of the samples.", "analysis/biology/fecundity"
+    ),
+    "part_in_doubt": Code(
+        "Total includes a doubtful count",
+        "Settle the doubt about the count, or quote it with the total.",
+        "analysis/biology/accounting",
+    ),
+}
+
 # %% ../../../nbs/methods/findings/of_sections.ipynb #433d0080
-SECTION_CODES: dict[str, Code] = {}
+SECTION_CODES: dict[str, Code] = {**_GENERAL, **_MARKS, **_TRAPS, **_COUNTS, **_INDICES, **_BIOLOGY}

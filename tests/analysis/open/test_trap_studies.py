@@ -1,14 +1,11 @@
 """Trap studies from their tables, by period and by date."""
 
-import re
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import salmon_core as sc
 from salmon_core.analysis.open.trap_season import read_trap_season
-from salmon_core.field.configuration import parse_toml
 
 DAYS = pd.date_range("2031-05-02", periods=42)
 CATCH = (400 * np.exp(-(((np.arange(42) - 20) / 8) ** 2) / 2)).round() + 20
@@ -69,16 +66,23 @@ def test_a_short_season_of_like_trials_is_pooled_with_the_wider_interval():
     assert unlike.recommended.estimate == pytest.approx(201 * (580 / 11 + 680 / 21 + 680 / 41))
 
 
-def cures(question):
-    """The settings that a question offers."""
-    return [parse_toml(line.encode()) for line in re.findall(r'\w+ = (?:\[.*?\]|"\w+"|true)', question)]
+def answered(study):
+    """The analysis after each choice of the study's one question, by the choice's key."""
+    (question,) = (one for one in analysed(study).findings if one.kind == "question")
+    results = {}
+    for choice in question.choices:
+        (line,) = choice.lines
+        results[choice.key] = analysed(sc.with_settings(study, **{line.section: {line.key: line.value}}))
+        assert not results[choice.key].questions
+        assert results[choice.key].recommended.estimate == choice.estimate
+    return results
 
 
 def test_a_day_with_no_row_is_missing_and_asked_about():
     examined = pd.DataFrame({"date": DAYS, "count": CATCH}).drop([17, 18])
     analysis, whole = analysed(dated(examined=examined)), analysed(dated()).recommended
     assert analysis.recommended.estimate == pytest.approx(whole.estimate, rel=0.03)
-    missing, zero = (analysed(dated(cure, examined=examined)) for cure in cures(*analysis.questions))
+    missing, zero = map(answered(dated(examined=examined)).get, ("accept", "zero"))
     assert missing.recommended.estimate == analysis.recommended.estimate and not missing.questions
     assert zero.recommended.estimate < 0.95 * whole.estimate and not zero.questions
 
@@ -92,7 +96,7 @@ def test_a_day_with_no_row_is_missing_and_asked_about():
 )
 def test_a_zero_between_good_catches_is_asked_about(make):
     asked = analysed(make({}))
-    stopped, empty = (analysed(make(cure)) for cure in cures(*asked.questions))
+    stopped, empty = map(answered(make({})).get, ("not-fishing", "accept"))
     assert not stopped.questions and not empty.questions and "doubtful_zero" not in empty.recommended.flags
     assert stopped.recommended.estimate > empty.recommended.estimate == asked.recommended.estimate
 
@@ -144,7 +148,7 @@ def test_week_numbers_may_start_again_at_new_year():
 def test_a_trial_far_below_the_others_is_asked_about():
     failed = {"recaptured": [20, 22, 0, 19, 20, 17]}
     asked = analysed(weekly(**failed))
-    ignored, sound = (analysed(weekly(cure, **failed)) for cure in cures(*asked.questions))
+    ignored, sound = map(answered(weekly(**failed)).get, ("failed", "accept"))
     assert not ignored.questions and not sound.questions
     assert ignored.recommended.estimate == pytest.approx(16_000, rel=0.1)
 
