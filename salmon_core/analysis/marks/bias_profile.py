@@ -139,7 +139,7 @@ def how_far(doubts: Sequence[Doubt]) -> str:
         for doubt in doubts
         if doubt.limits and doubt.limits[1] - doubt.limits[0] > 0.005
     ]
-    text = f"By the two margins it could be {'; '.join(sizes)}, or further if the fish mixed widely. "
+    text = f"By the two margins the pooled estimate could be {'; '.join(sizes)}, or further if the fish mixed widely. "
     return text if sizes else ""
 
 
@@ -190,8 +190,8 @@ def _selectivity(doubts: Sequence[Doubt], shrunk: set[str]) -> Iterator[Finding]
     for factor, cure in _CURES.items():
         if some := [doubt for doubt in doubts if doubt.factor == factor]:
             message = (
-                f"Both samples were selective by {factor}{among([doubt.group for doubt in some])}, so the pooled "
-                f"estimate, and any built on it, is {leanings(some)}. {how_far(some)}{cure}"
+                f"Both samples were selective by {factor}{among([doubt.group for doubt in some])}, so the "
+                f"estimate is {leanings(some)}. {how_far(some)}{cure}"
             )
             about = from_carcasses(but=["shrinkage"] if _fitted_name(factor) in shrunk else [])
             yield finding("doubt", message, code=f"selective_by_{factor}", about=about)

@@ -148,7 +148,7 @@ def _unevenness(
     fits: Mapping[str, GroupFit],
     cure: str,
 ) -> Iterator[Finding]:
-    """What is left in doubt when the strata stay pooled."""
+    """The doubts about the estimates that do not allow for uneven sampling."""
     allowed, shrunk = allowed_for(study, earlier), shrinkage_factors(earlier)
     warned: set[str] = set()
     for factor, how in _HOW.items():
@@ -158,7 +158,7 @@ def _unevenness(
             other = f"Only a table of recaptures {how} of release and of recovery can measure the bias."
             message = (
                 f"Marking and recovery were both uneven {how}{among(groups)}. The interval does not allow for that, "
-                f"so it may be too narrow, and the pooled estimate is {leanings(doubts)}. {how_far(doubts)}"
+                f"so it may be too narrow, and the estimate is {leanings(doubts)}. {how_far(doubts)}"
                 f"{cure if factor == 'strata' else other}"
             )
             about = _exposed(factor, groups, shrunk, profile, fits)
@@ -293,6 +293,9 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             "" if allowed else "The study has no dates or strata, so uneven sampling could not be tested."
         )
         return Section(key="stratified", title="Stratified mark-recapture", reason=reason)
+    settled = (
+        verdict.stratify and not study.settings.recommend
+    )  # The analyst may yet ask for the pooled estimate.
     tables = [_counts(profile), _strata(fits)] if fits else []
     figures: tuple[Figure, ...] = ()
     if fits and options.compare_poolings:
@@ -307,6 +310,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         tests=tuple(fit.darroch.goodness_of_fit for fit in fits.values()),
         tables=tuple(tables),
         figures=figures,
-        findings=() if verdict.stratify else tuple(_unevenness(study, earlier, profile, fits, verdict.cure)),
+        findings=() if settled else tuple(_unevenness(study, earlier, profile, fits, verdict.cure)),
         methods=_methods(options, fits),
     )

@@ -66,23 +66,27 @@ def test_a_short_season_of_like_trials_is_pooled_with_the_wider_interval():
     assert unlike.recommended.estimate == pytest.approx(201 * (580 / 11 + 680 / 21 + 680 / 41))
 
 
-def answered(study):
+def asked_of(analysis):
+    return [one for one in analysis.findings if one.kind == "question"]
+
+
+def answered(study, parent):
     """The analysis after each choice of the study's one question, by the choice's key."""
-    (question,) = (one for one in analysed(study).findings if one.kind == "question")
+    (question,) = asked_of(analysed(study))
     results = {}
     for choice in question.choices:
-        (line,) = choice.lines
-        results[choice.key] = analysed(sc.with_settings(study, **{line.section: {line.key: line.value}}))
-        assert not results[choice.key].questions
+        folder = sc.save_study(study, parent / choice.key)
+        sc.answer(folder, question.id, choice.key)
+        results[choice.key] = analysed(sc.load_study(folder))
         assert results[choice.key].recommended.estimate == choice.estimate
     return results
 
 
-def test_a_day_with_no_row_is_missing_and_asked_about():
+def test_a_day_with_no_row_is_missing_and_asked_about(tmp_path):
     examined = pd.DataFrame({"date": DAYS, "count": CATCH}).drop([17, 18])
     analysis, whole = analysed(dated(examined=examined)), analysed(dated()).recommended
     assert analysis.recommended.estimate == pytest.approx(whole.estimate, rel=0.03)
-    missing, zero = map(answered(dated(examined=examined)).get, ("accept", "zero"))
+    missing, zero = map(answered(dated(examined=examined), tmp_path).get, ("accept", "zero"))
     assert missing.recommended.estimate == analysis.recommended.estimate and not missing.questions
     assert zero.recommended.estimate < 0.95 * whole.estimate and not zero.questions
 
@@ -94,11 +98,26 @@ def test_a_day_with_no_row_is_missing_and_asked_about():
         lambda trap: weekly(trap, unmarked=[30, 210, 0, 520, 160, 25]),
     ],
 )
-def test_a_zero_between_good_catches_is_asked_about(make):
+def test_a_zero_between_good_catches_is_asked_about(make, tmp_path):
     asked = analysed(make({}))
-    stopped, empty = map(answered(make({})).get, ("not-fishing", "accept"))
+    stopped, empty = map(answered(make({}), tmp_path).get, ("not-fishing", "accept"))
     assert not stopped.questions and not empty.questions and "doubtful_zero" not in empty.recommended.flags
     assert stopped.recommended.estimate > empty.recommended.estimate == asked.recommended.estimate
+
+
+def test_an_accepted_zero_does_not_cover_another():
+    catch = {"period": range(9, 18), "unmarked": [30, 210, 0, 520, 600, 0, 400, 160, 25]}
+    table = pd.DataFrame({"marked": 200, "recaptured": 20} | catch)
+    settings = {"trap": {"marks": "catch"}, "trap_periods": {"accept": ["zero catch: 11"]}}
+    (question,) = asked_of(analysed(sc.study_from_frames(settings, trap_periods=table)))
+    assert [choice.lines[0].value for choice in question.choices] == [[14], ["zero catch: 14"]]
+
+
+def test_the_settings_that_cover_every_period_still_settle_the_questions():
+    assert not analysed(weekly({"true_zeros": True}, unmarked=[30, 210, 0, 520, 160, 25])).questions
+    assert not analysed(weekly({"true_trials": True}, recaptured=[20, 22, 0, 19, 20, 17])).questions
+    examined = pd.DataFrame({"date": DAYS, "count": CATCH}).drop([17, 18])
+    assert not analysed(dated({"unlisted_days": "missing"}, examined=examined)).questions
 
 
 def test_a_trial_that_met_an_outage_is_left_out_but_its_marks_are_fish():
@@ -145,10 +164,9 @@ def test_week_numbers_may_start_again_at_new_year():
     )
 
 
-def test_a_trial_far_below_the_others_is_asked_about():
+def test_a_trial_far_below_the_others_is_asked_about(tmp_path):
     failed = {"recaptured": [20, 22, 0, 19, 20, 17]}
-    asked = analysed(weekly(**failed))
-    ignored, sound = map(answered(weekly(**failed)).get, ("failed", "accept"))
+    ignored, sound = map(answered(weekly(**failed), tmp_path).get, ("failed", "accept"))
     assert not ignored.questions and not sound.questions
     assert ignored.recommended.estimate == pytest.approx(16_000, rel=0.1)
 
