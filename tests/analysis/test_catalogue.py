@@ -13,6 +13,7 @@ from salmon_core.analysis.needs import has_needs
 from salmon_core.analysis.section import Section
 from salmon_core.field.settings import TABLES, Settings
 from salmon_core.methods.catalogue import METHODS, Method, Need
+from salmon_core.methods.findings.codes import CODES
 from salmon_core.methods.findings.of_sections import SECTION_CODES
 from salmon_core.methods.works import WORKS
 from salmon_core.report.opening import opening_of
@@ -20,7 +21,12 @@ from salmon_core.report.references import references_for
 from tools import NOTEBOOKS
 
 PACKAGE = Path(sc.__file__).parent
-NOT_ESTIMATES = ("Significance", "minimize")  # These take a `method` of another kind.
+NOT_ESTIMATES = (
+    "Significance",
+    "SizeTest",
+    "minimize",
+    "optimize.minimize",
+)  # Their `method` is another kind.
 
 
 def source_of(*floors):
@@ -87,7 +93,7 @@ def test_every_code_of_a_section_is_used_and_has_a_page():
     source = "".join(source_of("analysis"))
     assert [code for code in SECTION_CODES if f'"{code}"' not in source] == ["caveat"]
     given = re.findall(r'(?:code=|caution\(\s*|_of_curves\([^"]*(?:"caution", )?)"(\w+_\w+)"', source)
-    assert len(given) > 40 and set(given) <= set(SECTION_CODES)
+    assert len(given) > 40 and set(given) <= set(CODES)
     assert all((NOTEBOOKS / f"{code.page}.ipynb").exists() for code in SECTION_CODES.values())
 
 

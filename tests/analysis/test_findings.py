@@ -201,7 +201,8 @@ for path in Path(sys.argv[1]).glob("*.pickle"):
 """
 
 
-def test_an_analysis_loads_in_a_new_process(tmp_path):
+def test_an_analysis_loads_in_a_new_process(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "100")
     for name in BUNDLED:
         analysis = bundled(name)
         descriptions = [analysis.chart(chart).description for chart in analysis.charts]
