@@ -18,17 +18,17 @@ from .. import __version__, _views, charts
 from .bearing import OfOtherEstimate, about_its_readers, of_other_estimates
 from .choice import Choice, choose, disagreements
 from .needs import what_would_do
-from .questions import flag_open_questions, open_questions
+from .questions import OPEN_QUESTION, flag_open_questions, open_questions
 from .section import Figure, Run, Section, Table, later
 from .topics import all_sections
 from .views import HasFindings
-from ..field.problems import suggestion
 from ..field.study import Study
 from ..methods.findings.finding import Finding, finding
 from ..methods.findings.of_sections import CAVEAT
 from ..methods.inputs import InputError
 from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
 from ..methods.results import Estimate, Significance
+from ..methods.words import suggestion
 
 # %% ../../nbs/analysis/analysis.ipynb #e373b9ea
 RESULTS_FORMAT = 1
@@ -154,6 +154,16 @@ class Analysis(HasFindings):
 
     def _repr_html_(self) -> str:
         return _views.html(self)
+
+# %% ../../nbs/analysis/analysis.ipynb #a2c8ccec
+def headline_doubts(analysis: Analysis) -> list[Finding]:
+    """The doubts about the recommended total."""
+    method = analysis.recommended.method
+    return [
+        one
+        for one in analysis.findings
+        if one.kind == "doubt" and one.bears_on(method) and one.code != OPEN_QUESTION
+    ]
 
 # %% ../../nbs/analysis/analysis.ipynb #0fb85c2e
 def _figures(analysis: Analysis) -> Iterator[Figure]:

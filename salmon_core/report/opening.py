@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ..analysis.analysis import Analysis
-from ..analysis.questions import OPEN_QUESTION
+from ..analysis.analysis import Analysis, headline_doubts
 from ..analysis.section import Section, Table
 from ..analysis.views import texts_of
 from ..methods.catalogue import METHODS, first_method
@@ -48,17 +47,16 @@ class Weighed(NamedTuple):
 def by_weight(analysis: Analysis) -> Weighed:
     best = analysis.recommended
     own, of_section = ({one.id for one in source.findings} for source in (best, source_section(analysis)))
-    said = [
-        one
-        for one in analysis.findings
-        if analysis.is_warning(one) and one.kind != "question" and one.code != OPEN_QUESTION
-    ]
-    here = [one for one in said if one.bears_on(best.method)]
-    here.sort(key=lambda one: (one.id not in own, one.code != CAVEAT, one.id not in of_section))
+
+    def distance(one: Finding) -> tuple[bool, ...]:
+        return one.id not in own, one.code != CAVEAT, one.id not in of_section
+
+    said = [one for one in analysis.findings if analysis.is_warning(one) and one.kind != "question"]
+    cautions = [one for one in said if one.kind != "doubt" and one.bears_on(best.method)]
     elsewhere = [one for one in said if not one.bears_on(best.method)]
     return Weighed(
-        doubts=[one for one in here if one.kind == "doubt"],
-        cautions=[one for one in here if one.kind != "doubt"],
+        doubts=sorted(headline_doubts(analysis), key=distance),
+        cautions=sorted(cautions, key=distance),
         elsewhere=sorted(elsewhere, key=lambda one: one.kind != "doubt"),
     )
 

@@ -266,7 +266,11 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         findings.append(
             finding("caution", message, code="curve_replaced", about=[curves[0].method, best.method])
         )
-    figures = [Figure("Live counts and the area under them", later(lambda: charts.spawner_curve, *curves))]
+    figures = [
+        Figure(
+            "Live counts and the area under them", later(lambda: charts.spawner_curve, curves[0], *curves[1:])
+        )
+    ]
     if batches:
         figures.append(Figure("Tags still present", later(lambda: charts.tag_decay, batches)))
     return replace(

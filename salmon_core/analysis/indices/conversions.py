@@ -22,8 +22,8 @@ from ...methods.inputs import InputError
 # %% ../../../nbs/analysis/indices/conversions.ipynb #af9bece2
 def _figure(name: str, fit: Regression) -> Figure:
     source, _, target = name.partition(" to ")
-    axes = (source, target) if target else (f"x of {name}", f"y of {name}")
-    return Figure(f"Conversion: {name}", later(lambda: charts.regression_chart, fit, *axes))
+    across, up = (source, target) if target else (f"x of {name}", f"y of {name}")
+    return Figure(f"Conversion: {name}", later(lambda: charts.regression_chart, fit, across, up))
 
 
 def _predicted(fit: Regression, wanted: pd.DataFrame) -> pd.DataFrame:

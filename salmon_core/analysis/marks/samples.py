@@ -57,7 +57,7 @@ def group_values(study: Study) -> dict[str, tuple[str, ...]]:
     by = list(study.settings.mark_recapture.by)
     if len(by) < 2:
         return {}
-    values = {}
+    values: dict[str, tuple[str, ...]] = {}
     for table in study.tables.keys() & {"releases", "examined", "recaptures"}:
         rows = study.tables[table].reindex(columns=by).drop_duplicates()
         values |= dict(zip(_labels(rows, tuple(by)), map(tuple, rows.astype("str").to_numpy()), strict=True))
