@@ -21,23 +21,34 @@ from salmon_core.field.designs import (
     with_recaptures,
     with_tallied_count,
 )
-from .findings.account import TOML
-from .findings.log import Line, Log
+from .findings.account import TOML, Account
+from .findings.log import Log
+from .findings.settling import skipping
+from salmon_core.field.format.choices import (
+    accept_name,
+    as_written,
+    ask_if_running_total,
+    headings_of,
+    no_bearing,
+    reading_file,
+    removing,
+)
 from .format.marks import samples
 from .format.marks.histories import DIED_WORDS
-from .format.marks.samples import LENGTH_CLASS, MarkRecapture
+from .format.marks.samples import LENGTH_CLASS, MarkRecapture, Strata
 from .questions.vocabulary import LOST_WORDS, says
-from .recaptures import Tables, link_marks
-from .schema import Options
-from .settings import TABLES, TOPICS, Settings
-from ..methods.findings.answers import Answer
+from .reader.cells import read_sex
+from .recaptures import RESIGHTED, Tables, link_marks
+from .settings import TABLES, Settings
+from ..methods.findings.answers import Answer, Wanted, offer
 from ..methods.findings.finding import finding_id
-from ..methods.words import joined, quoted, suggestion
+from ..methods.words import quoted, suggestion
 
 _Tables = Mapping[str, pd.DataFrame]
 
 # %% ../../nbs/field/consistency.ipynb #e7a816f1
 _ONE_SEASON = ("releases", "examined", "counts", "strips", "flights")
+_SEASON_DAYS = 270  # Dates further apart than this are of different seasons.
 
 
 def check_season(name: str, table: pd.DataFrame, problems: Log) -> None:
@@ -48,15 +59,27 @@ def check_season(name: str, table: pd.DataFrame, problems: Log) -> None:
     known = np.sort(pd.unique(days[~np.isnat(days)].view(np.int64))).astype("datetime64[D]")
     if len(known) < 3:
         return
-    middle, reach = known[len(known) // 2], np.timedelta64(270, "D")
+    middle, reach = known[len(known) // 2], np.timedelta64(_SEASON_DAYS, "D")
     most = len(known) if name in _ONE_SEASON else max(1, len(known) / 4)
     if 0 < (abs(known - middle) > reach).sum() <= most:
         far = table["date"][abs(days - middle) > reach]
         fault = f"Far from the season, which centres on {middle}"
         if any(column.required and column.gaps for column in TABLES[name].columns):
-            problems.error(name, f"{fault}. Correct the year, or remove the row.", far)
+            problems.error(
+                name,
+                f"{fault}. Correct the year.",
+                far,
+                skipping("If it is of another season", name, far.index),
+                code="date_outside_season",
+            )
         else:
-            problems.warn(name, f"{fault}; used as it stands. Check the year.", far)
+            problems.warn(
+                name,
+                f"{fault}; used as it stands. Check the year.",
+                far,
+                skipping("If it is of another season", name, far.index),
+                code="date_outside_season",
+            )
 
 # %% ../../nbs/field/consistency.ipynb #cffed0d6
 def check_species(name: str, table: pd.DataFrame, settings: Settings, problems: Log) -> None:
@@ -67,11 +90,14 @@ def check_species(name: str, table: pd.DataFrame, settings: Settings, problems: 
         return
     kinds = table["species"].value_counts()
     if len(kinds) > 1:
+        only = {problems.account.heading(name, "species"): kinds.index[0]}
         problems.warn(
             name,
             f"Not {quoted(kinds.index[0])}, but counted with them, which makes the estimate wrong if it is another "
             "species. Give each species a study of its own.",
             table["species"][table["species"].notna() & (table["species"] != kinds.index[0])],
+            offer("only", "To leave them out", name, "where", only),
+            code="several_species",
         )
 
 # %% ../../nbs/field/consistency.ipynb #2e10e778
@@ -80,9 +106,11 @@ def is_unused(name: str, table: pd.DataFrame, problems: Log) -> bool:
     if len(table) or name in ("recaptures", "sightings"):
         return False
     if name in ("releases", "examined", "counts"):
-        problems.error(name, "There are headings but no rows. Add the data, or remove the table.")
+        problems.error(
+            name, "There are headings but no rows. Add the data, or remove the table.", code="no_rows"
+        )
     else:
-        problems.warn(name, "There are headings but no rows; the table is not used.")
+        problems.warn(name, "There are headings but no rows; the table is not used.", code="no_rows")
     return True
 
 # %% ../../nbs/field/consistency.ipynb #0c20aced
@@ -94,115 +122,148 @@ _NEEDS = {
 }
 
 
-def _taken(tables: _Tables, settings: Settings) -> set[str]:
-    """The tables that other topics of this study read in their own way."""
-    present = {*tables, *settings.model_fields_set}
-    return {
-        name
-        for topic in TOPICS
-        for name in getattr(topic, "TAKES", ())
-        if present
-        & {*(table.name for table in topic.TABLES), *getattr(topic, "Sections", Options).model_fields}
-    }
-
-
 def _has(table: pd.DataFrame, name: str) -> bool:
     return name in table and bool((table[name].notna() & (table[name] != "unknown")).any())
 
 
-def _naming_marks(problems: Log) -> str:
-    """The cure for having no column of marks. It takes the place of the warnings that offer the same headings."""
-    name = next(
-        (name for name in ("tag", "marked") if name in problems.account.of("examined").lookalikes), None
-    )
-    if name is None:
-        return 'Name the column in [examined], as columns = { tag = "..." } or { marked = "..." }, or add recaptures.csv.'
-    places: dict[str, list[str]] = {}
+def _check_needed_tables(tables: _Tables, options: MarkRecapture, problems: Log) -> None:
+    present = {*tables, *problems.failed}
+    needs = {f"`{name}`": needed for name, needed in _NEEDS.items() if name in tables}
+    if options.model_dump() != MarkRecapture().model_dump() and present.isdisjoint(
+        ["histories", "visits", "strata"]
+    ):
+        needs["[mark_recapture]"] = ("releases", "examined")
+    for absent in ("releases", "examined"):
+        wanting = [who for who, needed in needs.items() if absent in needed]
+        if wanting and absent not in present:
+            message = f"{wanting[0]} needs the table `{absent}`. Add {absent}.csv."
+            problems.error(TOML, message, None, reading_file(absent), code="table_needed", subject=absent)
+
+
+def _naming_marks(column: str, problems: Log) -> Answer:
+    """The answer that names the column of tags or of marks. It takes the place of warnings that offer the same."""
+    if column not in problems.account.of("examined").lookalikes:
+        label = (
+            "If a column holds the tags" if column == "tag" else "If a column counts them, or says yes or no"
+        )
+        return offer(column, label, "examined", "columns", {column: Wanted("its heading")})
+    answer = Answer(column, f"If {quoted(problems.account.of('examined').lookalikes[column])} does", ())
     for table in ("examined", "releases"):
-        if heading := problems.account.of(table).lookalikes.get(name):
-            offered = finding_id(table, "lookalike_column", f"{name} {heading}")
+        if heading := problems.account.of(table).lookalikes.get(column):
+            answer = answer.also(table, "columns", {column: heading})
+            offered = finding_id(table, "lookalike_column", f"{column} {heading}")
             for warning in [one for one in problems.findings if one.id == offered]:
                 problems.withdraw(warning)
-            places.setdefault(quoted(heading), []).append(f"[{table}]")
-    lines = (f"columns = {{ {name} = {heading} }} in {joined(where)}" for heading, where in places.items())
-    return f"If {next(iter(places))} does, set {', and '.join(lines)}. If not, add recaptures.csv."
+    return answer
+
+
+def _check_marks_shown(tables: _Tables, problems: Log) -> None:
+    shown = any(problems.account.has("examined", name) for name in ("tag", "marked", "lost_tag"))
+    if shown or "recaptures" in {*tables, *problems.failed}:
+        return
+    likely = [name for name in ("tag", "marked") if name in problems.account.of("examined").lookalikes]
+    choices = [_naming_marks(name, problems) for name in likely or ("tag", "marked")]
+    message = "No `tag` or `marked` column says which fish were marked. If they are listed apart, add recaptures.csv."
+    problems.error("examined", message, None, *choices, code="column_needed", subject="marks")
+
+
+def _check_named_column(name: str, table: pd.DataFrame, key: str, column: str, problems: Log) -> None:
+    if _has(table, column):
+        return
+    known = [other for other in table.columns if _has(table, other)]
+    hint = suggestion(column, known if key == "by" else [*known, "week"], "choices")
+    message = f"`mark_recapture.{key}` names {quoted(column)}, but there is no such column with values in it. {hint}"
+    problems.error(name, message, code="unknown_name", subject=f"{key} {column}")
+
+
+def _check_strata(name: str, tables: _Tables, key: str, strata: Strata | None, problems: Log) -> None:
+    if isinstance(strata, str) and strata != "week":
+        _check_named_column(name, tables[name], key, strata, problems)
+    elif (
+        strata is not None
+        and "strata" not in tables
+        and name not in problems.failed
+        and tables[name]["date"].isna().all()
+    ):
+        choices = [
+            offer("strata", "If a column holds the strata", "mark_recapture", key, Wanted("its heading"))
+        ]
+        if "histories" not in tables:  # Histories have no dates.
+            choices.append(
+                offer("date", "If a column holds the dates", name, "columns", {"date": Wanted("its heading")})
+            )
+        message = f"`mark_recapture.{key}` needs dates, and there are none."
+        problems.error(
+            name, message, None, *choices, removing("mark_recapture", key), code="column_needed", subject=key
+        )
 
 
 def check_layout(tables: _Tables, settings: Settings, problems: Log) -> None:
     """Report a table or a column that the mark-recapture settings and tables need, and do not have."""
     options = settings.mark_recapture
-    taken = _taken(tables, settings)
-    needs = {f"`{name}`": needed for name, needed in _NEEDS.items() if name in tables and name not in taken}
-    others = taken or {"histories", "visits", "strata"} & {*tables, *problems.failed}
-    if options.model_dump() != MarkRecapture().model_dump() and not others:
-        needs["[mark_recapture]"] = ("releases", "examined")
-    for absent in ("releases", "examined"):
-        wanting = [who for who, needed in needs.items() if absent in needed]
-        if wanting and absent not in tables and absent not in problems.failed:
-            problems.error(
-                TOML,
-                f"{wanting[0]} needs the table `{absent}`. Add {absent}.csv, or set `file` in [{absent}].",
-            )
+    _check_needed_tables(tables, options, problems)
     if not {"releases", "examined"} <= set(tables):
         return
-    marks = any(problems.account.has("examined", name) for name in ("tag", "marked", "lost_tag"))
-    if not marks and "recaptures" not in {*tables, *problems.failed}:
-        problems.error(
-            "examined", f"No `tag` or `marked` column says which fish were marked. {_naming_marks(problems)}"
-        )
-    wanted: list[tuple[str, object, str]] = [
-        ("by", column, name)
-        for column in options.by
-        if column != LENGTH_CLASS
-        for name in ("releases", "examined")
-    ]
-    wanted += [
-        ("release_strata", options.release_strata, "releases"),
-        ("recovery_strata", options.recovery_strata, "examined"),
-    ]
-    for key, column, name in wanted:
-        dated = key != "by" and column is not None and (column == "week" or not isinstance(column, str))
-        if (
-            dated
-            and "strata" not in tables
-            and tables[name]["date"].isna().all()
-            and name not in problems.failed
-        ):
-            cure = f'Set columns = {{ date = "..." }} in [{name}], or name a column of strata.'
-            problems.error(name, f"`mark_recapture.{key}` needs dates, and there are none. {cure}")
-        if not isinstance(column, str) or (column == "week" and key != "by") or _has(tables[name], column):
-            continue
-        choices = [other for other in tables[name].columns if _has(tables[name], other)] + ["week"] * (
-            key != "by"
-        )
-        hint = suggestion(column, choices, "choices")
-        problems.error(
-            name,
-            f"`mark_recapture.{key}` names {quoted(column)}, but there is no such column with values "
-            f"in it. {hint}",
-        )
+    _check_marks_shown(tables, problems)
+    for column in (column for column in options.by if column != LENGTH_CLASS):
+        for name in ("releases", "examined"):
+            _check_named_column(name, tables[name], "by", column, problems)
+    _check_strata("releases", tables, "release_strata", options.release_strata, problems)
+    _check_strata("examined", tables, "recovery_strata", options.recovery_strata, problems)
 
 # %% ../../nbs/field/consistency.ipynb #ecd370fe
-def _check_groups(tables: _Tables, options: MarkRecapture, problems: Log) -> None:
-    two = {name: tables[name] for name in ("releases", "examined")}
-    for column in options.by:
-        if column == LENGTH_CLASS or not all(_has(table, column) for table in two.values()):
+def _blanks(table: pd.DataFrame, column: str) -> "pd.Series[str]":
+    """The cells of the fish that have no group."""
+    cells = table[column][table["count"] > 0]
+    return cells[cells == "unknown" if column == "sex" else cells.isna()]
+
+
+def _may_be_a_group(two: list[pd.DataFrame], column: str) -> bool:
+    """Whether a column of both samples names only one group, or is mostly blank."""
+    both = pd.concat(table[column][table["count"] > 0] for table in two)
+    if column == "sex":
+        return both[both != "unknown"].nunique() <= 1
+    return bool(both.nunique() <= 1 or both.isna().mean() > 0.5)
+
+
+def _as_group(
+    answer: Answer, blanks: Mapping[str, "pd.Series[str]"], column: str, group: str | Wanted, account: Account
+) -> Answer:
+    """`answer`, with the lines that put the blanks of every table in one group."""
+    for name, cells in blanks.items():
+        written = as_written(account, name, cells.index) if column == "sex" else []
+        words = ["", *(cell for cell in written if read_sex(cell) == "unknown")]
+        answer = answer.also(name, "codes", {column: dict.fromkeys(words, group)})
+    return answer
+
+
+def _check_groups(tables: _Tables, sources: list[str], options: MarkRecapture, problems: Log) -> None:
+    """Ask about the blanks in each column of `by`. `sources` are the tables that the samples were read from."""
+    account, two = problems.account, [tables["releases"], tables["examined"]]
+    columns = [column for column in options.by if column != LENGTH_CLASS]
+    for column in columns:
+        if not (all(_has(table, column) for table in two) and _may_be_a_group(two, column)):
             continue
-        cells = {name: table[column][table["count"] > 0] for name, table in two.items()}
-        both = pd.concat(cells.values()).replace({"unknown": None} if column == "sex" else {})
-        if both.nunique() > 1 and (column == "sex" or both.isna().mean() <= 0.5):
-            continue
-        other = "no" if column != "sex" else "female" if "male" in set(both) else "male"
-        key = column if column.isascii() and column.isidentifier() else quoted(column)
-        otherwise = "remove it from `by`" if column == "sex" else 'write "unknown" there'
-        for name, values in cells.items():
-            problems.ask(
-                name,
-                "Blank; shared out among the named groups as fish of unknown group. If a blank is a group of "
-                f'its own, set codes = {{ {key} = {{ "" = "{other}" }} }} in [{name}]. If it was not recorded, '
-                f"{otherwise}.",
-                values[values == "unknown" if column == "sex" else values.isna()],
-            )
+        blanks = {name: _blanks(tables[name], column) for name in sources if account.has(name, column)}
+        blanks = {name: cells for name, cells in blanks.items() if len(cells)}
+        group = "no"
+        if column == "sex":
+            group = "female" if any((table["sex"] == "male").any() for table in two) else "male"
+        choices = [
+            _as_group(Answer("group", "If a blank is a group of its own", ()), blanks, column, group, account)
+        ]
+        if column != "sex":
+            named = Answer("named", "If a blank stands for one of the named groups", ())
+            choices.append(_as_group(named, blanks, column, Wanted("that group"), account))
+        others = tuple(
+            other for other in columns if other != column
+        )  # A tuple replaces the list that is there.
+        choices.append(
+            offer("pool", "To estimate its groups together", "mark_recapture", "by", others or None)
+        )
+        message = "Blank; shared out among the named groups as fish of unknown group."
+        for name, cells in blanks.items():
+            problems.ask(name, message, cells, *choices, name=f"unknown {column}", code="blank_group")
 
 # %% ../../nbs/field/consistency.ipynb #5b19b949
 _NO_MARKS = re.compile(
@@ -212,125 +273,173 @@ _NO_MARKS = re.compile(
 )
 
 
-def _catch_cure(problems: Log) -> tuple[Answer, ...]:
-    """The line that reads the catch as the unmarked fish alone, if it has a column."""
-    if (heading := problems.account.of("examined").headings.get("count")) is None:
-        return ()
-    given = dict(problems.account.setting("examined", "columns") or {})
-    columns = {"count": None} if "count" in given else {}
-    columns["unmarked"] = given.get("count", heading)
-    return (Line("If the catch leaves out the marked fish", "examined", "columns", columns),)
+_CATCH_IS_WHOLE = "catch includes marks"
+
+
+def _as_unmarked(account: Account) -> list[Answer]:
+    """The answer that reads the catch as the unmarked fish alone, if it has a column."""
+    if not account.has("examined", "count"):
+        return []
+    given = account.setting("examined", "columns") or {}
+    if "count" in given:
+        columns = {"count": None, "unmarked": given["count"]}
+    else:
+        columns = {"unmarked": account.heading("examined", "count")}
+    return [offer("unmarked", "If the catch leaves out the marked fish", "examined", "columns", columns)]
+
+
+def _check_days(examined: pd.DataFrame, recaptures: pd.DataFrame, problems: Log) -> None:
+    """Report the days on which recaptures that are listed apart outnumber the catch."""
+    if examined["date"].isna().all():
+        return
+    days = recaptures["date"]
+    catch = examined.groupby("date")["count"].sum().reindex(days, fill_value=0).to_numpy()
+    over = recaptures.groupby("date")["count"].transform("sum").to_numpy() > catch
+    idle, short = days[over & (catch == 0)], days[over & (catch > 0)]
+    done = "still counted, and `examined` is unchanged. Check the dates; it must include the marked fish."
+    problems.warn("recaptures", f"Recaptured on a day with no catch; {done}", idle, code="no_match")
+    problems.warn(
+        "recaptures",
+        f"More recaptures that day than fish examined; {done}",
+        short,
+        code="too_many_recaptures",
+    )
+    if choices := _as_unmarked(problems.account):
+        message = (
+            "On these days there are more recaptures than fish examined. `count` is taken to include them."
+        )
+        at = examined["date"][examined["date"].isin(short)]
+        problems.ask("examined", message, at, *choices, name=_CATCH_IS_WHOLE, code="catch_below_recaptures")
 
 
 def check_recaptures(tables: _Tables, options: MarkRecapture, problems: Log) -> None:
     """Report recaptures that the releases and the fish examined cannot account for."""
+    account = problems.account
     releases, examined, recaptures = (tables[name] for name in ("releases", "examined", "recaptures"))
     marked, caught, recaptured = (table["count"].sum() for table in (releases, examined, recaptures))
     if recaptured > marked and options.second_sample != "resightings":
-        cure = (
-            'Check both tables; if live fish were seen more than once, set second_sample = "resightings" '
-            "in [mark_recapture]."
-        )
-        problems.error(
-            "recaptures", f"More recaptures ({recaptured:,.0f}) than marks released ({marked:,.0f}). {cure}"
-        )
-    if (wait := examined["date"].min() - releases["date"].max()) > pd.Timedelta(days=270):
-        problems.warn(
-            "examined",
-            f"It starts {wait.days:,} days after the last release; used as it stands. Check the year.",
-        )
-    if options.tag_loss is not None and recaptures["lost_tag"].any():
         message = (
-            "Counted as a recapture that lost its tag, so `tag_loss` would correct for it twice. Remove "
-            "`tag_loss`."
+            f"More recaptures ({recaptured:,.0f}) than marks released ({marked:,.0f}). Check both tables."
         )
-        problems.error("recaptures", message, recaptures[recaptures["lost_tag"]])
-    cures, doubt = _catch_cure(problems), "catch includes marks"
-    if _NO_MARKS.search(heading := problems.account.of("examined").headings.get("count", "")):
+        problems.error("recaptures", message, None, RESIGHTED, code="too_many_recaptures", subject="releases")
+    if (wait := examined["date"].min() - releases["date"].max()) > pd.Timedelta(days=_SEASON_DAYS):
+        message = f"It starts {wait.days:,} days after the last release; used as it stands. Check the year."
+        problems.warn("examined", message, code="date_outside_season")
+    if options.tag_loss is not None and recaptures["lost_tag"].any():
+        message = "Counted as a recapture that lost its tag, so `tag_loss` would correct for it twice."
+        once = offer("remove", "To correct for it once", "mark_recapture", "tag_loss", None)
+        problems.error(
+            "recaptures", message, recaptures[recaptures["lost_tag"]], once, code="corrected_twice"
+        )
+    if _NO_MARKS.search(heading := account.heading("examined", "count")):
         message = f"{quoted(heading)} is read as `count`, which includes the marked fish."
-        problems.ask("examined", message, None, *cures, name=doubt)
-    if problems.account.share_rows("recaptures", "examined"):
+        name = accept_name(account, "examined", _CATCH_IS_WHOLE, heading)
+        problems.ask(
+            "examined", message, None, *_as_unmarked(account), name=name, code="catch_headed_unmarked"
+        )
+    if account.share_rows("recaptures", "examined"):
         return
     if recaptured > caught:
         message = (
             f"More recaptures ({recaptured:,.0f}) than fish examined ({caught:,.0f}). `examined` must include the "
             "marked fish; check that its `count` column is found."
         )
-        problems.error("recaptures", message, None, *cures)
+        problems.error(
+            "recaptures",
+            message,
+            None,
+            *_as_unmarked(account),
+            code="too_many_recaptures",
+            subject="examined",
+        )
         return
-    daily = examined.groupby("date")["count"].sum().reindex(recaptures["date"], fill_value=0).to_numpy()
-    over = recaptures.groupby("date")["count"].transform("sum").to_numpy() > daily
-    over &= examined["date"].notna().any()
-    done = "still counted, and `examined` is unchanged. Check the dates; it must include the marked fish."
-    problems.warn(
-        "recaptures", f"Recaptured on a day with no catch; {done}", recaptures["date"][over & (daily == 0)]
-    )
-    problems.warn(
-        "recaptures",
-        f"More recaptures that day than fish examined; {done}",
-        recaptures["date"][over & (daily > 0)],
-    )
-    if (over & (daily > 0)).any() and cures:
-        message = (
-            "On some days there are more recaptures than fish examined. `count` is taken to include them."
-        )
-        problems.ask("examined", message, None, *cures, name=doubt)
+    _check_days(examined, recaptures, problems)
     tagged = examined["tag"][examined["tag"].isin(releases["tag"].dropna())]
-    if (own := max(examined["marked"].sum(), tagged.nunique())) and own != recaptured:
-        problems.warn(
-            "examined",
-            f"It shows {own:,.0f} marked fish, but `recaptures` lists {recaptured:,.0f}, and those are used.",
-        )
+    shown = max(examined["marked"].sum(), tagged.nunique())
+    if shown and shown != recaptured:
+        message = f"It shows {shown:,.0f} marked fish, but `recaptures` lists {recaptured:,.0f}, and those are used."
+        problems.warn("examined", message, code="marks_disagree")
 
 # %% ../../nbs/field/consistency.ipynb #8dfda5df
-def _check_tallies(name: str, table: pd.DataFrame, problems: Log) -> None:
-    if not (problems.account.has(name, "count") or problems.account.has(name, "unmarked")):
+def _as_removals(heading: str, tables: _Tables, account: Account) -> list[Answer]:
+    """The answer that reads a column of `releases` a second time, as the table `removals`, where that can be done."""
+    parts = account.of("releases").parts
+    in_one_file = len(parts) == 1 and parts[0].file != "releases"  # A DataFrame has its table's name.
+    if not in_one_file or account.of("removals").parts or tables["releases"]["tag"].notna().any():
+        return []
+    section = {key: value for key, value in account.given.get("releases", {}).items() if key != "accept"}
+    section["file"] = parts[0].file
+    section["columns"] = {**section.get("columns", {}), "count": heading}
+    section["codes"] = {**section.get("codes", {}), "count": {"": 0}}
+    section["ignore"] = [*account.listed("releases", "ignore"), *headings_of(account, "releases", "count")]
+    answer = offer("removals", "If `count` includes these fish", "releases", "ignore", [heading])
+    for key, value in section.items():
+        answer = answer.also("removals", key, value)
+    return [answer]
+
+
+def _check_tallies(name: str, tables: _Tables, problems: Log) -> None:
+    account, table = problems.account, tables[name]
+    if not (account.has(name, "count") or account.has(name, "unmarked")):
         return
     daily = table.groupby("date")["count"].sum()
-    tallied = table["tag"].isna().all() and len(daily) > 5
-    if tallied and daily.is_monotonic_increasing and daily.nunique() > 5:
-        message = "The counts never fall, like a running total, but are added up. If they are one, give each day's own."
-        problems.ask(name, message, name="rising counts")
+    if table["tag"].isna().all() and daily.is_monotonic_increasing and daily.nunique() > 5:
+        tally = "count" if account.has(name, "count") else "unmarked"
+        ask_if_running_total(name, table[tally], "rising counts", problems)
     for column in table.columns.difference([one.name for one in TABLES[name].columns]):
-        heading, marked = (
-            problems.account.heading(name, column),
-            problems.account.of(name).headings.get("marked"),
-        )
-        if problems.account.is_settled(name, column) or column == "lost_tag":
+        if account.is_settled(name, column) or column == "lost_tag":
             continue
-        at = table[column][pd.to_numeric(table[column], errors="coerce") > 0]
-        ignore = Line("If it has no bearing", name, "ignore", [heading])
+        heading, at = (
+            account.heading(name, column),
+            table[column][pd.to_numeric(table[column], errors="coerce") > 0],
+        )
+        of_lost_tags = says(heading, f"{LOST_WORDS} scar* hole*") and says(heading, "tag* etiquette* marque*")
         if name == "releases" and says(heading, DIED_WORDS) and not says(heading, "year*"):
-            message = (
-                "Not read. If `count` includes these fish, take them off it, or list them in `removals`."
-            )
-            problems.ask(name, message, at, ignore)
-        elif (
-            marked and says(heading, f"{LOST_WORDS} scar* hole*") and says(heading, "tag* etiquette* marque*")
-        ):
-            added = {"marked": [*marked.split(" + "), heading]}
-            answer = Line("If they are not among the marked", name, "columns", added)
+            message = "Not read. Marks that died must be taken off `count`, or listed in `removals`."
+            choices = (*_as_removals(heading, tables, account), no_bearing(name, heading))
+            problems.ask(name, message, at, *choices, code="deaths_unread")
+        elif of_lost_tags and account.has(name, "marked"):
+            added = {"marked": [*headings_of(account, name, "marked"), heading]}
             problems.ask(
-                name, "These seem to be fish that lost their tags, but are not read.", at, answer, ignore
+                name,
+                "These seem to be fish that lost their tags, but are not read.",
+                at,
+                offer("marked", "If they are not among the marked", name, "columns", added),
+                no_bearing(name, heading),
+                code="lost_tags_unread",
             )
 
 # %% ../../nbs/field/consistency.ipynb #7da2b68e
 _OWN_MODELS = {"double_tag", "carcass_survey", "jolly_seber"}
 
 
+def _ask_which_tables(problems: Log) -> None:
+    account, others = problems.account, ("releases", "examined", "recaptures")
+    files = dict.fromkeys(part.file for name in others for part in account.of(name).parts)
+    instead = offer("histories", "To use it in their place", "", "ignore_files", list(files))
+    for name in (name for name in others if name in account.given):
+        instead = instead.also("", name, None)
+    message = "Not used, because the study also has `releases` or `examined`."
+    problems.ask("histories", message, None, instead, name="not used", code="histories_beside_samples")
+
+
+def _source_of_samples(read: _Tables) -> str | None:
+    """The table that the two samples are made from, if they are not tables of their own."""
+    if "releases" in read or "examined" in read:
+        return None
+    return "histories" if "histories" in read else "strata"
+
+
 def _reshaped(tables: Tables, settings: Settings, problems: Log) -> Tables:
     """`tables` with the samples, counts and classes that their design implies."""
-    options, tables = settings.mark_recapture, dict(tables)
+    options, source, tables = settings.mark_recapture, _source_of_samples(tables), dict(tables)
     alone = {"releases", "examined"}.isdisjoint({*tables, *problems.failed})
     if "histories" in tables and "histories" not in problems.failed:
         modelled = _OWN_MODELS & settings.model_fields_set
         if alone or modelled:
             tables["histories"] = tidy_histories(tables["histories"], problems)
         else:
-            message = (
-                "Not used, because the study also has `releases` or `examined`. Move away one or the other."
-            )
-            problems.ask("histories", message)
+            _ask_which_tables(problems)
             del tables["histories"]
         if alone and not modelled and "histories" not in problems.failed:
             tables |= samples_from_histories(tables, options, problems)
@@ -340,7 +449,7 @@ def _reshaped(tables: Tables, settings: Settings, problems: Log) -> Tables:
         if name in tables and is_tally(name, problems):
             tables[name] = with_tallied_count(name, tables[name], problems)
     if options.length_breaks and {"releases", "examined"} <= set(tables):
-        tables |= with_length_classes(tables, options, problems)
+        tables |= with_length_classes(tables, source, options, problems)
     return tables
 
 
@@ -350,17 +459,20 @@ def linked_tables(read: _Tables, settings: Settings, problems: Log) -> Tables:
     tables = _reshaped(dict(read), settings, problems)
     check_layout(tables, settings, problems)
     for name in (name for name in ("releases", "examined") if name in read and name not in problems.failed):
-        _check_tallies(name, tables[name], problems)
+        _check_tallies(name, tables, problems)
     if not unread.isdisjoint(table.name for table in samples.TABLES):
         return tables
     tables = link_marks(tables, options, problems)
-    if {"releases", "examined"} <= set(tables) and problems.failed.isdisjoint(
-        ["releases", "examined", "recaptures"]
-    ):
+    three = {"releases", "examined", "recaptures"}
+    if three <= set(tables) and problems.failed.isdisjoint(three):
         if "recaptures" in read and is_tally("examined", problems):
             catch = tables["examined"]
             if catch["count"].sum() == catch["unmarked"].sum():
                 tables["examined"] = with_recaptures(catch, tables["recaptures"])
         check_recaptures(tables, options, problems)
-        _check_groups(tables, options, problems)
+        source = _source_of_samples(read)
+        sources = (
+            [source] if source else [name for name in ("releases", "examined", "recaptures") if name in read]
+        )
+        _check_groups(tables, sources, options, problems)
     return tables

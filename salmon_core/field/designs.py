@@ -13,12 +13,17 @@ import pandas as pd
 
 from .findings.account import TOML
 from .findings.log import Log
+from salmon_core.field.format.choices import (
+    removing,
+)
 from .format.marks.samples import LENGTH_CLASS, MarkRecapture
+from .format.open.encounters import OPEN_MODELS
 from .reader.dates import Calendar
 from .reader.table import Records, typed_table
 from .recaptures import NO_TAG, Tables
 from .schema import Source
 from .settings import TABLES
+from ..methods.findings.answers import Wanted, offer
 
 # %% ../../nbs/field/designs.ipynb #fade9af9
 def _samples_from(source: str, parts: Tables, problems: Log) -> Tables:
@@ -45,14 +50,28 @@ def tidy_histories(table: pd.DataFrame, problems: Log, width: int = 0) -> pd.Dat
         written = written.str.removesuffix(".0")
     sizes = written.str.len()
     kept = sizes[written.str.startswith("0", na=False)]
-    width = width or int(kept.mode().iloc[0] if len(kept) else max(sizes.fillna(0).max(), 2))
+    if not width:
+        width = int(kept.mode().iloc[0] if len(kept) else max(sizes.fillna(0).max(), 2))
     histories = written.str.zfill(width)
-    uneven = (sizes > width) | ((sizes < width) & (width > 2) & (len(kept) > 0))
+    uneven = sizes > width
+    if width > 2 and len(kept):
+        uneven |= sizes < width
     message = f"Not a history of {width} samples. Write one character for each."
-    problems.error("histories", message, table["history"][uneven])
+    problems.error("histories", message, table["history"][uneven], code="not_a_history", subject="length")
     message = "This fish was never caught. Correct the history, or remove the row."
-    problems.error("histories", message, table["history"][(histories == "0" * width) & (table["count"] != 0)])
-    problems.error("histories", "Not a whole number of fish.", table["count"][table["count"] % 1 > 0])
+    problems.error(
+        "histories",
+        message,
+        table["history"][(histories == "0" * width) & (table["count"] != 0)],
+        code="not_a_history",
+        subject="never caught",
+    )
+    problems.error(
+        "histories",
+        "Not a whole number of fish.",
+        table["count"][table["count"] % 1 > 0],
+        code="impossible_value",
+    )
     return table.assign(history=histories, count=table["count"].abs(), lost=(-table["count"]).clip(lower=0))
 
 
@@ -61,7 +80,12 @@ def two_samples(histories: pd.DataFrame, problems: Log) -> Tables:
     history = histories["history"]
     strange = history.notna() & ~history.isin(["11", "10", "01", "00"])
     if "histories" not in problems.failed:
-        problems.error("histories", "Not a history of two samples. Write 11, 10 or 01.", history[strange])
+        problems.error(
+            "histories",
+            "Not a history of two samples. Write 11, 10 or 01.",
+            history[strange],
+            code="not_a_history",
+        )
     rows = histories.assign(count=histories["count"] - histories["lost"].where(history == "10", 0))
     caught = {"releases": ["11", "10"], "examined": ["11", "01"], "recaptures": ["11"]}
     return {name: rows[history.isin(kinds)].drop(columns="lost") for name, kinds in caught.items()}
@@ -70,7 +94,9 @@ def two_samples(histories: pd.DataFrame, problems: Log) -> Tables:
 def _visits_of(histories: pd.DataFrame, problems: Log) -> pd.DataFrame:
     history = histories["history"]
     strange = history[~history.str.fullmatch("[01]+")]
-    problems.error("histories", "With `closed`, a history is a 0 or a 1 for each visit.", strange)
+    problems.error(
+        "histories", "With `closed`, a history is a 0 or a 1 for each visit.", strange, code="not_a_history"
+    )
     caught = np.array([list(one) for one in history]) == "1"
     times = caught.cumsum(axis=1)
     counts, last = histories["count"].to_numpy(), caught & (times == times[:, -1:])
@@ -94,12 +120,17 @@ def samples_from_histories(tables: Tables, options: MarkRecapture, problems: Log
         return samples
     if options.closed:
         return {"visits": _visits_of(histories, problems)}
-    (problems.error if len(tables) == 1 else problems.ask)(
-        "histories",
-        f"Histories of {width:.0f} samples give no estimate until study.toml names a model. Add [jolly_seber] for "
-        "live fish that come and go, [carcass_survey] for tagged carcasses, [double_tag] for two tags, or "
-        "closed = true in [mark_recapture] if no fish arrived, left or died.",
-    )
+    choices = [
+        *OPEN_MODELS,
+        offer("closed", "If no fish arrived, left or died", "mark_recapture", "closed", True),
+    ]
+    if width == 4:
+        choices.append(offer("double_tag", "For two tags on each fish", "", "double_tag", {}))
+    message = f"Histories of {width:.0f} samples give no estimate until study.toml names a model."
+    if len(tables) == 1:
+        problems.error("histories", message, None, *choices, code="model_needed")
+    else:
+        problems.ask("histories", message, None, *choices, name="no model", code="model_needed")
     return {}
 
 # %% ../../nbs/field/designs.ipynb #aaf65fc3
@@ -110,13 +141,14 @@ def is_tally(name: str, problems: Log) -> bool:
 def with_tallied_count(name: str, table: pd.DataFrame, problems: Log) -> pd.DataFrame:
     """`table` with the `count` that its `marked` and `unmarked` add up to."""
     tagged = table["tag"].notna() & ~table["tag"].isin(NO_TAG)
-    marked = table["marked"].where(table["marked"] > 0, tagged * 1.0)
+    marked = table["marked"].where(table["marked"] > 0, tagged.astype(float))
     blank = table["unmarked"].isna() & (marked == 0)
     single = not (table[["marked", "unmarked"]] > 1).any(axis=None)
     message = f"No value; read as {'one unmarked fish' if single else 'none'}. Write the number."
-    problems.warn(name, message, table["unmarked"][blank])
+    problems.warn(name, message, table["unmarked"][blank], code="value_needed")
+    unmarked = table["unmarked"].mask(blank, 1.0) if single else table["unmarked"]
     return table.assign(
-        count=marked + table["unmarked"].fillna(blank * float(single)),
+        count=marked + unmarked.fillna(0),
         marked=table["marked"].mask(tagged & (table["unmarked"] > 0), marked),
     )
 
@@ -128,8 +160,9 @@ def with_recaptures(examined: pd.DataFrame, recaptures: pd.DataFrame) -> pd.Data
     return pd.concat([examined, added.set_axis(rows).astype(examined.dtypes)])
 
 # %% ../../nbs/field/designs.ipynb #54a9de8a
-def with_length_classes(tables: Tables, options: MarkRecapture, problems: Log) -> Tables:
-    breaks, names = options.length_breaks, np.array([*options._classes(), None], dtype=object)
+def with_length_classes(tables: Tables, source: str | None, options: MarkRecapture, problems: Log) -> Tables:
+    """The samples with a column of classes. `source` is the table that they were made from, if any."""
+    breaks, names = options.length_breaks, np.array([*options.length_classes(), None], dtype=object)
 
     def classes(lengths: "pd.Series[float]") -> Any:
         places = np.where(lengths.isna(), -1, np.searchsorted(breaks, lengths, side="right"))
@@ -143,12 +176,17 @@ def with_length_classes(tables: Tables, options: MarkRecapture, problems: Log) -
     for name in ("releases", "examined"):
         lengths, file = classed[name]["length"], problems.account.label(name)
         if lengths.isna().all():
-            cure = f'Give its heading in [{name}]: columns = {{ length = "..." }}.'
-            problems.error(name, f"`length_breaks` needs a `length` column with values. {cure}")
+            columns = {"length": Wanted("the heading of the lengths")}
+            named = offer("column", "If it has another heading", source or name, "columns", columns)
+            message = "`length_breaks` needs a `length` column with values."
+            choices = (named, removing("mark_recapture", "length_breaks"))
+            problems.error(source or name, message, None, *choices, code="column_needed", subject="length")
         elif empty := [one for one in names[:-1] if one not in set(classed[name][LENGTH_CLASS])]:
             problems.error(
                 TOML,
                 f'`length_breaks` leaves the class "{empty[0]}" empty in {file}, whose lengths run from '
                 f"{lengths.min():g} to {lengths.max():g}. Give breaks within them, in the same unit.",
+                code="empty_length_class",
+                subject=name,
             )
     return classed

@@ -7,16 +7,22 @@ __all__ = ['Tables', 'link_marks']
 
 # %% ../../nbs/field/recaptures.ipynb #af0b7285
 import re
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .findings.log import Line, Log
+from .findings.account import Account
+from .findings.log import Log
+from .findings.settling import skipping
+from salmon_core.field.format.choices import (
+    as_written,
+    headings_of,
+)
 from .format.marks.samples import TABLES as MARK_SPECS
 from .format.marks.samples import MarkRecapture
-from .reader.cells import Cells
+from .reader.cells import Cells, read_tag
+from ..methods.findings.answers import Answer, Wanted, offer
 
 Tables = dict[str, pd.DataFrame]
 
@@ -38,7 +44,17 @@ NO_TAG = (
 _DOUBTFUL = ("NT", "NOTAG")
 _LOST = ("LOST", "LOSTTAG", "TAGLOST", "TAGLOSS", "SHED")
 _UNREADABLE = ("UNREADABLE", "ILLEGIBLE")
-_BATCH = "If many fish share a tag code, set batch_marks = true in [mark_recapture]."
+_BATCH = offer("batch", "If many fish share a tag code", "mark_recapture", "batch_marks", True)
+RESIGHTED = offer(
+    "resighted", "If live fish were seen again", "mark_recapture", "second_sample", "resightings"
+)
+
+
+def tags_as_written(account: Account, table: str, tags: "pd.Series[str]") -> dict[str, str]:
+    """What each of some tags was read as, by the cell that `codes` would have to name."""
+    known = set(tags)
+    cells = [cell for cell in as_written(account, table, tags.index) if read_tag(cell) in known]
+    return {cell: str(read_tag(cell)) for cell in cells} or {tag: tag for tag in tags}
 
 
 def _too_many(faults: int, among: int) -> bool:
@@ -46,12 +62,20 @@ def _too_many(faults: int, among: int) -> bool:
 
 
 def _slips(
-    table: str, at: "pd.Series[Any]", among: int, problems: Log, *, fault: str, done: str, cure: str
+    table: str,
+    at: "pd.Series[Any]",
+    among: int,
+    problems: Log,
+    *choices: Answer,
+    code: str,
+    fault: str,
+    done: str,
+    cure: str,
 ) -> None:
     if _too_many(len(at), among):
-        problems.error(table, f"{fault}, in too many rows to be slips. {cure}", at)
+        problems.error(table, f"{fault}, in too many rows to be slips. {cure}", at, *choices, code=code)
     else:
-        problems.warn(table, f"{fault}; {done}. {cure}", at)
+        problems.warn(table, f"{fault}; {done}. {cure}", at, *choices, code=code)
 
 
 def _repeats(frame: pd.DataFrame, single: "pd.Series[bool]") -> "pd.Series[str]":
@@ -68,21 +92,26 @@ def _releases(
     """The releases with each fish once, and what each tag says of its release."""
     words = releases["tag"].isin(NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
     if words.any():
-        words &= (releases["tag"] != "0") | ((releases["tag"] == "0").sum() > 1)
-        message = "No tag number; counted as a marked fish. Remove the row if it was released with no mark."
-        problems.warn("releases", message, releases["tag"][words])
+        if (releases["tag"] == "0").sum() == 1:  # A lone 0 is the first of a series of numbers.
+            words &= releases["tag"] != "0"
+        unmarked = skipping("If it was released with no mark", "releases", releases.index[words])
+        message = "No tag number; counted as a marked fish."
+        problems.warn("releases", message, releases["tag"][words], unmarked, code="counted_without_tag")
         releases = releases.assign(tag=releases["tag"].mask(words))
     tagged = releases["tag"].notna() & (releases["count"] > 0)
-    batch = tagged & (options.batch_marks or releases["tag"].isin(releases["tag"][releases["count"] > 1]))
+    on_several = releases["tag"].isin(releases["tag"][releases["count"] > 1])
+    batch = tagged if options.batch_marks else tagged & on_several
     again = _repeats(releases, tagged & ~batch)
     _slips(
         "releases",
         again,
         tagged.sum(),
         problems,
+        _BATCH,
+        code="tag_repeated",
         fault="Duplicate tag, already released",
         done="counted as one fish, from its first release",
-        cure=f"If these are different fish, correct the tag. {_BATCH}",
+        cure="If these are different fish, correct the tag.",
     )
     kept = ~releases.index.isin(again.index)
     marks = releases.assign(release_row=releases.index.astype("Int64"), batch=batch)[tagged & kept].set_index(
@@ -94,46 +123,61 @@ def _releases(
     return releases[kept], marks
 
 # %% ../../nbs/field/recaptures.ipynb #251e03a1
-_SPELLINGS: tuple[Callable[[str], str], ...] = (
-    lambda tag: re.sub(r"[\W_]", "", tag),
-    lambda tag: " ".join(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", tag)),
-)
+def _unpunctuated(tag: str) -> str:
+    return re.sub(r"[\W_]", "", tag)
+
+
+def _unpadded(tag: str) -> str:
+    return " ".join(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", tag))
+
+
+def _ask_of_second_tags(seconds: "pd.Series[str]", problems: Log) -> None:
+    """Ask about examined fish that have only a second tag, which leads to no release."""
+    account = problems.account
+    either = [*headings_of(account, "examined", "tag"), *headings_of(account, "examined", "second_tag")]
+    ours = offer("ours", "If they are your fish", "examined", "lost_tag", seconds.unique().tolist())
+    choices = [ours.also("examined", "columns", {"tag": list(dict.fromkeys(either))})]
+    if not account.has("releases", "second_tag"):
+        columns = {"second_tag": Wanted("its heading there")}
+        choices.append(offer("column", "If `releases` lists them", "releases", "columns", columns))
+    message = "Only a second tag, and it is no `second_tag` of `releases`; counted as unmarked."
+    problems.ask("examined", message, seconds, *choices, name="second tags", code="second_tag_unknown")
 
 
 def _respelled(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: Log) -> pd.DataFrame:
     """`frame` with its tags as `releases` has them."""
     tags = frame["tag"]
-    for spelling in _SPELLINGS:
+    for spelling in (_unpunctuated, _unpadded):
         strange = [tag for tag in tags[~tags.isin(marks.index)].dropna().unique() if re.search(r"\d", tag)]
         if strange:
             ours = marks.index.to_series().set_axis(marks.index.map(spelling))
             ours = ours[~ours.index.duplicated(keep=False)]
             tags = tags.replace({tag: ours[key] for tag in strange if (key := spelling(tag)) in ours})
     message = "Spelled otherwise in `releases`; read as the same tag."
-    problems.warn(table, message, frame["tag"][frame["tag"].notna() & (tags != frame["tag"])])
+    problems.warn(
+        table, message, frame["tag"][frame["tag"].notna() & (tags != frame["tag"])], code="tag_respelled"
+    )
     if "second_tag" in frame and frame["second_tag"].notna().any():
         seconds = marks["second_tag"].dropna().drop_duplicates(keep=False)
         firsts = frame["second_tag"].map({second: first for first, second in seconds.items()})
         shed = firsts.notna() & ~tags.isin(marks.index)
         tags = tags.mask(shed, firsts)
-        unplaced = frame["second_tag"].str.contains("[1-9]", na=False) & tags.isna()
         if table == "examined":
-            message = (
-                "Only a second tag, and it is no `second_tag` of `releases`; counted as unmarked. If it is yours, "
-                'write "lost" for the tag.'
-            )
-            problems.ask(
-                table, message, frame["second_tag"][unplaced & ~(frame["marked"] > 0)], name="second tags"
-            )
+            unplaced = frame["second_tag"].str.contains("[1-9]", na=False) & tags.isna()
+            _ask_of_second_tags(frame["second_tag"][unplaced & ~(frame["marked"] > 0)], problems)
     return frame.assign(tag=tags)
 
 # %% ../../nbs/field/recaptures.ipynb #4a8702c3
+def _as_lost(table: str, words: "pd.Series[str]") -> Answer:
+    return offer(
+        "lost", "If it means a marked fish that lost its tag", table, "lost_tag", words.unique().tolist()
+    )
+
+
 def _candidates(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: Log) -> pd.DataFrame:
     """The rows that may be recaptures, with the words in the tag column understood."""
-    if table == "examined":
-        frame = frame[
-            frame["tag"].notna() | (frame["marked"] > 0) | frame["released"].notna() | ("lost_tag" in frame)
-        ]
+    if table == "examined" and "lost_tag" not in frame:
+        frame = frame[frame["tag"].notna() | (frame["marked"] > 0) | frame["released"].notna()]
     tags = frame["tag"]
     unmarked = tags.isin([word for word in NO_TAG + _DOUBTFUL if word not in marks.index])
     lost = tags.isin(_LOST)
@@ -142,32 +186,33 @@ def _candidates(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: 
     unread = tags.isin(_UNREADABLE)
     numbers = tags.mask(unmarked | unread | tags.isin(_LOST))
     if table == "recaptures":
-        message = (
-            "No tag, but counted as a recapture because it is listed here. Remove the row if the fish "
-            "was unmarked."
-        )
-        problems.warn(table, message, tags[unmarked])
+        message = "No tag, but counted as a recapture because it is listed here."
+        skip = skipping("If the fish was unmarked", table, tags.index[unmarked])
+        problems.warn(table, message, tags[unmarked], skip, code="counted_without_tag")
         return frame.assign(tag=numbers, lost_tag=lost, marked=frame["count"])[frame["count"] > 0]
-    message = (
-        "Read as unmarked. If it means a marked fish that lost its tag, list it in `lost_tag` in [examined]."
-    )
-    problems.warn(table, message, tags[tags.isin(_DOUBTFUL) & ~(frame["marked"] > 0)])
+    doubtful = tags[tags.isin(_DOUBTFUL) & ~(frame["marked"] > 0)]
+    problems.warn(table, "Read as unmarked.", doubtful, _as_lost(table, doubtful), code="read_as_unmarked")
     carried = numbers.notna() | lost | unread
     message = "`marked` is 0 but the row has a tag; the tag is believed. Clear the one that is wrong."
-    problems.warn(table, message, tags[carried & (frame["marked"] == 0) & (frame["count"] > 0)])
+    problems.warn(
+        table, message, tags[carried & (frame["marked"] == 0) & (frame["count"] > 0)], code="marks_disagree"
+    )
     marked = frame["marked"].where(frame["marked"] > 0, frame["count"].where(carried, 0))
     message = (
         "A release is given, but no tag and no `marked`; read as unmarked. Fill in `marked` if the fish was."
     )
     problems.warn(
-        table, message, frame["released"][frame["released"].notna() & ~carried & frame["marked"].isna()]
+        table,
+        message,
+        frame["released"][frame["released"].notna() & ~carried & frame["marked"].isna()],
+        code="read_as_unmarked",
     )
     return frame.assign(tag=numbers, lost_tag=lost, marked=marked)[marked > 0]
 
 # %% ../../nbs/field/recaptures.ipynb #a924491c
 def _slipped(tag: str) -> set[str]:
     """The forms that a tag shares with those one slip from it."""
-    bare = _SPELLINGS[0](tag)
+    bare = _unpunctuated(tag)
     shorter = {bare[:i] + bare[i + 1 :] for i in range(len(bare))} if len(bare) > 3 else set()
     return {bare, re.sub(r"^\D*0*", "", bare), re.sub(r"^\D*0*|(?<=\d{3})\D+$", "", bare), *shorter}
 
@@ -180,6 +225,43 @@ def _near_misses(strange: "pd.Series[str]", unfound: "pd.Index[str]") -> "pd.Ser
     ).dropna()
 
 
+def _check_words(table: str, words: "pd.Series[str]", marks: pd.DataFrame, problems: Log) -> None:
+    """Record the words that stand where a tag should, and whose meaning is not known."""
+    choices = [
+        _as_lost(table, words),
+        offer("unmarked", "If it means no mark", table, "no_tag", words.unique().tolist()),
+    ]
+    if marks.empty:
+        choices.append(_BATCH)
+    message = "Not a tag that was released. A column of yes and no should be read as `marked`."
+    problems.error(table, message, words, *choices, code="tag_is_a_word")
+
+
+def _ask_of_near_misses(table: str, theirs: "pd.Series[str]", ours: "pd.Series[str]", problems: Log) -> None:
+    meant, written = dict(zip(theirs, ours, strict=True)), tags_as_written(problems.account, table, theirs)
+    problems.ask(
+        table,
+        "This tag was never released, but is one slip from one that was; not counted as a recapture.",
+        theirs,
+        offer(
+            "slip",
+            "If it was miswritten",
+            table,
+            "codes",
+            {"tag": {cell: meant[tag] for cell, tag in written.items()}},
+        ),
+        offer("foreign", "If it is not one of yours", table, "no_tag", theirs.unique().tolist()),
+        offer(
+            "unreadable",
+            "If it is yours, but may be any of them",
+            table,
+            "codes",
+            {"tag": dict.fromkeys(written, "unreadable")},
+        ),
+        code="tag_nearly_ours",
+    )
+
+
 def _foreign(
     table: str, found: pd.DataFrame, marks: pd.DataFrame, options: MarkRecapture, problems: Log
 ) -> "pd.Series[bool]":
@@ -187,42 +269,31 @@ def _foreign(
     tags = found["tag"]
     strange = tags.notna() & ~tags.isin(marks.index)
     if not strange.any() or (marks.empty and options.batch_marks):
-        return strange & False
+        return pd.Series(False, index=tags.index)
     word = strange & Cells.of(tags).where(lambda tag: not any(map(str.isdigit, tag)))
-    problems.error(
-        table,
-        f"Not a tag that was released. In [{table}], list it in `lost_tag` if the fish was marked and "
-        "its tag is "
-        "gone, or in `no_tag` if it was not marked. For a column of yes and no, set columns = "
-        '{ marked = "..." }.' + f" {_BATCH}" * marks.empty,
-        tags[word],
-    )
+    _check_words(table, tags[word], marks, problems)
     if marks.empty:  # The releases have no tag numbers to compare with.
         return word
     several = strange & ~word & (found["marked"] > 1)
     message = "Several marked fish, under a tag that was never released. Give each tagged fish a row, or clear the tag."
-    problems.error(table, message, tags[several])
+    problems.error(table, message, tags[several], code="one_tag_several_fish", subject="never released")
     unknown = tags[strange & ~word & ~several]
-    if not _too_many(len(unknown), tags.count()) and len(
-        near := _near_misses(unknown, marks.index.difference(list(tags.dropna())))
-    ):
-        theirs = unknown[near.index]
-        problems.ask(
-            table,
-            "This tag was never released, but is one slip from one that was; not counted as a recapture.",
-            theirs,
-            Line("If it was miswritten", table, "codes", {"tag": dict(zip(theirs, near, strict=True))}),
-            Line("If it is not one of yours", table, "no_tag", list(theirs)),
-        )
+    if not _too_many(len(unknown), tags.count()):
+        near = _near_misses(unknown, marks.index.difference(list(tags.dropna())))
+        _ask_of_near_misses(table, unknown.loc[near.index], near, problems)
         unknown = unknown.drop(near.index)
+    unreadable = dict.fromkeys(tags_as_written(problems.account, table, unknown), "unreadable")
     _slips(
         table,
         unknown,
         tags.count(),
         problems,
+        offer("unreadable", "If it is one of yours", table, "codes", {"tag": unreadable}),
+        offer("foreign", "If it is another study's", table, "no_tag", unknown.unique().tolist()),
+        code="tag_not_released",
         fault="This tag was never released",
         done="not counted as a recapture",
-        cure='Correct it, write "unreadable" if it is one of yours, or list foreign tags in `no_tag`.',
+        cure="Check it against the field sheet.",
     )
     return strange
 
@@ -242,6 +313,7 @@ def _joined(
         found["tag"].where(found["tag"].notna(), found["released"])[early],
         len(found),
         problems,
+        code="recaptured_before_release",
         fault="Recaptured before its release date",
         done="counted as a recapture whose release is unknown",
         cure="Check both dates, and `date_order`.",
@@ -275,11 +347,10 @@ def _inherited(
             continue  # The crew sexed the recaptures, so "unknown" is what `examined` has for this fish too.
         values = known(found, name).astype(examined[name].dtype)
         if name in options.by:
-            values = values.fillna(
-                known(found, "released_sex").replace("unknown", None)
-                if name == "sex"
-                else known(origin, name)
+            at_release = (
+                found["released_sex"].replace("unknown", None) if name == "sex" else known(origin, name)
             )
+            values = values.fillna(at_release)
         days = examined[examined["count"] > 0].groupby("date")[name]
         values = values.fillna(days.first()[days.nunique() == 1].reindex(found["date"]).set_axis(found.index))
         found = found.assign(**{name: values.fillna("unknown") if name == "sex" else values})
@@ -288,17 +359,23 @@ def _inherited(
 # %% ../../nbs/field/recaptures.ipynb #9e6982a1
 def _seen_again(table: str, found: pd.DataFrame, origin: pd.DataFrame, problems: Log) -> "pd.Index[int]":
     single = found["tag"].notna() & ~origin["batch"].isin([True])
-    message = f"One tag on a row of several fish. Give the tagged fish a row of its own. {_BATCH}"
-    problems.error(table, message, found["tag"][single & (found["marked"] > 1)])
+    message = "One tag on a row of several fish. Give the tagged fish a row of its own."
+    problems.error(
+        table, message, found["tag"][single & (found["marked"] > 1)], _BATCH, code="one_tag_several_fish"
+    )
     again = _repeats(found, single)
+    left_out_of = "the recaptures and of the fish examined" if table == "examined" else "the recaptures"
     _slips(
         table,
         again,
         single.sum(),
         problems,
+        RESIGHTED,
+        _BATCH,
+        code="tag_repeated",
         fault="Duplicate tag, already recovered",
-        done="this row is left out of the recaptures" + " and of the fish examined" * (table == "examined"),
-        cure=f'If live fish are seen again, set second_sample = "resightings" in [mark_recapture]. {_BATCH}',
+        done=f"this row is left out of {left_out_of}",
+        cure="If these are different fish, correct the tag.",
     )
     return again.index
 
@@ -314,15 +391,15 @@ def _recaptures(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, pro
         if len(again):
             found, origin = found.drop(again), origin.drop(again)
             if table == "examined":
-                examined = examined.assign(count=examined["count"] - examined.index.isin(again))
+                examined = examined.assign(count=examined["count"] - examined.index.isin(again).astype(int))
                 examined = examined.drop(again[examined["count"][again] == 0])
     found = _joined(table, found, origin, tables["releases"]["date"].min(), problems)
     if "removals" in tables:
-        removed = (origin["batch"].isin([False]) | marks.empty) & found["tag"].isin(
-            tables["removals"]["tag"].dropna()
-        )
+        removed = found["tag"].isin(tables["removals"]["tag"].dropna())
+        if not marks.empty:  # To remove one fish of a batch leaves the others.
+            removed &= origin["batch"].isin([False])
         message = "This tag is in `removals`, so it is not a recapture. Delete it there if the mark stayed in the study."
-        problems.warn(table, message, found["tag"][removed])
+        problems.warn(table, message, found["tag"][removed], code="seen_after_removal")
         found, origin = found[~removed], origin[~removed]
     if isinstance(options.release_strata, str) and options.release_strata in origin:
         batch = origin["batch"].isin([True]) & found["released_date"].isna()
@@ -340,26 +417,48 @@ def _recaptures(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, pro
     return {"examined": examined, "recaptures": found.assign(count=found["marked"])[declared + others]}
 
 # %% ../../nbs/field/recaptures.ipynb #e6d3b21c
+def _never_released(tags: "pd.Series[str]", marks: pd.DataFrame) -> "pd.Series[bool]":
+    """Which tags are known not to be ours. That cannot be known if the marks have no numbers."""
+    if marks.empty:
+        return pd.Series(False, index=tags.index)
+    return tags.notna() & ~tags.isin(marks.index)
+
+
 def _resurvey(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, problems: Log) -> pd.DataFrame:
     resurvey = tables["resurvey"]
     if not (problems.account.has("resurvey", "marked") or problems.account.has("resurvey", "tag")):
         problems.warn(
             "resurvey",
             "No `marked` or `tag` column, so it is taken to have found no marks. If it found some, the estimate "
-            'is too high: set columns = { marked = "..." } in [resurvey].',
+            "is too high.",
+            None,
+            offer(
+                "marked", "If a column counts them", "resurvey", "columns", {"marked": Wanted("its heading")}
+            ),
+            code="column_needed",
         )
     tags = resurvey["tag"].mask(resurvey["tag"].isin(NO_TAG + _DOUBTFUL) | resurvey["marked"].notna())
     numbers = tags.mask(tags.isin(_LOST + _UNREADABLE))
-    uncounted = numbers.notna() & ~numbers.isin(marks.index) & (not marks.empty)
-    problems.warn("resurvey", "This tag was never released; not counted as a missed mark.", tags[uncounted])
+    uncounted = _never_released(numbers, marks)
+    problems.warn(
+        "resurvey",
+        "This tag was never released; not counted as a missed mark.",
+        tags[uncounted],
+        code="tag_not_released",
+    )
     if "recaptures" in tables and not options.batch_marks:
         single = numbers.notna() & ~uncounted & ~_origins(resurvey, marks)["batch"].isin([True])
         again = single & (numbers.isin(tables["recaptures"]["tag"].dropna()) | numbers.duplicated())
         problems.warn(
-            "resurvey", "This tag was already recovered; not counted as a missed mark.", tags[again]
+            "resurvey",
+            "This tag was already recovered; not counted as a missed mark.",
+            tags[again],
+            code="tag_repeated",
         )
         message = "One tag on a row of several fish. Give the number of marks in `marked`."
-        problems.error("resurvey", message, tags[single & (resurvey["count"] > 1)])
+        problems.error(
+            "resurvey", message, tags[single & (resurvey["count"] > 1)], code="one_tag_several_fish"
+        )
         uncounted |= again
     found = resurvey["count"].where(tags.notna() & ~uncounted, 0.0)
     found = resurvey["marked"].fillna(found)
@@ -367,7 +466,7 @@ def _resurvey(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, probl
         message = (
             "Every carcass is marked. List the unmarked ones that were checked again too, or their `count`."
         )
-        problems.error("resurvey", message)
+        problems.error("resurvey", message, code="every_fish_marked")
     return resurvey.assign(marked=found)
 
 
@@ -375,11 +474,18 @@ def _removals(
     removals: pd.DataFrame, marks: pd.DataFrame, options: MarkRecapture, problems: Log
 ) -> pd.DataFrame:
     origin = _origins(removals, marks)
-    numbered = removals["tag"].notna() & ~removals["tag"].isin(NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
-    strange = numbered & ~removals["tag"].isin(marks.index) & (not marks.empty)
-    problems.warn("removals", "This tag was never released; the row is left out.", removals["tag"][strange])
+    words = removals["tag"].isin(NO_TAG + _DOUBTFUL + _LOST + _UNREADABLE)
+    strange = _never_released(removals["tag"].mask(words), marks)
+    problems.warn(
+        "removals",
+        "This tag was never released; the row is left out.",
+        removals["tag"][strange],
+        code="tag_not_released",
+    )
     again = _repeats(removals, origin["batch"].isin([False]))
-    problems.warn("removals", "Duplicate tag, already removed; the row is left out.", again)
+    problems.warn(
+        "removals", "Duplicate tag, already removed; the row is left out.", again, code="tag_repeated"
+    )
     sex = removals["sex"].mask((removals["sex"] == "unknown") & origin["sex"].notna(), origin["sex"])
     groups = {
         name: origin[name].where(origin[name].notna(), removals[name]) if name in removals else origin[name]

@@ -200,7 +200,7 @@ def _names(
 ) -> list[str]:
     """The groups to estimate, each of which must be in both samples."""
     sexes = {"male": 0, "female": 1, "jack": 2}
-    sizes = {name: rank for rank, name in enumerate(study.settings.mark_recapture._classes())}
+    sizes = {name: rank for rank, name in enumerate(study.settings.mark_recapture.length_classes())}
 
     values = group_values(study)
 

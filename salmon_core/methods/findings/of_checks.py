@@ -8,5 +8,346 @@ __all__ = []
 # %% ../../../nbs/methods/findings/of_checks.ipynb #73993027
 from .code import Code
 
+# %% ../../../nbs/methods/findings/of_checks.ipynb #71312a8e
+_NEEDS = {
+    "table_needed": Code(
+        "Table missing", "Add the table, name its file, or remove what asks for it.", "guide/study_folder"
+    ),
+    "table_unused": Code(
+        "Table not used", "Supply what the table needs, or take it out of the folder.", "guide/study_folder"
+    ),
+    "no_rows": Code("Empty table", "Add the rows, or take the table out of the folder.", "field/consistency"),
+    "column_needed": Code(
+        "Column missing", "Give the column's heading in the table's `columns`.", "guide/study_folder"
+    ),
+    "setting_needed": Code("Setting missing", "Add the setting to study.toml.", "guide/study_folder"),
+    "setting_not_applied": Code(
+        "Setting does not apply",
+        "Remove the setting, and make any such correction by hand.",
+        "guide/study_folder",
+    ),
+    "unknown_name": Code(
+        "Unknown name in a setting", "Spell the name as the table has it.", "guide/study_folder"
+    ),
+    "model_needed": Code(
+        "No model named",
+        "Say in study.toml which model the histories or encounters are for.",
+        "field/format/open/encounters",
+    ),
+    "histories_beside_samples": Code(
+        "Histories beside the two samples", "Say which of them the study is to use.", "field/designs"
+    ),
+    "wrong_number_of_surveys": Code(
+        "List of the wrong length",
+        "Give one number for each survey, or for each interval between two.",
+        "field/format/open/encounters",
+    ),
+    "too_many_strata": Code(
+        "Too many strata", "Join neighbouring strata, or name a coarser column.", "field/format/marks/strata"
+    ),
+    "empty_length_class": Code(
+        "Empty class of length", "Give breaks that lie among the lengths, in the same unit.", "field/designs"
+    ),
+    "corrected_twice": Code(
+        "Tag loss corrected twice",
+        "Count fish that lost their tags as recaptures, or give `tag_loss`, but not both.",
+        "methods/marks/corrections",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_checks.ipynb #9c947c7a
+_ROWS = {
+    "nothing_counted": Code("Nothing counted", "Supply at least one count.", "guide/study_folder"),
+    "value_needed": Code("Value missing", "Fill in the cell from the field sheet.", "guide/study_folder"),
+    "impossible_value": Code(
+        "Value cannot be right",
+        "Correct the cell, or say what it means in the table's `codes`.",
+        "guide/study_folder",
+    ),
+    "part_exceeds_whole": Code(
+        "Part larger than its whole",
+        "Check both numbers, and that their columns are not swapped.",
+        "guide/study_folder",
+    ),
+    "listed_twice": Code(
+        "Listed twice",
+        "Give each its one row, adding the counts if they are of different fish.",
+        "guide/study_folder",
+    ),
+    "no_match": Code(
+        "No match in another table",
+        "Give the date or colour as the other table has it.",
+        "guide/study_folder",
+    ),
+    "rows_unused": Code("Rows left out", "Complete the rows if they should count.", "guide/study_folder"),
+    "date_outside_season": Code(
+        "Date far from the season", "Correct the year, or leave the row out.", "field/consistency"
+    ),
+    "dates_out_of_order": Code(
+        "Dates out of order", "Check the dates, and the table's `date_order`.", "guide/study_folder"
+    ),
+    "several_species": Code(
+        "Several species",
+        "Choose one species with `where`, and give each a study of its own.",
+        "field/consistency",
+    ),
+    "running_total": Code(
+        "Counts that never fall",
+        "Replace running totals by their rises, or accept the counts.",
+        "field/format/choices",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_checks.ipynb #143bc238
+_MARKS = {
+    "too_many_recaptures": Code(
+        "More recaptures than fish",
+        "Check the counts. The fish examined must include the marked ones.",
+        "field/consistency",
+    ),
+    "marks_disagree": Code(
+        "Marks recorded two ways", "Clear or correct the record that is wrong.", "field/recaptures"
+    ),
+    "every_fish_marked": Code(
+        "Every fish marked", "List the unmarked fish that were checked too.", "guide/study_folder"
+    ),
+    "counted_without_tag": Code(
+        "Counted as marked, with no tag", "Leave the row out if the fish had no mark.", "field/recaptures"
+    ),
+    "read_as_unmarked": Code(
+        "Read as unmarked",
+        "If the fish was marked, list its word in `lost_tag`, or fill in `marked`.",
+        "field/recaptures",
+    ),
+    "tag_is_a_word": Code(
+        "Word in place of a tag", "List the word in `lost_tag` or in `no_tag`.", "field/recaptures"
+    ),
+    "tag_not_released": Code(
+        "Tag never released", "Correct the tag, or say whether it is yours.", "field/recaptures"
+    ),
+    "tag_nearly_ours": Code(
+        "Tag one slip from a release",
+        "Check the field sheet, and say whether the tag is yours.",
+        "field/recaptures",
+    ),
+    "tag_respelled": Code(
+        "Tag in another spelling",
+        "Spell the tag as at release, or correct it if it is another.",
+        "field/recaptures",
+    ),
+    "tag_repeated": Code(
+        "Tag listed again",
+        "Correct the tag, or say that marks are shared or fish seen again.",
+        "field/recaptures",
+    ),
+    "one_tag_several_fish": Code(
+        "One tag on several fish",
+        "Give each tagged fish a row, or say that the marks are batch marks.",
+        "field/recaptures",
+    ),
+    "second_tag_unknown": Code(
+        "Second tag with no release",
+        "List the second tags in `releases`, or say whether the fish are yours.",
+        "field/recaptures",
+    ),
+    "recaptured_before_release": Code(
+        "Recaptured before release", "Check both dates, and each table's `date_order`.", "field/recaptures"
+    ),
+    "seen_after_removal": Code(
+        "Seen after its removal", "Correct the tag, or the row that removes it.", "field/recaptures"
+    ),
+    "blank_group": Code(
+        "Fish with no group", "Say whether a blank is a group, or was not recorded.", "field/consistency"
+    ),
+    "catch_headed_unmarked": Code(
+        "Catch headed as unmarked", "Say whether the catch includes the marked fish.", "field/designs"
+    ),
+    "catch_below_recaptures": Code(
+        "Catch smaller than its recaptures",
+        "Say whether the catch includes the marked fish.",
+        "field/designs",
+    ),
+    "deaths_unread": Code(
+        "Deaths at marking not read",
+        "Take marks that died off the releases, or list them in `removals`.",
+        "field/consistency",
+    ),
+    "lost_tags_unread": Code(
+        "Lost tags not read",
+        "Add the column to `marked`, unless its fish are there already.",
+        "field/consistency",
+    ),
+    "not_a_history": Code(
+        "Not a capture history",
+        "Write one character for each sample, as the model expects.",
+        "field/format/marks/histories",
+    ),
+    "not_all_returned": Code(
+        "Not every fish went back",
+        "Give the fish let go with a mark as `returned`.",
+        "field/format/marks/histories",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_checks.ipynb #48ffb1a8
+_OPEN = {
+    "days_joined": Code(
+        "Days joined into surveys", "Add a `survey` column, or set `surveys`.", "field/format/open/season"
+    ),
+    "left_untagged": Code(
+        "Left with no tag", "Give the fish's tag, or write that it was chopped.", "field/format/open/season"
+    ),
+    "recapture_never_tagged": Code(
+        "Recapture with no tagging",
+        "Correct the tag, or add the row of its tagging.",
+        "field/format/open/season",
+    ),
+    "tag_used_again": Code(
+        "Tag put on twice", "Renumber the second fish wherever it is listed.", "field/format/open/season"
+    ),
+    "tag_shared": Code(
+        "Tag shared by many fish",
+        "Give each fish its own number, or list the word in `no_tag`.",
+        "field/format/open/season",
+    ),
+    "fate_of_recaptures": Code(
+        "Fate of recaptures unknown",
+        "Say whether a recaptured fish was removed or left.",
+        "field/format/open/season",
+    ),
+    "recaptures_in_own_column": Code(
+        "Recaptures in a column of their own", "List both columns as `tag`.", "field/format/open/season"
+    ),
+    "trap_effort_unread": Code(
+        "Trap's effort not read",
+        "Read the column as `fished`, and give `full_effort`.",
+        "field/format/open/traps",
+    ),
+    "late_marks_unread": Code(
+        "Late recaptures not read", "List the columns in `later`.", "field/format/open/traps"
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_checks.ipynb #75ecee5a
+_PASSAGE = {
+    "unclear_direction": Code(
+        "Direction unclear", "Say whether the word means up or down.", "field/format/counts/passage"
+    ),
+    "all_downstream": Code(
+        "Every fish going down",
+        "Check the directions. A count of fish going down is no escapement.",
+        "field/format/counts/passage",
+    ),
+    "already_net": Code(
+        "Count may be net already",
+        "Say whether the fish going down were already taken off.",
+        "field/format/counts/passage",
+    ),
+    "places_joined": Code(
+        "Places taken as one",
+        "Say whether a place that a day leaves out had no fish.",
+        "field/format/counts/passage",
+    ),
+    "blank_minutes": Code(
+        "Length of a count missing",
+        "Fill in the minutes, or give the usual number.",
+        "field/format/counts/passage",
+    ),
+    "untimed_counts": Code(
+        "Counts with no time", "Give the hour at which each count began.", "field/format/counts/passage"
+    ),
+    "hours_never_counted": Code(
+        "Hours never counted", "Say whether fish could pass in those hours.", "field/format/counts/passage"
+    ),
+    "same_time": Code(
+        "Two counts at one time",
+        "Give each count its own starting time, or leave out a repeat.",
+        "field/format/counts/passage",
+    ),
+    "whole_hours": Code(
+        "Counts taken as whole hours",
+        "Say how many minutes of each hour were counted.",
+        "field/format/counts/passage",
+    ),
+    "short_counts": Code(
+        "Counts of under a minute", "Give the length of each count in minutes.", "field/format/counts/passage"
+    ),
+    "already_expanded": Code(
+        "Counts may be expanded already",
+        "Give the fish that were seen, before any expansion.",
+        "field/format/counts/passage",
+    ),
+    "days_apart": Code(
+        "Counts days apart",
+        "Say whether each is of one day, or of all the days since the last.",
+        "field/format/counts/passage",
+    ),
+    "run_stops": Code(
+        "No fish between busy days",
+        "Leave out the days on which no count was made.",
+        "field/format/counts/run_shape",
+    ),
+    "run_ends_abruptly": Code(
+        "Run starts or ends at its height",
+        "Leave out the days on which no count was made.",
+        "field/format/counts/run_shape",
+    ),
+    "species_alike": Code(
+        "Two names for one species",
+        "Say whether the names are of one species.",
+        "field/format/counts/passage",
+    ),
+    "no_species_chosen": Code(
+        "No species chosen", "Name the species whose escapement is wanted.", "field/format/counts/passage"
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_checks.ipynb #f741071d
+_SURVEYS = {
+    "counts_averaged": Code(
+        "Counts averaged",
+        "If they are of different parts of the stream, name those in `reach`.",
+        "field/format/counts/surveys",
+    ),
+    "counts_disagree": Code(
+        "Counts of one survey disagree",
+        "Say whether they are of the same fish.",
+        "field/format/counts/surveys",
+    ),
+    "parts_averaged": Code(
+        "Different fish would be averaged",
+        "Add up the rows of one survey, or read their column as `reach`.",
+        "field/format/counts/surveys",
+    ),
+    "total_among_reaches": Code(
+        "Total among the reaches",
+        "Leave the total out. A count of the whole stream has a blank reach.",
+        "field/format/counts/surveys",
+    ),
+    "reach_spans_others": Code(
+        "Reach that spans others", "Leave it out if it repeats them.", "field/format/counts/surveys"
+    ),
+    "reaches_apart": Code(
+        "Reaches with no common day",
+        "Give one place one name, and one survey one date.",
+        "field/format/counts/surveys",
+    ),
+    "redds_seen_before": Code(
+        "Redds of an earlier survey",
+        "Count each redd once, on the day when it was first found.",
+        "field/format/counts/redds",
+    ),
+    "escapements_expanded": Code(
+        "Escapements made from their index",
+        "Calibrate only on escapements that were measured.",
+        "field/format/indices/calibration",
+    ),
+    "peak_above_escapement": Code(
+        "Peak count above the escapement",
+        "Check that both are in single fish, and of the same year.",
+        "field/format/indices/calibration",
+    ),
+}
+
 # %% ../../../nbs/methods/findings/of_checks.ipynb #15dc8769
-CHECK_CODES: dict[str, Code] = {}
+CHECK_CODES: dict[str, Code] = {**_NEEDS, **_ROWS, **_MARKS, **_OPEN, **_PASSAGE, **_SURVEYS}

@@ -12,9 +12,14 @@ from typing import Annotated, Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
+from ...findings.account import TOML
 from ...findings.log import Log
+from salmon_core.field.format.choices import (
+    removing,
+)
 from ..counts.passage import Sections as SharedSections
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec
+from ....methods.findings.answers import offer
 from ....methods.words import quoted, suggestion
 
 # %% ../../../../nbs/field/format/biology/accounting.ipynb #c9874655
@@ -108,30 +113,56 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     taken = [options.main_stem, *fenced]
     for table, streams in listed.items():
         cure = "Another part has this name. List each part in one place only."
-        problems.error(table, cure, streams[streams.isin(taken)])
+        problems.error(table, cure, streams[streams.isin(taken)], code="listed_twice")
         taken += streams.unique().tolist()
-    for key, known in (("outside", taken[1:]), ("above_fence", taken[1 + len(fenced) :])):
+    parts = [name for streams in listed.values() for name in streams.unique()]
+    for key, known in (("outside", [*fenced, *parts]), ("above_fence", parts)):
         for name in getattr(options, key):
             if name not in known:
                 hint = suggestion(name, known, "parts")
                 problems.error(
-                    "study.toml", f"`accounting.{key}` names no part called {quoted(name)}. {hint}"
+                    TOML,
+                    f"`accounting.{key}` names no part called {quoted(name)}. {hint}",
+                    code="unknown_name",
+                    subject=f"{key} {name}",
                 )
     if options.above_fence and not fenced:
-        cure = "a `fence` table, with `whole_stream = false` under `[fence_count]`"
-        problems.error("study.toml", f"`accounting.above_fence` needs {cure}.")
+        message = "`accounting.above_fence` needs a `fence` table, with `whole_stream` false."
+        choices = [removing("accounting", "above_fence")]
+        if "fence" in tables:
+            choices.insert(
+                0, offer("tributary", "If the fence is on a tributary", "fence_count", "whole_stream", False)
+            )
+        problems.error(TOML, message, None, *choices, code="setting_needed", subject="above_fence")
     if "tributaries" in tables:
         _check_surveys(tables["tributaries"], problems)
     if "past_runs" in tables:
         runs = tables["past_runs"]
         twice = runs["year"][runs.duplicated(["year", "stream"], keep=False)]
-        problems.error("past_runs", "A stream has two rows for one year. Keep one.", twice)
+        problems.error(
+            "past_runs", "A stream has two rows for one year. Keep one.", twice, code="listed_twice"
+        )
 
 
 def _check_surveys(surveys: pd.DataFrame, problems: Log) -> None:
     never = surveys["stream"][surveys.groupby("stream")["live"].transform("count") == 0]
-    problems.error("tributaries", "This stream has no live count. Add one, or list it in `censuses`.", never)
+    problems.error(
+        "tributaries",
+        "This stream has no live count. Add one, or list it in `censuses`.",
+        never,
+        code="nothing_counted",
+    )
     twice = surveys["date"][surveys.duplicated(["stream", "date"], keep=False)]
-    problems.error("tributaries", "A stream has two rows for one day. Add its reaches into one row.", twice)
+    problems.error(
+        "tributaries",
+        "A stream has two rows for one day. Add its reaches into one row.",
+        twice,
+        code="listed_twice",
+    )
     short = surveys["dead"][surveys["dead"] < surveys[["males", "females", "jacks"]].sum(axis=1)]
-    problems.error("tributaries", "More carcasses were sexed than counted. `dead` includes them.", short)
+    problems.error(
+        "tributaries",
+        "More carcasses were sexed than counted. `dead` includes them.",
+        short,
+        code="part_exceeds_whole",
+    )

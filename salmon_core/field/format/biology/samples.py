@@ -12,8 +12,10 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field
 
+from ...findings.account import TOML
 from ...findings.log import Log
 from ...schema import COUNT, SEX, Column, Options, TableSpec
+from ....methods.findings.answers import offer
 from ....methods.words import suggestion
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #6f426a6d
@@ -105,26 +107,45 @@ class Sections(Options):
 def _check_clips(name: str, rows: pd.DataFrame, problems: Log) -> None:
     clipped = rows["clipped"]
     strays = rows["cwt"].notna() & ~clipped.fillna(False)
-    problems.warn(name, "The fish is not recorded as clipped, so this is left out.", rows["cwt"][strays])
+    problems.warn(
+        name,
+        "The fish is not recorded as clipped, so this is left out.",
+        rows["cwt"][strays],
+        code="rows_unused",
+    )
     if name != "broodstock" and clipped.any() and clipped.dropna().all():
         if clipped.hasnans:
             problems.error(
                 name,
                 'No fish is recorded as unclipped. Write "no" for each one checked.',
                 clipped[clipped.isna()],
+                offer("unclipped", "If a blank means unclipped", name, "codes", {"clipped": {"": "no"}}),
+                code="value_needed",
             )
         else:
-            problems.warn(name, "Every fish is clipped. If unclipped fish were checked too, list them.")
+            problems.warn(
+                name,
+                "Every fish is clipped. If unclipped fish were checked too, list them.",
+                code="every_fish_marked",
+            )
 
 
 def _check_spawning(name: str, rows: pd.DataFrame, problems: Log) -> None:
     spawned = rows["spawned"]
-    problems.error(name, "A percent cannot exceed 100.", spawned[spawned > 100])
+    problems.error(name, "A percent cannot exceed 100.", spawned[spawned > 100], code="impossible_value")
     if 0 < spawned.max() <= 1:
-        problems.error(name, "These look like fractions. Write percents: 0, 50, 100.", spawned[spawned > 0])
+        problems.error(
+            name,
+            "These look like fractions. Write percents: 0, 50, 100.",
+            spawned[spawned > 0],
+            code="impossible_value",
+            subject="fractions",
+        )
     if "sex" in rows:
         males = spawned.notna() & rows["sex"].isin(["male", "jack"])
-        problems.warn(name, "Spawning success is for females, so this is left out.", spawned[males])
+        problems.warn(
+            name, "Spawning success is for females, so this is left out.", spawned[males], code="rows_unused"
+        )
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #ca63d7bb
 def countable(fecundity: pd.DataFrame) -> "pd.Series[bool]":
@@ -136,9 +157,11 @@ def countable(fecundity: pd.DataFrame) -> "pd.Series[bool]":
 def _check_fecundity(rows: pd.DataFrame, problems: Log) -> None:
     piece = rows["subsample_weight"]
     message = "Zero, or more than `skein_weight`. Check that the weights are in one unit and not swapped."
-    problems.error("fecundity", message, piece[(piece == 0) | (piece > rows["skein_weight"])])
+    problems.error(
+        "fecundity", message, piece[(piece == 0) | (piece > rows["skein_weight"])], code="part_exceeds_whole"
+    )
     message = "No full count, and no subsample count with both weights; the female is left out."
-    problems.warn("fecundity", message, rows[~countable(rows)])
+    problems.warn("fecundity", message, rows[~countable(rows)], code="rows_unused")
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #5bf76b5c
 def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
@@ -152,14 +175,27 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
         _check_fecundity(tables["fecundity"], problems)
     if (samples := tables.get("samples")) is not None:
         both = samples["length"].notna() & samples["mean_length"].notna()
-        problems.error("samples", "Give `length` or `mean_length`, not both.", samples["length"][both])
+        problems.error(
+            "samples",
+            "Give `length` or `mean_length`, not both.",
+            samples["length"][both],
+            code="impossible_value",
+        )
         alone = samples["length_sd"].notna() & samples["mean_length"].isna()
-        problems.error("samples", "A standard deviation needs a `mean_length`.", samples["length_sd"][alone])
+        problems.error(
+            "samples",
+            "A standard deviation needs a `mean_length`.",
+            samples["length_sd"][alone],
+            code="value_needed",
+        )
     sampled = [tables[name]["reach"].dropna() for name in ("samples", "clips", "spawning") if name in tables]
     known = {reach for reaches in sampled for reach in reaches.unique()}
     for reach in map(str, settings.composition.reaches):
         if reach not in known:
             hint = suggestion(reach, sorted(known), "reaches")
             problems.error(
-                "study.toml", f"[composition] names the reach {reach!r}, which no sample has. {hint}"
+                TOML,
+                f"[composition] names the reach {reach!r}, which no sample has. {hint}",
+                code="unknown_name",
+                subject=f"reaches {reach}",
             )

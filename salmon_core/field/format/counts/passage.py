@@ -7,18 +7,31 @@ __all__ = ['TABLES', 'FenceCount', 'check']
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #51bd3c2c
 import re
+import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field, PositiveFloat
 
-from ...findings.log import Line, Log
+from ...findings.account import TOML
+from ...findings.log import Log
 from ...findings.settling import skipping
+from salmon_core.field.format.choices import (
+    accept_name,
+    as_written,
+    no_longer_read,
+    reading_file,
+    recoding,
+    report_absent_table,
+)
+from .run_shape import check_shape, check_stops
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec, column_name
+from ....methods.findings.answers import Answer, Wanted, offer
+from ....methods.findings.finding import finding_id, runs_of
 from ....methods.inputs import Floats
 from ....methods.words import joined, quoted, suggestion
 
@@ -125,7 +138,8 @@ def net_upstream(fence: pd.DataFrame, options: FenceCount) -> Floats:
     """Each row's fish upstream. A table with none going up is a count of the fish going down."""
     down, back, count = _going(fence, _DOWN), options.downstream == "subtract", fence["count"].to_numpy()
     signed = count if down.all() else np.where(down, -np.abs(count) if back else 0, count)
-    net: Floats = signed - back * np.abs(np.nan_to_num(fence["downstream"].to_numpy()))
+    returned = np.abs(np.nan_to_num(fence["downstream"].to_numpy())) if back else 0.0
+    net: Floats = signed - returned
     return net
 
 
@@ -139,7 +153,9 @@ def _minutes(fence: pd.DataFrame, options: FenceCount) -> Floats:
     """Each row's minutes: its own, or the setting, or the commonest in the table; blank if there are none."""
     given = fence["minutes_counted"].to_numpy()
     lengths, rows = np.unique(given[given > 0], return_counts=True)
-    if not (usual := options.minutes_counted or (lengths[rows.argmax()] if len(rows) else None)):
+    commonest = lengths[rows.argmax()] if len(rows) else None
+    usual = options.minutes_counted or commonest
+    if not usual:
         return np.full(len(given), np.nan)
     return np.where(np.isnan(given), usual, given)
 
@@ -152,17 +168,28 @@ class _Counts(NamedTuple):
     hourly: bool
 
 
+def _round_the_clock(fence: pd.DataFrame) -> bool:
+    """Whether most days have counts in nearly every hour."""
+    return bool((fence["hour"] // 1).groupby(fence["date"]).nunique().median() >= 20)
+
+
 def _hours(fence: pd.DataFrame, minutes: Floats) -> tuple[Floats, bool]:
     """Each row's time, and whether the counts are hourly."""
     hour = fence["hour"].to_numpy()
     if np.isnan(hour).any() or minutes.max() > 60 or np.ptp(hour // 1) == 0:
         return np.nan_to_num(hour), False
-    hour = np.minimum(hour - (hour.max() == 24 and hour.min() >= 1), 23.99)  # They may be numbered 1 to 24.
-    timed = minutes.max() > 0 or (fence["hour"] // 1).groupby(fence["date"]).nunique().median() >= 20
-    return hour, bool(timed)
+    if hour.max() == 24 and hour.min() >= 1:  # They are numbered 1 to 24.
+        hour = hour - 1
+    return np.minimum(hour, 23.99), bool(minutes.max() > 0) or _round_the_clock(fence)
+
+
+def _counted_together(days: Floats) -> bool:
+    """Whether some day, in a table of the shares watched, was counted about as fully as usual at every place."""
+    return bool(days.any() and (days >= np.median(days[days > 0]) / 2).all(axis=1).any())
 
 
 def passage_counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
+    """The fish, and the share that was watched, for each day or hour at each place."""
     minutes, net, dates = _minutes(fence, options), net_upstream(fence, options), fence["date"].to_numpy()
     (hour, hourly), day = _hours(fence, minutes), (dates - dates.min()) // np.timedelta64(1, "D")
     steps, slot = (24, 24 * day + hour.astype(int)) if hourly else (1, day)
@@ -185,184 +212,264 @@ def passage_counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
         zero = np.where(listed, options.unlisted_hours == "zero", options.unlisted_days == "zero")
         watched = np.where(np.isnan(watched), zero, watched)
         days = watched.reshape(-1, steps, len(names)).mean(axis=1)
-        if len(names) == 1 or (days.any() and (days >= np.median(days[days > 0]) / 2).all(axis=1).any()):
+        if len(names) == 1 or _counted_together(days):
             break
     index = pd.date_range(dates.min(), periods=len(fish), freq="h" if hourly else "D")
     fish[(watched == 0) & ((fish == 0) | hourly)] = np.nan
     return _Counts(pd.DataFrame(fish, index, [name or "unnamed" for name in names.tolist()]), watched, hourly)
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #817b49fb
-def _check_labels(fence: pd.DataFrame, counts: _Counts, problems: Log) -> None:
-    if (unread := fence["direction"].notna().to_numpy() & ~_going(fence, f"{_UP}|{_DOWN}")).any():
-        odd = fence["direction"][unread]
-        codes = Line(
-            "If it means down", "fence", "codes", {"direction": {odd.value_counts().index[-1]: "down"}}
+_MOST_DIRECTIONS = 6  # A column with more labels than this holds something else.
+
+
+def _spelt_out(label: str) -> str:
+    """A label in letters, so that an arrow or a sign can be part of an id."""
+    return label if any(map(str.isalnum, label)) else " ".join(unicodedata.name(sign, "") for sign in label)
+
+
+def _check_directions(fence: pd.DataFrame, problems: Log) -> None:
+    account, directions = problems.account, fence["direction"]
+
+    def meaning(way: str, label: str, *words: str) -> Answer:
+        return offer(
+            way, label, "fence", "codes", recoding(account, "fence", "direction", dict.fromkeys(words, way))
         )
-        problems.ask("fence", "Neither up nor down; counted as up.", odd, codes, name="direction")
+
+    odd = directions[directions.notna() & ~_going(fence, f"{_UP}|{_DOWN}")]
+    message = "Neither up nor down; counted as up."
+    if odd.nunique() > _MOST_DIRECTIONS:
+        other = no_longer_read(
+            Answer("ignore", "If it holds something else", ()), account, "fence", "direction"
+        )
+        problems.ask("fence", message, odd, other, name="direction", code="unclear_direction")
+    else:
+        for word in odd.value_counts().index[::-1]:
+            at = odd[odd == word]
+            choices = (
+                meaning("down", "If it means down", word),
+                meaning("up", "If it always means up", word),
+                skipping("If these fish did not pass", "fence", at.index),
+            )
+            problems.ask(
+                "fence",
+                message,
+                at,
+                *choices,
+                name="direction",
+                code="unclear_direction",
+                subject=_spelt_out(word),
+            )
     if _going(fence, _DOWN).all():
         message = "Every `direction` is down, so the total is of fish going down, and is no escapement."
-        problems.ask("fence", message, name="all down")
-    if len(places := np.unique(_places(fence))) > counts.fish.shape[1]:
-        names = joined([quoted(one) for one in places[:6]])
-        message = f"No day was counted at every one of {names}, so they are taken as one place."
-        zero = Line("If a place that a day leaves out had no fish", "fence_count", "unlisted_days", "zero")
-        problems.ask("fence", message, None, zero, name="one place")
+        up = meaning("up", "If they were going up", *directions.unique())
+        problems.ask("fence", message, None, up, name="all down", code="all_downstream")
+
+
+def _check_places(fence: pd.DataFrame, options: FenceCount, counts: _Counts, problems: Log) -> None:
+    places = np.unique(_places(fence)).tolist()
+    if len(places) <= counts.fish.shape[1]:
+        return
+    choices = []
+    if passage_counts(fence, options.model_copy(update={"unlisted_days": "zero"})).fish.shape[1] > 1:
+        label = "If a place that a day leaves out had no fish"
+        choices.append(offer("zero", label, "fence_count", "unlisted_days", "zero"))
+    message = f"No day was counted at every one of {joined(map(quoted, places[:6]))}, so they are taken as one place."
+    name = accept_name(problems.account, "fence", "one place", joined(places))
+    problems.ask("fence", message, None, *choices, name=name, code="places_joined")
+
+# %% ../../../../nbs/field/format/counts/passage.ipynb #801dbdc5
+_CLOCK = re.compile(r"\d\d?:\d\d")
+_MINUTES = Wanted("the minutes counted in each hour", "number")
+
+
+def _check_blank_minutes(fence: pd.DataFrame, minutes: Floats, problems: Log) -> None:
+    blank = (fence["minutes_counted"].isna() & fence["count"].notna()).to_numpy()
+    if not blank.any():
+        return
+    label = "If they lasted another time"
+    if minutes.max() <= 60:
+        other = offer("minutes", label, "fence_count", "minutes_counted", _MINUTES)
+    else:
+        codes = {"minutes_counted": {"": Wanted("the minutes that each lasted", "number")}}
+        other = offer("minutes", label, "fence", "codes", codes)
+    at = fence["minutes_counted"][blank]
+    message = f"No value; taken as {minutes[blank][0]:g} minutes, like most counts."
+    skip = skipping("If nobody knows", "fence", at.index)
+    problems.ask("fence", message, at, other, skip, name="usual minutes", code="blank_minutes")
+
+
+def _check_untimed(fence: pd.DataFrame, problems: Log) -> None:
+    account, untimed = problems.account, fence["hour"].isna()
+    at, choices = None, []
+    if untimed.any() and not untimed.all():
+        at = fence["hour"][untimed]
+        choices.append(skipping("To use only the counts that have a time", "fence", at.index))
+    elif untimed.all() and any(map(_CLOCK.search, as_written(account, "fence", fence.index[:2]))):
+        dates = account.heading("fence", "date")
+        choices.append(
+            offer("dates", "If the dates hold times", "fence", "columns", {"date": dates, "hour": dates})
+        )
+    else:
+        columns = {"hour": Wanted("the heading of the times")}
+        choices.append(offer("hour", "If another column holds the times", "fence", "columns", columns))
+    whole = Answer("whole", "If each count is whole, and needs no scaling up", ())
+    choices.append(no_longer_read(whole, account, "fence", "minutes_counted"))
+    message = (
+        "`minutes_counted` is taken as the minutes of every hour, as not all rows have an `hour`. Times give a "
+        "better interval."
+    )
+    problems.ask("fence", message, at, *choices, name="every hour", code="untimed_counts")
+
+
+def _hours_never_counted(counts: _Counts) -> list[int]:
+    """The hours of the day that some place lacks, if any lacks four on end."""
+    never = counts.watched.reshape(-1, 24, counts.fish.shape[1]).sum(axis=0) == 0
+    four_on_end = np.all([np.roll(never, step, axis=0) for step in range(4)], axis=0)
+    return np.flatnonzero(never.any(axis=1)).tolist() if four_on_end.any() else []
+
+
+def _check_hours(fence: pd.DataFrame, options: FenceCount, counts: _Counts, problems: Log) -> None:
+    hours = _hours_never_counted(counts)
+    if not hours:
+        return
+    choices = []
+    if not _hours_never_counted(passage_counts(fence, options.model_copy(update={"unlisted_hours": "zero"}))):
+        choices.append(offer("zero", "If no fish could pass then", "fence_count", "unlisted_hours", "zero"))
+    spans = ", ".join(f"{first}-{last + 1}" for first, last in runs_of(hours))
+    message = f"{len(hours)} hours of the day were never counted, and are given the mean rate of the others."
+    name = accept_name(problems.account, "fence", "hours never counted", spans)
+    problems.ask("fence", message, None, *choices, name=name, code="hours_never_counted")
+
+
+def _check_repeated_times(fence: pd.DataFrame, minutes: Floats, counts: _Counts, problems: Log) -> None:
+    slots = np.count_nonzero(counts.watched) + fence["count"].isna().sum()
+    if not (len(fence) > slots and minutes.min() < 60):
+        return
+    labels = fence.drop(columns=["count", "downstream"])
+    again = fence["hour"][labels.duplicated()]
+    choices = [skipping("If it was entered twice", "fence", again.index)]
+    turns = labels.value_counts(dropna=False).unique().tolist()
+    if (
+        len(turns) == 1 and np.ptp(minutes) == 0
+    ):  # Every time has the same number of counts, all of one length.
+        in_turn, in_all = f"same time ({turns[0]} counts in turn)", turns[0] * float(minutes[0])
+        if in_turn in problems.account.listed("fence", "accept"):
+            return
+        if in_all <= 60 and (fence["hour"] % 1).nunique() == 1:  # No hour has a second starting time.
+            added = offer("add", "If they were made in turn", "fence_count", "minutes_counted", in_all)
+            added = no_longer_read(added, problems.account, "fence", "minutes_counted")
+            choices.append(added.also("fence", "accept", [in_turn]))
+    message = (
+        "The same time as an earlier row; the fish are added, and the minutes are counted once. Give each count "
+        "its own starting time."
+    )
+    problems.ask("fence", message, again, *choices, name="same time", code="same_time")
 
 
 def _check_times(fence: pd.DataFrame, options: FenceCount, counts: _Counts, problems: Log) -> None:
     minutes = _minutes(fence, options)
     if minutes.max() > 0 and not options.minutes_counted:
-        if (blank := (fence["minutes_counted"].isna() & fence["count"].notna()).to_numpy()).any():
-            message = f"No value; taken as {minutes[blank][0]:g} minutes, like most counts."
-            problems.ask("fence", message, fence["minutes_counted"][blank], name="usual minutes")
+        _check_blank_minutes(fence, minutes, problems)
         if not counts.hourly and minutes.max() <= 60:
-            message = (
-                "`minutes_counted` is taken as the minutes of every hour, as not all rows have an `hour`."
-            )
-            timed = Line(
-                "If the dates hold times",
-                "fence",
-                "columns",
-                dict.fromkeys(("date", "hour"), problems.account.heading("fence", "date")),
-            )
-            answers = [timed] * bool(fence["date"].value_counts().median() >= 6)
-            problems.ask(
-                "fence", f"{message} Times give a better interval.", None, *answers, name="every hour"
-            )
-    if not counts.hourly:
-        return
-    ever = counts.watched.reshape(-1, 24, counts.fish.shape[1]).sum(axis=0) > 0
-    if np.all([np.roll(~ever, step, axis=0) for step in range(4)], axis=0).any():
-        never = (~ever).any(axis=1).sum()
-        message = f"{never} hours of the day were never counted, and are given the mean rate of the others."
-        zero = Line("If no fish could pass then", "fence_count", "unlisted_hours", "zero")
-        problems.ask("fence", message, None, zero, name="hours never counted")
-    if (
-        len(fence) > counts.watched.astype(bool).sum() + np.isnan(fence["count"].to_numpy()).sum()
-        and minutes.min() < 60
-    ):
-        again = fence["hour"][fence.drop(columns=["count", "downstream"]).duplicated()]
-        message = "The same time as an earlier row; the fish are added, and the minutes are counted once."
-        problems.ask("fence", f"{message} Give each count its own starting time.", again, name="same time")
+            _check_untimed(fence, problems)
+    if counts.hourly:
+        _check_hours(fence, options, counts, problems)
+        _check_repeated_times(fence, minutes, counts, problems)
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #7dc1a3f4
 def _unread(fence: pd.DataFrame, problems: Log) -> dict[str, "pd.Series[str]"]:
-    """The columns that we do not declare, by their quoted headings."""
+    """The columns that we do not declare, by their headings."""
     declared = {column.name for column in TABLES[0].columns}
     names = [name for name in fence.columns if name not in declared]
-    return {quoted(problems.account.heading("fence", name)): fence[name].fillna("") for name in names}
+    return {problems.account.heading("fence", name): fence[name].fillna("") for name in names}
 
 
 def _check_net(fence: pd.DataFrame, problems: Log) -> None:
     gross = fence["count"] + fence["downstream"].abs().fillna(0)
-    for name, cells in _unread(fence, problems).items():
+    for heading, cells in _unread(fence, problems).items():
         if (pd.to_numeric(cells, errors="coerce") == gross)[gross > fence["count"]].all():
-            message = f"{name} is `count` plus `downstream`, yet `downstream` is taken from `count`."
-            problems.ask(
-                "fence",
-                message,
-                None,
-                Line("If `count` is already net", "fence_count", "downstream", "ignore"),
-                name="not net",
+            message = (
+                f"{quoted(heading)} is `count` plus `downstream`, yet `downstream` is taken from `count`."
             )
+            net = offer("net", "If `count` is already net", "fence_count", "downstream", "ignore")
+            name = accept_name(problems.account, "fence", "not net", heading)
+            problems.ask("fence", message, None, net, name=name, code="already_net", subject=heading)
+
+
+def _may_give_length(cells: "pd.Series[str]") -> bool:
+    """Whether a column holds times of day, or a few numbers that are not years."""
+    numbers = cells.str.fullmatch(r"(?!(19|20)\d\d$)\d*[.,]?\d+ ?%?")
+    return bool(
+        cells.str.match(_CLOCK.pattern).mean() > 0.5 or (cells.nunique() <= 3 and numbers.mean() > 0.5)
+    )
 
 
 def _check_whole_hours(fence: pd.DataFrame, problems: Log) -> None:
-    lengths = [
-        name
-        for name, cells in _unread(fence, problems).items()
-        if cells.str.match(r"\d\d?:\d\d").mean() > 0.5
-        or (cells.nunique() <= 3 and cells.str.fullmatch(r"(?!(19|20)\d\d$)\d*[.,]?\d+ ?%?").mean() > 0.5)
+    unread = _unread(fence, problems)
+    headings = [heading for heading, cells in unread.items() if _may_give_length(cells)]
+    if not headings:
+        return
+    choices = [
+        offer("whole", "If whole hours were counted", "fence_count", "minutes_counted", 60),
+        offer("minutes", "If less was counted", "fence_count", "minutes_counted", _MINUTES),
     ]
-    if lengths:
-        message = f"Each count is taken to be of a whole hour, and {joined(lengths)} is not read."
-        message += " If it is of less, give its minutes as `minutes_counted` in [fence_count]."
-        problems.ask(
-            "fence",
-            message,
-            None,
-            Line("If whole hours were counted", "fence_count", "minutes_counted", 60),
-        )
+    minutes = [one for one in headings if pd.to_numeric(unread[one], errors="coerce").between(2, 60).all()]
+    if minutes:
+        label = f"If {quoted(minutes[0])} is the minutes counted"
+        choices.append(offer("column", label, "fence", "columns", {"minutes_counted": minutes[0]}))
+    message = f"Each count is taken to be of a whole hour, and {joined(map(quoted, headings))} is not read."
+    problems.ask("fence", message, None, *choices, code="whole_hours")
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #8a788931
+_EXPANDED = (
+    "The counts were expanded before they were read, so the interval leaves out the error of expanding them."
+)
+
+
+def _check_short_counts(fence: pd.DataFrame, lengths: Floats, problems: Log) -> None:
+    account, label, choices = problems.account, "If it is a share of the hour", []
+    if len(lengths) == 1 and (minutes := round(60 * lengths[0])):
+        share = offer("share", label, "fence_count", "minutes_counted", minutes)
+        choices.append(no_longer_read(share, account, "fence", "minutes_counted"))
+    elif _round_the_clock(fence) and not account.has("fence", "complete"):
+        columns = {"complete": account.heading("fence", "minutes_counted"), "minutes_counted": None}
+        choices.append(offer("share", label, "fence", "columns", columns))
+    message = "No count lasted over a minute, and they are scaled up to match. Give minutes, not hours."
+    name = accept_name(account, "fence", "short counts", f"up to {lengths[-1]:g}")
+    problems.ask("fence", message, None, *choices, name=name, code="short_counts")
+
+
+def _check_expanded(fence: pd.DataFrame, minutes: float, problems: Log) -> None:
+    factor, fish = round(60 / minutes), fence["count"][fence["count"] > 0]
+    if factor > 1 and fish.nunique() > 9 and not (fish % factor).any():
+        message = (
+            f"Every count is a multiple of {factor}, as if already expanded, but is scaled up. The fish that were "
+            "seen would give the best interval."
+        )
+        whole = offer("expanded", "If they are expanded", "fence_count", "minutes_counted", 60)
+        whole = no_longer_read(whole, problems.account, "fence", "minutes_counted").also(
+            "", "caveats", [_EXPANDED]
+        )
+        problems.ask("fence", message, fish, whole, name="not expanded", code="already_expanded")
+
+
 def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
-    minutes, fish = _minutes(fence, options), fence["count"][fence["count"] > 0]
+    minutes = _minutes(fence, options)
     lengths = np.unique(minutes[minutes > 0])
     if len(lengths) and lengths[-1] <= 1 and not options.minutes_counted:
-        heading = problems.account.heading("fence", "minutes_counted")
-        answers = [
-            Line("If it is a share of the hour", "fence_count", "minutes_counted", round(60 * lengths[0])),
-            Line("", "fence", "ignore", [heading]),
-        ]
-        message = "No count lasted over a minute, and they are scaled up to match. Give minutes, not hours."
-        problems.ask("fence", message, None, *answers * (len(lengths) == 1), name="short counts")
-    factor = round(60 / lengths[0]) if len(lengths) == 1 else 1
-    if factor > 1 and fish.nunique() > 9 and not (fish % factor).any():
-        message = f"Every count is a multiple of {factor}, as if already expanded, but is scaled up."
-        problems.ask("fence", f"{message} Give the fish that were seen.", name="not expanded")
-    gaps = fence["date"].drop_duplicates().sort_values().diff().dt.days.dropna()
-    if len(gaps) > 2 and gaps.min() > 2 and "unlisted_days" not in options.model_fields_set:
+        _check_short_counts(fence, lengths, problems)
+    if len(lengths) == 1:
+        _check_expanded(fence, lengths[0], problems)
+    steps = fence["date"].drop_duplicates().sort_values().diff().dt.days.dropna()
+    if len(steps) > 2 and steps.min() > 2 and "unlisted_days" not in options.model_fields_set:
         problems.ask(
             "fence",
             "The counts are days apart. Each is taken as of one day, and the days between are filled.",
             None,
-            Line("If each is the total since the last", "fence_count", "unlisted_days", "zero"),
-            Line("If each is of one day", "fence_count", "unlisted_days", "missing"),
+            offer("totals", "If each is the total since the last", "fence_count", "unlisted_days", "zero"),
+            offer("days", "If each is of one day", "fence_count", "unlisted_days", "missing"),
+            code="days_apart",
         )
-
-# %% ../../../../nbs/field/format/counts/passage.ipynb #e2e0ec5e
-def _check_stops(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, problems: Log) -> None:
-    moving = np.flatnonzero(daily > 0)
-    after, padded = np.searchsorted(moving, np.arange(len(daily))), np.r_[0, daily[moving], 0]
-    sides = np.minimum(padded[after], padded[after + 1])  # The smaller of the nearest days with fish.
-    if not (stopped := (daily <= 0) & (sides >= max(20, daily.max() / 10))).any():
-        return
-    rows = fence["date"].isin(dates[stopped])
-    telling = [
-        name
-        for name, cells in _unread(fence, problems).items()
-        if cells.nunique() <= 5 and not cells[rows].isin(cells[fence["count"] > 0]).any()
-    ]
-    busy = daily[(np.abs(daily.cumsum() - daily.sum() / 2) < 0.48 * daily.sum()) & ~stopped].clip(0)
-    steady = np.abs(np.diff(np.log1p(busy))).max(initial=0) < np.log1p(sides[stopped].min()) / 3
-    coded = np.isin(daily[stopped], (-1, -9, -99, -999, -9999)).any()
-    if telling or coded or (steady and sides[stopped].max() >= daily.max() / 3):
-        sign = f", and {joined(telling)} differs on those days" if telling else ""
-        message = f"No fish went up between busy days{sign}; taken as a true count."
-        skip = skipping("If no count was made", "fence", fence.index[rows])
-        problems.ask("fence", message, fence["date"][rows].drop_duplicates(), skip, name="true zeros")
-
-# %% ../../../../nbs/field/format/counts/passage.ipynb #23056c31
-def _beyond_a_cliff(daily: Floats, edge: int) -> NDArray[np.intp]:
-    """Two or three days at one end with next to no fish, beside three days that are near the peak."""
-    inward = np.arange(len(daily))[:: -1 if edge else 1]
-    quiet = int(np.argmax(daily[inward] > daily.max() / 50))
-    return inward[
-        : quiet * (quiet in (2, 3) and daily[inward[quiet : quiet + 3]].min() >= max(50, daily.max() / 2))
-    ]
-
-
-def _check_shape(fence: pd.DataFrame, dates: "pd.Index[Any]", daily: Floats, problems: Log) -> None:
-    if len(moving := np.flatnonzero(daily > 0)) < 8:
-        return
-    run = daily[moving[0] : moving[-1] + 1]
-    threes = np.convolve(run, np.ones(3), "valid")
-    for edge, zeros in ((0, dates[: moving[0]]), (-1, dates[moving[-1] + 1 :])):
-        if len(zeros) > 1 and run[edge] >= max(20, run.max() / 10) and threes[edge] > threes.max() / 5:
-            rows = fence["date"][fence["date"].isin(zeros)]
-            message = f"Only zeros beyond a day of {run[edge]:,.0f} fish; taken as counted."
-            skip = skipping("If no count was made", "fence", rows.index)
-            problems.ask("fence", message, rows.drop_duplicates(), skip, name="zeros at an end")
-        elif len(quiet := _beyond_a_cliff(daily, edge)):
-            rows = fence["date"][fence["date"].isin(dates[quiet])]
-            message = (
-                "Hardly any fish, right beside the height of the run; taken as whole days, and as its end."
-            )
-            skip = skipping("If the fence was not fishing", "fence", rows.index)
-            problems.ask("fence", message, rows.drop_duplicates(), skip, name="zeros at an end")
-    if (np.diff(daily) >= 0).all() and len(np.unique(run)) >= 8:
-        message = "The counts never fall, like a running total, but are added up. If they are one, give each day's own."
-        problems.ask("fence", message, name="never falls")
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #a03d2598
 def species_caught(name: str, nets: pd.DataFrame) -> str | None:
@@ -372,48 +479,74 @@ def species_caught(name: str, nets: pd.DataFrame) -> str | None:
 
 def _check_names(wanted: str, nets: pd.DataFrame, problems: Log) -> None:
     days = nets["date"][nets["species"] == wanted]
-    for name, rows in nets[nets["species"] != wanted].groupby("species"):
+    for species, rows in nets[nets["species"] != wanted].groupby("species"):
+        name = str(species)
         in_place = rows["date"].between(days.min(), days.max()).all() and not rows["date"].isin(days).any()
         many = rows["count"].sum() >= max(10, nets["count"].sum() / 20)
-        if (in_place and many) or get_close_matches(
-            column_name(str(name)), [column_name(wanted)], cutoff=0.85
-        ):
-            same = Line("If they are one", "test_fishing", "codes", {"species": {name: wanted}})
+        alike = get_close_matches(column_name(name), [column_name(wanted)], cutoff=0.85)
+        if (in_place and many) or alike:
+            codes = recoding(problems.account, "test_fishing", "species", {name: wanted})
+            same = offer("same", "If they are one", "test_fishing", "codes", codes)
             message = f"Taken as another species than {quoted(wanted)}."
-            problems.ask("test_fishing", message, rows["species"], same, name=f"species {name}")
+            problems.ask(
+                "test_fishing",
+                message,
+                rows["species"],
+                same,
+                name=f"species {name}",
+                code="species_alike",
+                subject=name,
+            )
+
+
+def _ask_which_species(nets: pd.DataFrame, problems: Log) -> None:
+    caught = nets.groupby("species")["count"].sum()
+    commonest = {finding_id(name): name for name in caught.nlargest(3).index}
+    choices = [
+        offer(key, f"For {quoted(name)}", "fence_count", "species", name)
+        for key, name in commonest.items()
+        if key
+    ]
+    if len(choices) < len(caught):
+        choices.append(offer("species", "For another", "fence_count", "species", Wanted("the species")))
+    message = "No species is chosen, so the total is of all together."
+    name = accept_name(problems.account, "test_fishing", "all species", joined(caught.index))
+    problems.ask("test_fishing", message, None, *choices, name=name, code="no_species_chosen")
 
 
 def _check_species(
     fence: pd.DataFrame, nets: pd.DataFrame | None, options: FenceCount, problems: Log
 ) -> None:
-    named = [*[options.species or ""] * bool(options.species), *options.catchability]
+    named = [name for name in (options.species, *options.catchability) if name]
     if nets is None:
         if named:
+            message = "`species` and `catchability` in [fence_count] need a `test_fishing` table."
             problems.error(
-                "study.toml", "`species` and `catchability` in [fence_count] need a `test_fishing` table."
+                TOML, message, None, reading_file("test_fishing"), code="table_needed", subject="species"
             )
         return
     for name in (name for name in named if species_caught(name, nets) is None):
         hint = suggestion(name, nets["species"].unique(), "species")
         problems.error(
-            "study.toml", f"[fence_count] names {quoted(name)}, which is not in `test_fishing`. {hint}"
+            TOML,
+            f"[fence_count] names {quoted(name)}, which is not in `test_fishing`. {hint}",
+            code="unknown_name",
+            subject=f"species {name}",
         )
     if wanted := species_caught(options.species or "", nets):
         _check_names(wanted, nets, problems)
     within = nets["date"].between(fence["date"].min(), fence["date"].max())
-    problems.warn("test_fishing", "Outside the dates of the count; not used.", nets["date"][~within])
+    problems.warn(
+        "test_fishing", "Outside the dates of the count; not used.", nets["date"][~within], code="rows_unused"
+    )
     if not nets["count"][within].any():
-        problems.error("test_fishing", "No fish were caught on the dates of the count. Check the dates.")
-    elif not options.species:
-        most = nets.groupby("species")["count"].sum().nlargest(3).index
-        answers = (Line(f"For {quoted(name)}", "fence_count", "species", name) for name in most)
-        problems.ask(
+        problems.error(
             "test_fishing",
-            "No species is chosen, so the total is of all together.",
-            None,
-            *answers,
-            name="all species",
+            "No fish were caught on the dates of the count. Check the dates.",
+            code="nothing_counted",
         )
+    elif not options.species:
+        _ask_which_species(nets, problems)
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #761d0573
 def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
@@ -421,20 +554,30 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     options = settings.fence_count
     if (fence := tables.get("fence")) is None:
         if options.model_dump(exclude_defaults=True):
-            problems.error(
-                "study.toml", "[fence_count] needs a `fence` table. Add it, or remove the section."
-            )
+            report_absent_table("fence_count", "fence", problems)
         for name in (table.name for table in TABLES if table.name in tables):
-            problems.warn(name, "There is no `fence` table, so this is not used.")
+            problems.warn(
+                name,
+                "There is no `fence` table, so this is not used.",
+                None,
+                reading_file("fence"),
+                code="table_unused",
+            )
         return
     dates = fence["date"].to_numpy()
     if (far := abs(dates - np.sort(dates)[len(dates) // 2]) > np.timedelta64(199, "D")).any():
-        problems.error("fence", "Over half a year from the other dates. Check the year.", fence["date"][far])
+        problems.error(
+            "fence",
+            "Over half a year from the other dates. Check the year.",
+            fence["date"][far],
+            code="date_outside_season",
+        )
         return
     counts = passage_counts(fence, options)
     if not counts.watched.any():
-        problems.error("fence", "No day has a complete count. Supply at least one.")
-    _check_labels(fence, counts, problems)
+        problems.error("fence", "No day has a complete count. Supply at least one.", code="nothing_counted")
+    _check_directions(fence, problems)
+    _check_places(fence, options, counts, problems)
     _check_times(fence, options, counts, problems)
     _check_scale(fence, options, problems)
     if options.downstream == "subtract" and np.nan_to_num(fence["downstream"].to_numpy()).any():
@@ -445,6 +588,6 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     made = counts.watched.reshape(len(days), -1).sum(axis=1) > 0
     if made.any():
         daily = np.nansum(counts.fish.to_numpy().reshape(len(days), -1), axis=1)
-        _check_stops(fence, days[made], daily[made], problems)
-        _check_shape(fence, days[made], daily[made], problems)
+        check_stops(fence, days[made], daily[made], _unread(fence, problems), problems)
+        check_shape(fence, days[made], daily[made], problems)
     _check_species(fence, tables.get("test_fishing"), options, problems)

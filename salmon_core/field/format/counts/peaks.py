@@ -14,7 +14,12 @@ import pandas as pd
 from pydantic import Field, model_validator
 
 from ...findings.log import Log
+from ...findings.settling import skipping
+from salmon_core.field.format.choices import (
+    report_absent_table,
+)
 from ...schema import DATE, Column, Options, TableSpec
+from ....methods.findings.answers import Wanted, offer
 
 # %% ../../../../nbs/field/format/counts/peaks.ipynb #f2b72665
 TABLES = (
@@ -112,22 +117,34 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     """Record settings that lack their table, and counts that cannot be used as they stand."""
     for key, table in (("peak", "counts"), ("aerial", "flights")):
         if _asks_for_something(getattr(settings, key)) and table not in tables:
-            problems.error("study.toml", f"[{key}] needs a `{table}` table. Add it, or remove the section.")
+            report_absent_table(key, table, problems)
     if (flights := tables.get("flights")) is not None:
         if flights["live"].isna().all():
-            problems.error("flights", "No flight has a live count. Supply at least one.")
+            problems.error(
+                "flights", "No flight has a live count. Supply at least one.", code="nothing_counted"
+            )
         made = flights.dropna(subset="live")
         mixed = made["reach"].isna() & made["reach"].notna().groupby(made["date"]).transform("any")
         problems.error(
             "flights",
-            "Name the reach, as on this date's other rows, or delete a total.",
+            "Name the reach, as on this date's other rows.",
             made["reach"][mixed],
+            skipping("If it is their total", "flights", made.index[mixed]),
+            code="value_needed",
         )
         again = made.duplicated(["date", "reach", "observer"], keep=False)
         message = (
             "Counts of one date and reach are averaged. If they are of different places, fill in `reach`."
         )
-        problems.warn("flights", message, made["date"][again])
+        problems.warn("flights", message, made["date"][again], code="counts_averaged")
         if not settings.aerial.spawners_per_redd:
             redds = flights["vacated_redds"]
-            problems.warn("flights", "Not used: [aerial] has no `spawners_per_redd`.", redds[redds > 0])
+            fish = Wanted("the fish to add for each vacated redd", "number")
+            given = offer("spawners", "To use them", "aerial", "spawners_per_redd", fish)
+            problems.warn(
+                "flights",
+                "Not used: [aerial] has no `spawners_per_redd`.",
+                redds[redds > 0],
+                given,
+                code="setting_needed",
+            )

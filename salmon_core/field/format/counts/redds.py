@@ -12,8 +12,13 @@ from typing import Annotated, Any, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
-from ...findings.log import Line, Log
+from ...findings.log import Log
 from ...findings.settling import skipping
+from salmon_core.field.format.choices import (
+    ask_if_running_total,
+    no_bearing,
+    report_absent_table,
+)
 from .surveys import check_totals
 from ...questions.vocabulary import says
 from ...schema import DATE, Column, Options, TableSpec
@@ -81,9 +86,8 @@ class _ReddCount(Options):
                 raise ValueError(f"`{key}` needs `{key.removesuffix('_se')}`; add it")
         if "fish_per_redd" in given and {"redds_per_female", "female_share"} & set(given):
             raise ValueError("give `fish_per_redd`, or `redds_per_female` and `female_share`, but not both")
-        if isinstance(past := self.fish_per_redd, tuple) and (
-            len(set(past)) < 2 or "fish_per_redd_se" in given
-        ):
+        past = self.fish_per_redd
+        if isinstance(past, tuple) and (len(set(past)) < 2 or "fish_per_redd_se" in given):
             raise ValueError(
                 "a list for `fish_per_redd` needs two or more years that differ, and no `fish_per_redd_se`"
             )
@@ -98,20 +102,27 @@ _OLD = "old existing previous* prior remeasur* revisit* resight* repeat* ancien*
 _NAMING = "id no nr num* name code label flag tag redd nid"
 
 
+def _names_redds(single: pd.DataFrame, cells: "pd.Series[str]", heading: str) -> bool:
+    """Whether a column's `cells` give each redd a name of its own, in the rows of `single` redds."""
+    name = str(cells.name)
+    coded = cells.str.fullmatch(r"\S*[^\W\d]\S*\d+").all()
+    if not (coded or says(heading, _NAMING)) or says(heading, "length width depth area age size"):
+        return False
+    walks = single["date"].nunique() * max(single["reach"].nunique(), 1)
+    if len(single) <= walks or single.duplicated(["date", "reach", name]).any():
+        return False
+    firsts = single.groupby(["date", "reach"], dropna=False)[name].min()
+    return not firsts.duplicated().iloc[1:].all()  # Numbers that start again on every walk name no redd.
+
+
 def _seen_before(made: pd.DataFrame, name: str, heading: str) -> "pd.Series[bool]":
     """The rows whose cell in an unused column shows a redd of an earlier survey."""
-    cells, places = made[name].dropna(), ["date", "reach", name]
-    old = made[name].isin([cell for cell in cells.unique() if len(cell.split()) < 3 and says(cell, _OLD)])
-    single = made.loc[cells.index].query("new_redds == 1").sort_values("date", kind="stable")
-    coded = cells.str.fullmatch(r"\S*[^\W\d]\S*\d+").all()
-    names = (
-        (coded or says(heading, _NAMING))
-        and not says(heading, "length width depth area age size")
-        and not single.duplicated(places).any()
-        and len(single) > single["date"].nunique() * max(single["reach"].nunique(), 1)
-        and not single.groupby(places[:2], dropna=False)[name].min().duplicated()[1:].all()
-    )  # Numbers that start again on every walk name no redd.
-    return old | (single.duplicated(places[1:]).reindex(made.index, fill_value=False) & bool(names))
+    words = [cell for cell in made[name].dropna().unique() if len(cell.split()) < 3 and says(cell, _OLD)]
+    old = made[name].isin(words)
+    single = made[made[name].notna() & (made["new_redds"] == 1)].sort_values("date", kind="stable")
+    if not _names_redds(single, made[name].dropna(), heading):
+        return old
+    return old | single.duplicated(["reach", name]).reindex(made.index, fill_value=False)
 
 
 def _check_revisits(made: pd.DataFrame, problems: Log) -> None:
@@ -125,7 +136,9 @@ def _check_revisits(made: pd.DataFrame, problems: Log) -> None:
                 "These seem to be redds of an earlier survey, but are counted as new.",
                 made[name][again],
                 skipping("If they were found before", "redds", made.index[again]),
-                Line("If it has no bearing", "redds", "ignore", [heading]),
+                no_bearing("redds", heading),
+                name="new redds",
+                code="redds_seen_before",
             )
 
 
@@ -133,17 +146,18 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     """Record settings that lack their table, and rows that may count a redd twice."""
     if (rows := tables.get("redds")) is None:
         if settings.redd_count.model_fields_set:
-            problems.error("study.toml", "[redd_count] needs a `redds` table. Add it, or remove the section.")
+            report_absent_table("redd_count", "redds", problems)
         return
     made = rows.dropna(subset="new_redds")
     if made.empty:
-        problems.error("redds", "No survey has a count of new redds. Supply at least one.")
+        problems.error(
+            "redds", "No survey has a count of new redds. Supply at least one.", code="nothing_counted"
+        )
     check_totals("redds", made, problems)
     _check_revisits(made, problems)
     half = made["flagged"].isna() != made["refound"].isna()
     message = "Only one of `flagged` and `refound`; left out of the detection rate."
-    problems.warn("redds", message, made["date"][half & made["flagged"].ne(0)])
+    problems.warn("redds", message, made["date"][half & made["flagged"].ne(0)], code="rows_unused")
     counts = made.groupby("date")["new_redds"].sum()
     if len(counts) > 3 and counts.is_monotonic_increasing and counts.iloc[-1] > counts.iloc[0]:
-        message = "The counts never fall, and were added up as new redds. If they are running totals, enter each rise."
-        problems.ask("redds", message, name="rising counts")
+        ask_if_running_total("redds", made["new_redds"], "rising counts", problems)

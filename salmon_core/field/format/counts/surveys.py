@@ -7,6 +7,7 @@ __all__ = ['TABLES', 'Auc', 'Resighting', 'StripCounts', 'colours', 'check']
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #eec7144a
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from difflib import SequenceMatcher
 from itertools import combinations
@@ -15,12 +16,19 @@ from typing import Literal, Self
 import pandas as pd
 from pydantic import Field, model_validator
 
-from ...findings.log import Line, Log
+from ...findings.account import TOML, Account
+from ...findings.log import Log
 from ...findings.settling import skipping
+from salmon_core.field.format.choices import (
+    reading_file,
+    recoding,
+    removing,
+)
 from ..marks.samples import Sections as SharedSections
 from ...questions.vocabulary import says
 from ...schema import DATE, SEX, Column, Options, TableSpec
-from ....methods.words import counted, joined, quoted
+from ....methods.findings.answers import Answer, Wanted, offer
+from ....methods.words import as_text, counted, joined, quoted
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #e51bd060
 _REACH = Column("reach", "text", "The part of the stream counted.")
@@ -178,14 +186,35 @@ _PARTS = (
 _WHOLE = r"(all|both|whole|entire)( (reaches|sections|sites|stream|river|creek))?|combined|sum|overall"
 
 
+def _as_whole_stream(
+    table: str, made: pd.DataFrame, reaches: "pd.Series[str]", problems: Log
+) -> list[Answer]:
+    """The answer that takes some rows for counts of the whole stream, if no reach was counted on their days."""
+    own = made.index.isin(reaches.index)
+    if made["date"][own].isin(made["date"][~own]).any():
+        return []
+    codes = recoding(problems.account, table, "reach", dict.fromkeys(reaches, ""))
+    return [offer("whole", "If it is the whole stream", table, "codes", codes)]
+
+
 def check_totals(table: str, made: pd.DataFrame, problems: Log) -> None:
+    """Record rows for the whole stream that stand among those of its reaches."""
     whole = made["reach"].str.fullmatch(_WHOLE, case=False, na=False)
-    if made["reach"][~whole].notna().any():
-        message = (
-            "This would be added to the other reaches. Delete the row if it is their total, or leave the reach "
-            "blank for a count of the whole stream."
+    if whole.any() and made["reach"][~whole].notna().any():
+        at = made["reach"][whole]
+        choices = (
+            skipping("If it is their total", table, at.index),
+            *_as_whole_stream(table, made, at, problems),
         )
-        problems.error(table, message, made["reach"][whole])
+        problems.error(
+            table, "This would be added to the other reaches.", at, *choices, code="total_among_reaches"
+        )
+
+
+def _naming_reaches(table: str, heading: str) -> Answer:
+    return offer(
+        "reach", f"If {quoted(heading)} names parts of the stream", table, "columns", {"reach": heading}
+    )
 
 
 def _check_parts(table: str, rows: pd.DataFrame, problems: Log) -> None:
@@ -195,9 +224,9 @@ def _check_parts(table: str, rows: pd.DataFrame, problems: Log) -> None:
     for name in made.columns[made.columns.str.replace("_", " ").str.fullmatch(_PARTS)].difference(keys):
         differ = made.groupby(keys, dropna=False)[name].transform("nunique") > 1
         heading = problems.account.heading(table, name)
-        cure = f', or set columns = {{ reach = "{heading}" }} in [{table}]' if unnamed else ""
-        message = f"These rows would be averaged, but are different fish. Add up those of one survey{cure}."
-        problems.error(table, message, made[name][differ])
+        message = "These rows would be averaged, but are different fish. Add up those of one survey."
+        choices = [_naming_reaches(table, heading)] if unnamed else []
+        problems.error(table, message, made[name][differ], *choices, code="parts_averaged")
     if by_reach:
         check_totals(table, made, problems)
         _check_together(table, made, problems)
@@ -214,16 +243,19 @@ def _check_averaged(table: str, made: pd.DataFrame, problems: Log) -> None:
         return
     rows = made[gap > 0]
     apart = [name for name in rows.columns.difference(ours) if not rows.duplicated([*keys, name]).any()]
-    if all(says(name, "comment* note* remar* description") for name in apart):
-        named = [problems.account.heading(table, name) for name in apart if made["reach"].isna().all()]
-        problems.ask(
-            table,
-            "Several counts of one survey, averaged as if of the same fish. If they are of different parts of the "
-            "stream, name those in a `reach` column.",
-            rows["date"],
-            *(Line(f"If {quoted(one)} names them", table, "columns", {"reach": one}) for one in named[:1]),
-            name="same fish",
-        )
+    if not all(says(name, "comment* note* remar* description") for name in apart):
+        return
+    choices = []
+    if apart and made["reach"].isna().all():
+        choices.append(_naming_reaches(table, problems.account.heading(table, apart[0])))
+    later, earlier = rows.index[rows.duplicated(keys)], rows.index[rows.duplicated(keys, keep="last")]
+    choices.append(replace(skipping("If only the first of each is right", table, later), key="first"))
+    choices.append(replace(skipping("If only the last of each is right", table, earlier), key="last"))
+    message = (
+        "Several counts of one survey, averaged as if of the same fish. If they are of different parts of the "
+        "stream, name those in a `reach` column."
+    )
+    problems.ask(table, message, rows["date"], *choices, name="same fish", code="counts_disagree")
 
 
 def _check_overlaps(table: str, made: pd.DataFrame, problems: Log) -> None:
@@ -234,13 +266,16 @@ def _check_overlaps(table: str, made: pd.DataFrame, problems: Log) -> None:
     for name, start, end in ends.itertuples():
         parts = ends[(ends[0] >= start) & (ends[1] <= end)].drop(name)
         if parts[0].max() >= parts[1].min():  # Two parts, end to end.
+            at = made["reach"][made["reach"] == name]
             problems.ask(
                 table,
-                f"It spans {joined(map(quoted, parts.index))}, but is added to them as another reach. For a count "
-                "of the whole stream on a day of its own, leave the reach blank.",
-                made["reach"][made["reach"] == name],
-                skipping("If it repeats them", table, made.index[made["reach"] == name]),
+                f"It spans {joined(map(quoted, parts.index))}, but is added to them as another reach.",
+                at,
+                skipping("If it repeats them", table, at.index),
+                *_as_whole_stream(table, made, at, problems),
                 name=f"reach {name}",
+                code="reach_spans_others",
+                subject=name,
             )
 
 
@@ -249,44 +284,88 @@ def _walked_in_turn(days: set[pd.Timestamp], others: set[pd.Timestamp]) -> bool:
     return len(days) > 2 and all(min(abs(day - other) for other in others).days <= 2 for day in days)
 
 
-def _check_together(table: str, made: pd.DataFrame, problems: Log) -> None:
-    """Two reaches that share no date may be one place under two names, or one survey under two dates."""
+def _pairs_apart(table: str, made: pd.DataFrame, account: Account) -> list[tuple[str, str]]:
+    """Each two reaches that share no date, the one with fewer surveys first."""
     dates = {str(reach): set(rows["date"]) for reach, rows in made.groupby("reach")}
     ordered = sorted(dates, key=lambda reach: len(dates[reach]))
     apart = [(one, other) for one, other in combinations(ordered, 2) if dates[one].isdisjoint(dates[other])]
-    if table == "counts" and not {"peak", "calibration"} & set(
-        problems.account.given
+    if table == "counts" and {"peak", "calibration"}.isdisjoint(
+        account.given
     ):  # A curve needs no common day.
-        apart = [(one, other) for one, other in apart if not _walked_in_turn(dates[one], dates[other])]
-    if not apart:
+        return [(one, other) for one, other in apart if not _walked_in_turn(dates[one], dates[other])]
+    return apart
+
+
+def _own_place(reach: str) -> str:
+    """The entry of `accept` which says that a reach is a place of its own."""
+    return f"reaches apart ({reach})"
+
+
+def _check_together(table: str, made: pd.DataFrame, problems: Log) -> None:
+    """Two reaches that share no date may be one place under two names, or one survey under two dates."""
+    accepted = problems.account.listed(table, "accept")
+    apart = [
+        pair
+        for pair in _pairs_apart(table, made, problems.account)
+        if not all(_own_place(reach) in accepted for reach in pair)
+    ]
+    if not apart or "reaches apart" in accepted:
         return
     rare, usual = max(apart, key=lambda pair: SequenceMatcher(None, *pair).ratio())
-    more = f", and nor were {counted(len(apart) - 1, 'other pair')}" * (len(apart) > 1)
+    more = f", and nor were {counted(len(apart) - 1, 'other pair')}" if len(apart) > 1 else ""
     message = (
         f"The reaches {quoted(rare)} and {quoted(usual)} were never counted on the same day{more}. They were taken "
         "as different places, each missed on the other's days. If a survey took two days, give it one date."
     )
-    same = Line("If they are one place", table, "codes", {"reach": {rare: usual}})
-    problems.ask(table, message, made["reach"][made["reach"] == rare], same, name="reaches apart")
+    codes = recoding(problems.account, table, "reach", {rare: usual})
+    places = sorted({_own_place(reach) for pair in apart for reach in pair})
+    problems.ask(
+        table,
+        message,
+        made["reach"][made["reach"].isin([one for one, _ in apart])],
+        offer("same", "If those two are one place", table, "codes", codes),
+        offer("accept", "If that is right", table, "accept", places),
+        code="reaches_apart",
+        subject=" ".join(sorted([rare, usual])),
+    )
+
+
+def _other_day(key: str) -> tuple[Answer, Answer]:
+    day = Wanted("a day with no fish in the stream", "date")
+    return offer("day", "If it is mistyped", "auc", key, day), removing("auc", key)
 
 
 def _check_counts(counts: pd.DataFrame, auc: Auc, problems: Log) -> None:
     made = counts[counts["live"].notna()]
     unnamed = made["reach"].isna() & made["date"].isin(made["date"][made["reach"].notna()])
-    message = (
-        "No reach, though other rows of this date have one. Name it, or delete the row if it is a total."
-    )
-    problems.error("counts", message, made["reach"][unnamed])
+    message = "No reach, though other rows of this date have one. Name it."
+    total = skipping("If it is their total", "counts", made.index[unnamed])
+    problems.error("counts", message, made["reach"][unnamed], total, code="value_needed")
     again = made.duplicated(["date", "reach", *(["observer"] if "observer" in made else [])], keep=False)
     message = (
         "Several counts for one date and reach; the curve uses their mean. If they are different parts of "
         "the stream, name those in a `reach` column, or the estimate will be far too low."
     )
-    problems.warn("counts", message, made["date"][again & ("counts" not in problems.failed)])
+    if "counts" not in problems.failed:
+        problems.warn("counts", message, made["date"][again], code="counts_averaged")
     if auc.first_day and pd.Timestamp(auc.first_day) >= made["date"].min():
-        problems.error("study.toml", "In [auc], `first_day` must come before the first survey.")
+        problems.error(
+            TOML,
+            "In [auc], `first_day` must come before the first survey.",
+            None,
+            *_other_day("first_day"),
+            code="dates_out_of_order",
+            subject="first_day",
+        )
     if auc.last_day and pd.Timestamp(auc.last_day) <= made["date"].max():
-        problems.error("study.toml", "In [auc], `last_day` must come after the last survey.")
+        problems.error(
+            TOML,
+            "In [auc], `last_day` must come after the last survey.",
+            None,
+            *_other_day("last_day"),
+            code="dates_out_of_order",
+            subject="last_day",
+        )
 
 
 def _check_trials(trials: pd.DataFrame, problems: Log) -> None:
@@ -295,53 +374,119 @@ def _check_trials(trials: pd.DataFrame, problems: Log) -> None:
         "detection_trials",
         "Found more than were set out, or none set out. Check both.",
         trials["detected"][over],
+        code="part_exceeds_whole",
     )
 
 
 def _check_telemetry(tracks: pd.DataFrame, problems: Log) -> None:
     backwards = tracks["ended"][tracks["ended"] < tracks["entered"]]
-    problems.error("telemetry", "Ended before it entered. Check both dates, and `date_order`.", backwards)
+    problems.error(
+        "telemetry",
+        "Ended before it entered. Check both dates, and `date_order`.",
+        backwards,
+        code="dates_out_of_order",
+    )
     blank = tracks["days"].isna() & tracks[["entered", "ended"]].isna().any(axis=1)
     problems.warn(
-        "telemetry", "No `days`, and not both dates; left out of the residence time.", tracks[blank]
+        "telemetry",
+        "No `days`, and not both dates; left out of the residence time.",
+        tracks[blank],
+        code="rows_unused",
     )
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #21ffdd4e
 def _check_sightings(tables: Mapping[str, pd.DataFrame], problems: Log) -> None:
     if absent := [name for name in ("releases", "counts") if name not in tables]:
-        problems.error("sightings", f"Tag sightings also need the table `{absent[0]}`. Add it.")
+        problems.error(
+            "sightings",
+            f"Tag sightings also need the table `{absent[0]}`. Add it.",
+            None,
+            reading_file(absent[0]),
+            code="table_needed",
+        )
         return
     seen, releases, counts = tables["sightings"], tables["releases"], tables["counts"]
     seen = seen[seen["count"] > 0]
     live = counts.groupby("date")["live"].sum(min_count=1).dropna()
     surveyed = seen["date"].isin(live.index)
     problems.error(
-        "sightings", "No live count has this date. Give both the same date.", seen["date"][~surveyed]
+        "sightings",
+        "No live count has this date. Give both the same date.",
+        seen["date"][~surveyed],
+        code="no_match",
     )
     over = surveyed & (seen.groupby("date")["count"].transform("sum") > seen["date"].map(live.to_dict()))
     problems.error(
-        "sightings", "More tags than live fish that day; `live` must include them.", seen["date"][over]
+        "sightings",
+        "More tags than live fish that day; `live` must include them.",
+        seen["date"][over],
+        code="part_exceeds_whole",
     )
     if releases["tag"].notna().any():
         strange = seen["tag"].notna() & ~seen["tag"].isin(releases["tag"])
         problems.error(
-            "sightings", "This tag was never released. Correct it, or clear it.", seen["tag"][strange]
+            "sightings",
+            "This tag was never released. Correct it, or clear it.",
+            seen["tag"][strange],
+            code="tag_not_released",
         )
     colour, released = colours(seen), colours(releases)
     if not (colour.any() and released.any()):
         colour, released = colour.str[:0], released.str[:0]
     known = colour.isin(released)
-    problems.error("sightings", "No tags of this colour were released. Correct it.", seen["colour"][~known])
+    problems.error(
+        "sightings",
+        "No tags of this colour were released. Correct it.",
+        seen["colour"][~known],
+        code="no_match",
+    )
     for (day, name), rows in seen[known].groupby([seen["date"], colour]):
         out = releases["count"][(released == name) & (releases["date"] <= day)].sum()
         if rows["count"].sum() > out:
             message = f"More tags seen than the {out:g} released by that day. Check the dates and counts."
-            problems.error("sightings", message, rows["count"])
+            problems.error(
+                "sightings",
+                message,
+                rows["count"],
+                code="part_exceeds_whole",
+                subject=f"{as_text(day)} {name}",
+            )
     held = tables["detection_trials"]["date"] if "detection_trials" in tables else seen["date"].iloc[:0]
     no_trial = seen["trial"].notna() & ~seen["trial"].isin(held)
     problems.error(
-        "sightings", "No detection trial has this date. Correct or clear it.", seen["trial"][no_trial]
+        "sightings",
+        "No detection trial has this date. Correct or clear it.",
+        seen["trial"][no_trial],
+        code="no_match",
     )
+
+
+def _check_auc(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
+    auc = settings.auc
+    tagged = "sightings" in tables or settings.mark_recapture.second_sample == "resightings"
+    if {"counts", "strips"}.isdisjoint(tables):
+        report = problems.warn if "examined" in tables else problems.error
+        message = "[auc] needs live counts, and is not used. Add counts.csv."
+        report(
+            TOML,
+            message,
+            None,
+            reading_file("counts"),
+            removing("", "auc"),
+            code="table_needed",
+            subject="auc",
+        )
+    elif not (auc.residence_days or auc.residence_from or tagged or "telemetry" in tables):
+        days = Wanted("the mean days that a fish stays", "number")
+        given = offer("days", "To give it", "auc", "residence_days", days)
+        problems.error(
+            TOML,
+            "[auc] needs `residence_days`.",
+            None,
+            given,
+            code="setting_needed",
+            subject="residence_days",
+        )
 
 
 def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
@@ -359,18 +504,10 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     if "sightings" in tables:
         _check_sightings(tables, problems)
     if "strips" in tables and settings.strip_counts is None:
+        spacing = Wanted("the distance from one strip to the next, in strip widths", "number")
+        given = offer("spacing", "To give it", "strip_counts", "spacing", spacing)
         problems.error(
-            "study.toml", "Strips need their spacing. Add [strip_counts] with `spacing = 30` or such."
+            TOML, "Strips need their spacing.", None, given, code="setting_needed", subject="spacing"
         )
     if auc.model_fields_set:
-        tagged = "sightings" in tables or settings.mark_recapture.second_sample == "resightings"
-        if not {"counts", "strips"} & set(tables):
-            report = problems.warn if "examined" in tables else problems.error
-            report(
-                "study.toml",
-                "[auc] needs live counts, and is not used. Add counts.csv, or remove the section.",
-            )
-        elif not (auc.residence_days or auc.residence_from or tagged or "telemetry" in tables):
-            problems.error(
-                "study.toml", "[auc] needs `residence_days`, the mean days that a fish stays. Add it."
-            )
+        _check_auc(tables, settings, problems)

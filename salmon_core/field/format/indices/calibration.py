@@ -14,8 +14,12 @@ import numpy as np
 import pandas as pd
 from pydantic import AfterValidator, Field, model_validator
 
+from ...findings.account import TOML
 from ...findings.log import Log
 from ...findings.settling import skipping
+from salmon_core.field.format.choices import (
+    reading_file,
+)
 from ...reader.cells import Fault
 from ...reader.numbers import decimal_marks, read_numbers
 from ...schema import DATE, Column, Options, TableSpec, column_name
@@ -133,6 +137,8 @@ def _check_expanded(years: pd.DataFrame, problems: Log) -> None:
                 known["escapement"][same],
                 skipping("If they were not measured", "index_years", known.index[same]),
                 name="measured",
+                code="escapements_expanded",
+                subject=index,
             )
 
 
@@ -142,23 +148,41 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     if years is None:
         if "index_surveys" in tables or settings.calibration.model_fields_set:
             problems.error(
-                "study.toml", "Index calibration needs `index_years`, the known escapements. Add it."
+                TOML,
+                "Index calibration needs `index_years`, the known escapements. Add it.",
+                None,
+                reading_file("index_years"),
+                code="table_needed",
+                subject="calibration",
             )
         return
     repeats = years["year"][years["year"].duplicated(keep=False)]
-    problems.error("index_years", "A year is listed twice. Give each year one row.", repeats)
+    problems.error(
+        "index_years", "A year is listed twice. Give each year one row.", repeats, code="listed_twice"
+    )
     over = years["peak"][years["peak"] > years["sum"]]
-    problems.error("index_years", "The peak exceeds the sum of the surveys. Are the columns swapped?", over)
+    problems.error(
+        "index_years",
+        "The peak exceeds the sum of the surveys. Are the columns swapped?",
+        over,
+        code="part_exceeds_whole",
+    )
     problems.warn(
         "index_years",
         "The peak count exceeds the escapement; used as it stands. Check that both are in single fish.",
         years["peak"][years["peak"] > years["escapement"]],
+        code="peak_above_escapement",
     )
     _check_expanded(years, problems)
     for name in settings.calibration.covariates:
         if name in years:
             message = "A covariate must be a number; write 0 and 1 for no and yes, or leave it blank."
-            problems.error("index_years", message, read_covariate(years[name])[1])
+            problems.error("index_years", message, read_covariate(years[name])[1], code="impossible_value")
         else:
             hint = suggestion(name, map(str, years.columns), "columns")
-            problems.error("index_years", f"There is no column for the covariate `{name}`. {hint}")
+            problems.error(
+                "index_years",
+                f"There is no column for the covariate `{name}`. {hint}",
+                code="unknown_name",
+                subject=f"covariates {name}",
+            )

@@ -11,6 +11,7 @@ from collections.abc import Mapping
 import pandas as pd
 from pydantic import Field
 
+from ...findings.account import TOML
 from ...findings.log import Log
 from ...schema import Column, Options, TableSpec
 from ....methods.words import suggestion
@@ -46,4 +47,9 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     for name in settings.conversions.through_origin:
         if name not in names:
             hint = suggestion(name, names, "conversions")
-            problems.error("study.toml", f"`through_origin` names `{name}`, which is not in `pairs`. {hint}")
+            problems.error(
+                TOML,
+                f"`through_origin` names `{name}`, which is not in `pairs`. {hint}",
+                code="unknown_name",
+                subject=f"through_origin {name}",
+            )

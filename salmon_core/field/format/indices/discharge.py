@@ -12,9 +12,10 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field
 
+from ...findings.account import TOML
 from ...findings.log import Log
 from ...schema import DATE, Column, Options, TableSpec
-from ....methods.words import suggestion
+from ....methods.words import as_text, suggestion
 
 # %% ../../../../nbs/field/format/indices/discharge.ipynb #99701be5
 _SITE = Column("site", "text", "The gauge or transect, if there are several.")
@@ -63,16 +64,27 @@ class Sections(Options):
 def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
     """Each transect has its widths or its stations, and `zero_flow` names real sites."""
     if "transects" in tables:
-        for _, rows in tables["transects"].groupby(["site", "date"], dropna=False):
+        for (site, day), rows in tables["transects"].groupby(["site", "date"], dropna=False):
             steps = rows["station"].diff().iloc[1:]
             ordered = len(steps) and ((steps > 0).all() or (steps < 0).all())
             if not ((rows["width"] > 0).all() or ordered):
                 message = (
                     "Every row of a transect needs a `width` above zero, or its own `station`, in order."
                 )
-                problems.error("transects", message, rows)
+                problems.error(
+                    "transects",
+                    message,
+                    rows,
+                    code="value_needed",
+                    subject=f"{as_text(day)} {site if pd.notna(site) else ''}",
+                )
     if "gauge" in tables and isinstance(settings.discharge.zero_flow, dict):
         sites = set(tables["gauge"]["site"].dropna())
         for site in sorted(settings.discharge.zero_flow.keys() - sites):
             hint = suggestion(site, sorted(sites), "sites")
-            problems.error("study.toml", f"`zero_flow` names `{site}`, which is no site in `gauge`. {hint}")
+            problems.error(
+                TOML,
+                f"`zero_flow` names `{site}`, which is no site in `gauge`. {hint}",
+                code="unknown_name",
+                subject=f"zero_flow {site}",
+            )

@@ -10,9 +10,15 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ...findings.log import Line, Log
+from ...findings.account import Account
+from ...findings.log import Log
+from salmon_core.field.format.choices import (
+    headings_of,
+    no_bearing,
+)
 from ...questions.vocabulary import DEAD, says
 from ...schema import SEX, Column, Options, TableSpec
+from ....methods.findings.answers import Answer, offer
 
 # %% ../../../../nbs/field/format/marks/histories.ipynb #1efd86d8
 HISTORIES = TableSpec(
@@ -44,25 +50,43 @@ TABLES = (HISTORIES, _VISITS)
 DIED_WORDS = f"{DEAD} died death* kill* removed kept harvest* broodstock sacrific*"
 
 # %% ../../../../nbs/field/format/marks/histories.ipynb #9d85b147
+def _as_returned(heading: str, account: Account) -> list[Answer]:
+    """The answers that take `returned` from a column of marks."""
+    choices = [
+        offer(
+            "returned", "If it is all the fish let go with a mark", "visits", "columns", {"returned": heading}
+        )
+    ]
+    if recaptured := headings_of(account, "visits", "recaptured"):
+        label = "If it is the new marks, and the recaptures went back too"
+        choices.append(offer("new", label, "visits", "columns", {"returned": [heading, *recaptured]}))
+    return choices
+
+
 def check(tables: Mapping[str, pd.DataFrame], settings: Options, problems: Log) -> None:
     """Ask about a column of `visits` which shows that not every fish went back marked."""
-    if (visits := tables.get("visits")) is None or problems.account.has("visits", "returned"):
+    account = problems.account
+    if "visits" not in tables or account.has("visits", "returned"):
         return
+    visits = tables["visits"].iloc[:-1]  # What went back after the last visit does not matter.
+    caught = visits["examined"]
+    unmarked = caught - visits["recaptured"].fillna(0)
     for name in visits.columns.difference([column.name for column in _VISITS.columns]):
-        heading = problems.account.heading("visits", name)
-        fish, caught = pd.to_numeric(visits[name], errors="coerce")[:-1], visits["examined"][:-1]
-        new = caught - visits["recaptured"][:-1].fillna(0)
+        if account.is_settled("visits", name):
+            continue
+        heading, fish = account.heading("visits", name), pd.to_numeric(visits[name], errors="coerce")
         if says(heading, DIED_WORDS):
-            odd = fish > 0
+            odd, choices = fish > 0, []
         elif says(heading, "tag* mark* marque* clip* releas* new*") and (fish <= caught).all():
-            odd = (fish != new) & (fish != caught)
+            odd, choices = (fish != unmarked) & (fish != caught), _as_returned(heading, account)
         else:
             continue
-        if not problems.account.is_settled("visits", name):
-            problems.ask(
-                "visits",
-                "Not read, so every fish caught is taken to have gone back with a mark. If fewer did, add a column "
-                "`returned`: the fish let go with a mark, old or new.",
-                visits[name][:-1][odd],
-                Line("If it has no bearing", "visits", "ignore", [heading]),
-            )
+        problems.ask(
+            "visits",
+            "Not read, so every fish caught is taken to have gone back with a mark. If fewer did, add a column "
+            "`returned`: the fish let go with a mark, old or new.",
+            visits[name][odd],
+            *choices,
+            no_bearing("visits", heading),
+            code="not_all_returned",
+        )

@@ -12,8 +12,13 @@ from typing import Annotated, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Field
 
+from ...findings.account import TOML
 from ...findings.log import Log
+from salmon_core.field.format.choices import (
+    removing,
+)
 from ...schema import Options, TableSpec
+from ....methods.findings.answers import Wanted, offer
 
 # %% ../../../../nbs/field/format/marks/models.ipynb #6bb679db
 TABLES: tuple[TableSpec, ...] = ()
@@ -59,20 +64,27 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     paired = {"releases", "examined"} <= set(tables)
     if settings.covariates and not paired:
         problems.error(
-            "study.toml", "[covariates] needs `releases` and `examined`, or histories of two samples."
+            TOML,
+            "[covariates] needs `releases` and `examined`, or histories of two samples.",
+            None,
+            removing("", "covariates"),
+            code="table_needed",
+            subject="covariates",
         )
     if not settings.double_tag or (paired and tables["releases"]["second_tag"].notna().any()):
         return
     if "histories" not in tables:
-        problems.error(
-            "study.toml",
-            "[double_tag] needs `histories`, or a `second_tag` column in `releases` and `examined`. If it has "
-            'another heading, set columns = { second_tag = "..." } in both of those sections.',
-        )
+        choices = [removing("", "double_tag")]
+        if paired:
+            columns = {"second_tag": Wanted("the heading of the second tags")}
+            named = offer("column", "If it has another heading", "releases", "columns", columns)
+            choices.insert(0, named.also("examined", "columns", columns))
+        message = "[double_tag] needs `histories`, or a `second_tag` column in `releases` and `examined`."
+        problems.error(TOML, message, None, *choices, code="column_needed", subject="double_tag")
         return
     histories = tables["histories"]["history"]
     strange = ~histories.str.fullmatch("[01][01P][01][01PX]", na=False)
     message = (
         "Not a double-tag history. Write tags A and B at release, then at recovery: 1100, 1111, 111X or 0010."
     )
-    problems.error("histories", message, histories[strange])
+    problems.error("histories", message, histories[strange], code="not_a_history", subject="double_tag")

@@ -204,13 +204,13 @@ class MarkRecapture(Options):
 
     @model_validator(mode="after")
     def _classes_are_groups(self) -> Self:
-        by = tuple(name for name in self.by if name != LENGTH_CLASS) + (LENGTH_CLASS,) * bool(
-            self.length_breaks
-        )
+        by = tuple(name for name in self.by if name != LENGTH_CLASS)
+        if self.length_breaks:
+            by += (LENGTH_CLASS,)
         object.__setattr__(self, "by", by)
         return self
 
-    def _classes(self) -> list[str]:
+    def length_classes(self) -> list[str]:
         """The names of the length classes, shortest first."""
         breaks = [f"{length:g}" for length in self.length_breaks]
         between = (f"{low} to under {high}" for low, high in pairwise(breaks))

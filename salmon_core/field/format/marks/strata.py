@@ -10,9 +10,14 @@ from collections.abc import Collection, Mapping
 
 import pandas as pd
 
+from ...findings.account import TOML
 from ...findings.log import Log
+from salmon_core.field.format.choices import (
+    removing,
+)
 from .samples import Sections
 from ...schema import SEX, Column, TableSpec, column_name
+from ....methods.findings.answers import offer
 from ....methods.words import quoted, suggestion
 
 # %% ../../../../nbs/field/format/marks/strata.ipynb #2a446677
@@ -53,18 +58,29 @@ MOST_STRATA = 100
 
 def _words(table: str, cells: "pd.Series[str]", allowed: Collection[str], problems: Log) -> "pd.Series[str]":
     words = cells.str.lower()
-    problems.error(table, f"Write one of {', '.join(allowed)}.", cells[~words.isin(list(allowed))])
+    problems.error(
+        table,
+        f"Write one of {', '.join(allowed)}.",
+        cells[~words.isin(list(allowed))],
+        code="impossible_value",
+    )
     return words
 
 
 def _check_strata(rows: pd.DataFrame, by_sex: bool, problems: Log) -> None:
     kind = _words("strata", rows["kind"], ("released", "recaptured", "examined"), problems)
     if not (kind == "recaptured").any():
-        problems.error("strata", "No row is of kind recaptured. Add the recaptures, or remove the file.")
+        problems.error(
+            "strata",
+            "No row is of kind recaptured. Add the recaptures, or remove the file.",
+            code="nothing_counted",
+        )
     for column, margin in (("release_stratum", "released"), ("recovery_stratum", "examined")):
         names = rows[column]
         needed = (kind == margin) | ((kind == "recaptured") & (margin == "examined"))
-        problems.error("strata", "The stratum is blank. Name it.", names[needed & names.isna()])
+        problems.error(
+            "strata", "The stratum is blank. Name it.", names[needed & names.isna()], code="value_needed"
+        )
         keys = [names, rows["sex"]] if by_sex else [names]
         fish, found = (
             rows["count"].where(kind == word, 0).groupby(keys).transform("sum")
@@ -73,16 +89,25 @@ def _check_strata(rows: pd.DataFrame, by_sex: bool, problems: Log) -> None:
         message = (
             f"This stratum has more recaptures than fish {margin}. Check its spelling and its {margin} row."
         )
-        problems.error("strata", message, names[(found > fish) & (kind == "recaptured")])
+        problems.error(
+            "strata", message, names[(found > fish) & (kind == "recaptured")], code="too_many_recaptures"
+        )
         if names.nunique() > MOST_STRATA:
-            problems.error("strata", f"`{column}` names more than {MOST_STRATA} strata. Join neighbours.")
+            problems.error(
+                "strata",
+                f"`{column}` names more than {MOST_STRATA} strata. Join neighbours.",
+                code="too_many_strata",
+                subject=column,
+            )
 
 
 def _check_tallies(rows: pd.DataFrame, problems: Log) -> None:
     _words("tallies", rows["sample"], ("releases", "examined"), problems)
     _words("tallies", rows["factor"], ("period", "place", "size", "stress"), problems)
     message = "More recaptures than fish. `count` must include the recaptures."
-    problems.error("tallies", message, rows["recaptured"][rows["recaptured"] > rows["count"]])
+    problems.error(
+        "tallies", message, rows["recaptured"][rows["recaptured"] > rows["count"]], code="too_many_recaptures"
+    )
 
 # %% ../../../../nbs/field/format/marks/strata.ipynb #b1bfb760
 def _check_columns(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
@@ -90,12 +115,21 @@ def _check_columns(tables: Mapping[str, pd.DataFrame], settings: Sections, probl
     for key, table in (("release_strata", "releases"), ("recovery_strata", "examined")):
         name, frame = getattr(options, key), tables[table]
         if isinstance(name, str) and name != "week" and name in frame and frame[name].nunique() > MOST_STRATA:
-            problems.error(table, f"`{key}` makes more than {MOST_STRATA} strata. Name a coarser column.")
+            problems.error(
+                table,
+                f"`{key}` makes more than {MOST_STRATA} strata. Name a coarser column.",
+                code="too_many_strata",
+            )
     columns = [*tables["releases"], *tables["examined"]]
     for name in options.stress:
         if column_name(name) not in columns:
             hint = suggestion(name, columns, "columns")
-            problems.error("study.toml", f"`stress` names {quoted(name)}, which is not a column. {hint}")
+            problems.error(
+                TOML,
+                f"`stress` names {quoted(name)}, which is not a column. {hint}",
+                code="unknown_name",
+                subject=f"stress {name}",
+            )
 
 
 def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log) -> None:
@@ -103,13 +137,18 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     if not {"releases", "examined"} <= set(tables):
         if "tallies" in tables:
             message = "This table needs `releases` and `examined` beside it. Add them, if only as totals."
-            problems.error("tallies", message)
+            problems.error("tallies", message, code="table_needed")
         return
     if "strata" in tables:
         _check_strata(tables["strata"], "sex" in settings.mark_recapture.by, problems)
         if set(settings.mark_recapture.by) - {"sex"}:
             problems.error(
-                "strata", "This table can be grouped only by sex. Change `by` in [mark_recapture]."
+                "strata",
+                "This table can be grouped only by sex, but `by` names another column.",
+                None,
+                offer("sex", "To estimate the sexes apart", "mark_recapture", "by", "sex"),
+                removing("mark_recapture", "by"),
+                code="setting_not_applied",
             )
     if "tallies" in tables:
         _check_tallies(tables["tallies"], problems)

@@ -12,10 +12,16 @@ from typing import Annotated, Literal
 import pandas as pd
 from pydantic import BeforeValidator, Field, NonNegativeInt, PositiveFloat
 
+from ...findings.account import TOML
 from ...findings.log import Log
+from salmon_core.field.format.choices import (
+    reading_file,
+    removing,
+)
 from ..marks.models import Formulas, listed_formulas
 from .season import OpenSeason, season_from_encounters, season_from_histories
 from ...schema import COUNT, SEX, Column, Options, TableSpec, column_name
+from ....methods.findings.answers import offer
 from ....methods.words import quoted, suggestion
 
 # %% ../../../../nbs/field/format/open/encounters.ipynb #572de924
@@ -84,6 +90,12 @@ class Sections(Options):
     carcass_survey: _CarcassSurvey | None = None
     jolly_seber: JollySeberOptions | None = None
 
+
+OPEN_MODELS = (
+    offer("carcass_survey", "For tagged carcasses", "", "carcass_survey", {}),
+    offer("jolly_seber", "For live fish that come and go", "", "jolly_seber", {}),
+)
+
 # %% ../../../../nbs/field/format/open/encounters.ipynb #b5d1923e
 def season_of(tables: Mapping[str, pd.DataFrame], options: SeriesOptions, problems: Log) -> OpenSeason | None:
     """The histories and intervals that a section describes, unless the table has an error."""
@@ -102,24 +114,37 @@ def season_of(tables: Mapping[str, pd.DataFrame], options: SeriesOptions, proble
         ("chops", chops, len(season.names)),
     ):
         if given is not None and len(given) != size:
-            problems.error("study.toml", f"With {len(season.names)} surveys, `{key}` needs {size} numbers.")
+            problems.error(
+                TOML,
+                f"With {len(season.names)} surveys, `{key}` needs {size} numbers.",
+                code="wrong_number_of_surveys",
+                subject=key,
+            )
             return None
     if chops:
-        rows = pd.DataFrame(
-            {"history": [("0" * j + "2").ljust(len(chops), "0") for j in range(len(chops))], "count": chops}
-        )
+        surveys = range(len(chops))
+        histories = ["".join("2" if survey == chopped else "0" for survey in surveys) for chopped in surveys]
+        rows = pd.DataFrame({"history": histories, "count": chops})
         season = season._replace(fish=pd.concat([season.fish, rows.assign(sex="unknown")], ignore_index=True))
     return season._replace(intervals=options.intervals or season.intervals)
 
 # %% ../../../../nbs/field/format/open/encounters.ipynb #5ac51f64
-def _check_groups(fish: pd.DataFrame, by: str, table: str, problems: Log) -> None:
+def _check_groups(fish: pd.DataFrame, by: str, table: str, section: str, problems: Log) -> None:
     if (column := column_name(by)) not in fish:
         problems.error(
-            "study.toml", f"`by` names {quoted(by)}. {suggestion(by, map(str, fish.columns), 'columns')}"
+            TOML,
+            f"`by` names {quoted(by)}. {suggestion(by, map(str, fish.columns), 'columns')}",
+            code="unknown_name",
+            subject=f"by {by}",
         )
     elif blank := fish["count"][fish[column].isna() | (fish[column] == "unknown")].sum():
         problems.error(
-            table, f"{blank:,.0f} fish have no {column}, so they are in no group. Fill it in, or remove `by`."
+            table,
+            f"{blank:,.0f} fish have no {column}, so they are in no group. Fill it in.",
+            None,
+            removing(section, "by"),
+            code="value_needed",
+            subject=f"{section} {column}",
         )
 
 
@@ -128,14 +153,26 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     asked = {name: options for name in Sections.model_fields if (options := getattr(settings, name))}
     table = "encounters" if "encounters" in tables else "histories"
     if table == "encounters" and not asked:
-        (problems.error if len(tables) == 1 else problems.warn)(
-            table,
-            "Not used until study.toml has [carcass_survey] for carcasses, or [jolly_seber] for live fish.",
-        )
+        report = problems.error if len(tables) == 1 else problems.warn
+        report(table, "Not used until study.toml names a model.", None, *OPEN_MODELS, code="model_needed")
     if asked and {"encounters", "histories"} <= set(tables):
-        problems.warn("histories", "The surveys are read from `encounters`, and not from this table.")
+        problems.warn(
+            "histories",
+            "The surveys are read from `encounters`, and not from this table.",
+            code="table_unused",
+        )
     for name, options in asked.items():
         if table not in tables:
-            problems.error("study.toml", f"[{name}] needs encounters.csv or histories.csv. Add one of them.")
-        elif table not in problems.failed and (season := season_of(tables, options, problems)) and options.by:
-            _check_groups(season.fish, options.by, table, problems)
+            problems.error(
+                TOML,
+                f"[{name}] needs encounters.csv or histories.csv. Add one of them.",
+                None,
+                reading_file("encounters"),
+                removing("", name),
+                code="table_needed",
+                subject=name,
+            )
+        elif table not in problems.failed:
+            season = season_of(tables, options, problems)
+            if season and options.by:
+                _check_groups(season.fish, options.by, table, name, problems)

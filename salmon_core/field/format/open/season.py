@@ -12,9 +12,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...findings.log import Line, Log
+from ...findings.log import Log
+from ...findings.settling import skipping
+from salmon_core.field.format.choices import (
+    headings_of,
+    no_bearing,
+    recoding,
+)
 from ...reader.cells import read_tag
-from ...recaptures import NO_TAG
+from ...recaptures import NO_TAG, tags_as_written
+from ....methods.findings.answers import Wanted, offer
 
 # %% ../../../../nbs/field/format/open/season.ipynb #3842535d
 class OpenSeason(NamedTuple):
@@ -31,9 +38,19 @@ def season_from_histories(table: pd.DataFrame, problems: Log) -> OpenSeason | No
     message = (
         "Write 0 for not seen, 1 for seen and left, and 2 for seen and removed, after which it is not seen."
     )
-    problems.error("histories", message, written[~written.str.fullmatch("[01]*(20*)?", na=False)])
+    problems.error(
+        "histories",
+        message,
+        written[~written.str.fullmatch("[01]*(20*)?", na=False)],
+        code="not_a_history",
+        subject="open",
+    )
     if table.empty:
-        problems.error("histories", "There are no fish. Give the number with each history in `count`.")
+        problems.error(
+            "histories",
+            "There are no fish. Give the number with each history in `count`.",
+            code="nothing_counted",
+        )
     if "histories" in problems.failed:
         return None
     histories = written.mask(table["lost"] > 0, written.str.replace("1(0*)$", r"2\1", regex=True))
@@ -41,17 +58,28 @@ def season_from_histories(table: pd.DataFrame, problems: Log) -> OpenSeason | No
     return OpenSeason(table.drop(columns="lost").assign(history=histories), names)
 
 # %% ../../../../nbs/field/format/open/season.ipynb #236c2377
-def _survey_keys(rows: pd.DataFrame, period: str | None, problems: Log) -> "pd.Series[Any]":
+def _survey_keys(rows: pd.DataFrame, section: str, period: str | None, problems: Log) -> "pd.Series[Any]":
     if rows["survey"].notna().any() and not period:
         problems.error(
-            "encounters", "The survey is blank. Fill it in.", rows["survey"][rows["survey"].isna()]
+            "encounters",
+            "The survey is blank. Fill it in.",
+            rows["survey"][rows["survey"].isna()],
+            code="value_needed",
         )
         return rows["survey"]
     if rows["date"].isna().all():
-        cure = 'Give its heading in [encounters], as columns = { date = "..." } or { survey = "..." }.'
-        problems.error("encounters", f"There is no `date` or `survey` column with values. {cure}")
+        choices = (
+            offer(
+                name, f"If a column holds the {name}", "encounters", "columns", {name: Wanted("its heading")}
+            )
+            for name in ("date", "survey")
+        )
+        message = "There is no `date` or `survey` column with values."
+        problems.error("encounters", message, None, *choices, code="column_needed")
     else:
-        problems.error("encounters", "No date. Fill it in.", rows["date"][rows["date"].isna()])
+        problems.error(
+            "encounters", "No date. Fill it in.", rows["date"][rows["date"].isna()], code="value_needed"
+        )
     days: pd.Series[Any] = rows["date"].dt.normalize()
     if period == "week":
         weeks: pd.Series[Any] = days - pd.to_timedelta((days - days.min()).dt.days % 7, unit="D")
@@ -65,7 +93,11 @@ def _survey_keys(rows: pd.DataFrame, period: str | None, problems: Log) -> "pd.S
         return days
     problems.warn(
         "encounters",
-        f'Days in a row were taken as one survey, which makes {starts.nunique()}. If not, set surveys = "day".',
+        f"Days in a row were taken as one survey, which makes {starts.nunique()}.",
+        None,
+        offer("day", "If each day is a survey", section, "surveys", "day"),
+        code="days_joined",
+        subject=section,
     )
     return joined
 
@@ -76,22 +108,87 @@ def _in_order(keys: "pd.Series[Any]", dates: "pd.Series[Any]", problems: Log) ->
     if times is None or times.isna().any():
         names = keys.dropna().drop_duplicates()
         numbers = pd.to_numeric(names.astype(str).str.extract(r"^\D*(\d+)$")[0]).set_axis(names.to_numpy())
-        times = (
-            numbers.mask(numbers <= 26, numbers + 52)
-            if numbers.max() - numbers.min() > 45 > len(names)
-            else numbers
-        )
+        crosses_new_year = numbers.max() - numbers.min() > 45 > len(names)  # As weeks 51, 52, 1 and 2 do.
+        times = numbers.mask(numbers <= 26, numbers + 52) if crosses_new_year else numbers
     if times.isna().any() or times.duplicated().any():
         problems.error(
-            "encounters", "The order of the surveys is not clear. Number them, or give each its own dates."
+            "encounters",
+            "The order of the surveys is not clear. Number them, or give each its own dates.",
+            code="dates_out_of_order",
         )
     return times.sort_values()
 
 # %% ../../../../nbs/field/format/open/season.ipynb #84ed27a8
+_MOST_WORDS = 10  # Each is an error of its own, and any others are reported once these are mended.
 _SPARED = r"(?:not?|un)[ -]?(?:chop|remov)"
 _REMOVED = r"chop|remov|kill|dead|died|mort|kept|cut|brood|sacrific"
 _AGAIN = r"recap|resight|recover"
 _LEFT = rf"{_SPARED}|{_AGAIN}|tag|mark|releas|left|return|alive"
+
+
+def _check_fates(fates: "pd.Series[str]", problems: Log) -> None:
+    """Record the words that are no fate, each with what it could mean."""
+    for word in fates.unique()[:_MOST_WORDS]:
+        choices = (
+            offer(
+                fate,
+                f"If it means {fate}",
+                "encounters",
+                "codes",
+                recoding(problems.account, "encounters", "fate", {word: fate}),
+            )
+            for fate in ("tagged", "recaptured", "chopped")
+        )
+        problems.error(
+            "encounters", "Not a fate.", fates[fates == word], *choices, code="impossible_value", subject=word
+        )
+
+
+def _ask_of_tags(
+    tags: "pd.Series[str]",
+    fates: "pd.Series[str]",
+    left: "pd.Series[bool]",
+    again: "pd.Series[bool]",
+    problems: Log,
+) -> None:
+    """Ask about the rows whose tag does not fit their fate."""
+    recaptured = fates.str.contains(_AGAIN)
+    untagged = tags[left & tags.isna()]
+    problems.ask(
+        "encounters",
+        "Left in the river with no tag number, and counted as a new fish that was removed. If it was counted "
+        "on another survey too, the estimate is too high. Give its tag, or write chopped.",
+        untagged,
+        skipping("If it is in another row too", "encounters", untagged.index),
+        name="untagged fish",
+        code="left_untagged",
+    )
+    unknown = tags[recaptured & ~again & tags.notna() & ~tags.duplicated()]
+    choices = [skipping("If its first tagging cannot be found", "encounters", tags.index[tags.isin(unknown)])]
+    if len(unknown) == 1:
+        meant = dict.fromkeys(
+            tags_as_written(problems.account, "encounters", unknown), Wanted("the right tag")
+        )
+        choices.append(offer("tag", "If it was miswritten", "encounters", "codes", {"tag": meant}))
+    problems.ask(
+        "encounters",
+        "A recapture whose tag is in no earlier survey, counted as a new fish. Correct the number, or add its tagging.",
+        unknown,
+        *choices,
+        name="unknown tags",
+        code="recapture_never_tagged",
+    )
+    if recaptured.any():  # Otherwise the crew writes "tagged" for any fish that has a tag.
+        reused = tags[left & fates.str.contains("tag|mark") & ~recaptured & again]
+        problems.ask(
+            "encounters",
+            "Newly tagged with a number used on an earlier survey, and counted as that fish again. If it is another "
+            "fish, renumber it here and where it was recaptured.",
+            reused,
+            skipping("If the row is a mistake", "encounters", reused.index),
+            name="tags used again",
+            code="tag_used_again",
+        )
 
 
 def _removed(
@@ -99,73 +196,59 @@ def _removed(
 ) -> "pd.Series[bool]":
     fates = rows["fate"].fillna("").astype(str).str.lower()
     gone = fates.str.contains(_REMOVED) & ~fates.str.contains(_SPARED)
-    left, untagged = fates.str.contains(_LEFT) & ~gone, rows["tag"].isna()
-    cure = 'Write tagged, recaptured or chopped, or translate it in [encounters]: codes = { fate = { C = "chopped" } }.'
-    problems.error("encounters", f"Not a fate. {cure}", rows["fate"][(fates != "") & ~gone & ~left])
+    left = fates.str.contains(_LEFT) & ~gone
+    _check_fates(rows["fate"][(fates != "") & ~gone & ~left], problems)
     gone |= rows["chopped"].fillna(False).astype(bool)
     left = (left | ~rows["chopped"].fillna(True).astype(bool)) & ~gone
-    problems.ask(
-        "encounters",
-        "Left in the river with no tag number, and counted as a new fish that was removed. If it was counted "
-        "on another survey too, the estimate is too high. Give its tag, or write chopped.",
-        rows["tag"][left & untagged],
-        name="untagged fish",
-    )
-    problems.ask(
-        "encounters",
-        "A recapture whose tag is in no earlier survey, counted as a new fish. Correct the number, or add its tagging.",
-        rows["tag"][fates.str.contains(_AGAIN) & ~again & ~untagged & ~rows["tag"].duplicated()],
-        name="unknown tags",
-    )
-    fresh = left & fates.str.contains("tag|mark") & ~fates.str.contains(_AGAIN)
-    problems.ask(
-        "encounters",
-        "Newly tagged with a number used on an earlier survey, and counted as that fish again. If it is another "
-        "fish, renumber it here and where it was recaptured.",
-        rows["tag"][fresh & again & bool(fates.str.contains(_AGAIN).any())],
-        name="tags used again",
-    )
+    _ask_of_tags(rows["tag"], fates, left, again, problems)
     thrice = rows[again].drop_duplicates(["tag", "survey"])["tag"].duplicated().any()
     if recaptures is None and again.any() and not (gone & again).any() and not thrice:
         problems.ask(
             "encounters",
             "No tag was recaptured twice, and no row says that a recapture was removed. They were taken as left.",
             None,
-            Line("If they were chopped", section, "recaptures_removed", True),
-            Line("If they were left", section, "recaptures_removed", False),
+            offer("chopped", "If they were chopped", section, "recaptures_removed", True),
+            offer("left", "If they were left", section, "recaptures_removed", False),
+            code="fate_of_recaptures",
+            subject=section,
         )
-    return gone | untagged | (again & bool(recaptures))
+    removed = gone | rows["tag"].isna()
+    return removed | again if recaptures else removed
 
 # %% ../../../../nbs/field/format/open/season.ipynb #ba18c408
+_MOST_ROWS_FOR_A_TAG = 7  # In one survey.
+
+
 def _check_tags(rows: pd.DataFrame, problems: Log) -> None:
     """Ask about a tag that many fish share, and about a second column of tags."""
-    tags = rows["tag"]
+    account, tags = problems.account, rows["tag"]
+    shared = tags[tags.groupby([tags, rows["survey"]]).transform("size") > _MOST_ROWS_FOR_A_TAG]
     problems.ask(
         "encounters",
         "Many rows of one survey have this tag, and count as one fish. These models need a number for each fish, "
-        "and cannot use a colour or a batch code. If it means no tag, list it in `no_tag`.",
-        tags[tags.groupby([tags, rows["survey"]]).transform("size") > 7],
+        "and cannot use a colour or a batch code.",
+        shared,
+        offer("no_tag", "If it means no tag", "encounters", "no_tag", shared.unique().tolist()),
         name="shared tags",
+        code="tag_shared",
     )
     known = set(tags.dropna())
     for name in rows.columns.difference(
         ["date", "survey", "tag", "fate", "chopped", "sex", "length", "count"]
     ):
-        cells, heading = rows[name].dropna(), problems.account.heading("encounters", name)
+        cells, heading = rows[name].dropna(), account.heading("encounters", name)
         found = cells[tags[cells.index].isna()]
         found = found[found.isin([cell for cell in found.unique() if read_tag(cell) in known])]
-        if (
-            len(found) > 0.8 * len(cells)
-            and found.nunique() > 2
-            and not problems.account.is_settled("encounters", name)
-        ):
-            both = {"tag": [problems.account.heading("encounters", "tag"), heading]}
+        holds_tags = len(found) > 0.8 * len(cells) and found.nunique() > 2
+        if holds_tags and not account.is_settled("encounters", name):
+            both = {"tag": [*headings_of(account, "encounters", "tag"), heading]}
             problems.ask(
                 "encounters",
                 "These are tags that were put on, but the fish count as untagged.",
                 found,
-                Line("If they are recaptures", "encounters", "columns", both),
-                Line("If it has no bearing", "encounters", "ignore", [heading]),
+                offer("tags", "If they are recaptures", "encounters", "columns", both),
+                no_bearing("encounters", heading),
+                code="recaptures_in_own_column",
             )
 
 
@@ -173,11 +256,18 @@ def season_from_encounters(
     table: pd.DataFrame, section: str, period: str | None, recaptures: bool | None, problems: Log
 ) -> OpenSeason | None:
     table = table.assign(tag=table["tag"].mask(table["tag"].isin(NO_TAG)))
-    keys = _survey_keys(table, period, problems)
+    keys = _survey_keys(table, section, period, problems)
     message = "One tag on several fish. Give each fish its own number and row."
-    problems.error("encounters", message, table["tag"][table["tag"].notna() & (table["count"] > 1)])
+    problems.error(
+        "encounters",
+        message,
+        table["tag"][table["tag"].notna() & (table["count"] > 1)],
+        code="one_tag_several_fish",
+    )
     if not table["count"].sum():
-        problems.error("encounters", "There are no fish. Give the number in each row in `count`.")
+        problems.error(
+            "encounters", "There are no fish. Give the number in each row in `count`.", code="nothing_counted"
+        )
     if "encounters" in problems.failed:
         return None
     times = _in_order(keys, table["date"], problems)
@@ -190,16 +280,17 @@ def season_from_encounters(
     removed = _removed(rows, again, section, recaptures, problems)
     ended = rows["survey"].where(removed).groupby(fish).transform("min")
     message = "Seen after it was chopped or removed. Correct the tag or the fate, or renumber a tag that was used again."
-    problems.error("encounters", message, tags[rows["survey"] > ended])
+    problems.error("encounters", message, tags[rows["survey"] > ended], code="seen_after_removal")
     twice = pd.DataFrame({"fish": fish, "survey": rows["survey"]}).duplicated()
-    problems.warn("encounters", "This tag is in one survey twice, and counts once.", tags[twice])
+    problems.warn(
+        "encounters", "This tag is in one survey twice, and counts once.", tags[twice], code="tag_repeated"
+    )
     if "encounters" in problems.failed:
         return None
     place = pd.factorize(fish)[0]
     digits = np.full((place.max() + 1, len(times)), ord("0"), dtype=np.uint8)
-    np.maximum.at(
-        digits, (place, rows["survey"].to_numpy()), (ord("1") + removed.to_numpy()).astype(np.uint8)
-    )
+    seen = np.where(removed, ord("2"), ord("1")).astype(np.uint8)
+    np.maximum.at(digits, (place, rows["survey"].to_numpy()), seen)
     traits = rows.drop(columns=["date", "survey", "tag", "fate", "chopped"]).assign(
         sex=rows["sex"].mask(rows["sex"] == "unknown")
     )

@@ -14,9 +14,17 @@ from typing import Literal
 import pandas as pd
 from pydantic import Field, field_validator
 
-from ...findings.log import Line, Log
+from ...findings.account import TOML
+from ...findings.log import Log
+from salmon_core.field.format.choices import (
+    accept_name,
+    ask_if_running_total,
+    reading_file,
+    removing,
+)
 from ..marks import samples as marks
 from ...schema import Column, Options, TableSpec, column_name
+from ....methods.findings.answers import Wanted, offer
 from ....methods.words import joined, quoted, suggestion
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #9e415984
@@ -116,45 +124,87 @@ def _check_columns(name: str, table: pd.DataFrame, options: TrapOptions, problem
             if column not in table:
                 hint = suggestion(column, map(str, table.columns), "columns")
                 problems.error(
-                    name, f"`trap.{key}` names {quoted(column)}, but there is no such column. {hint}"
+                    name,
+                    f"`trap.{key}` names {quoted(column)}, but there is no such column. {hint}",
+                    code="unknown_name",
+                    subject=f"{key} {column}",
                 )
                 continue
             values = period_numbers(table[column])
-            wrong = values.isna() | (((values < 0) | (values % 1 > 0)) & (key == "later"))
-            kind = "count" if key == "later" else "number"
-            problems.error(name, f"Not a {kind}. Correct it.", table[column][wrong & table[column].notna()])
+            wrong, kind = values.isna(), "number"
+            if key == "later":
+                wrong, kind = wrong | (values < 0) | (values % 1 > 0), "count"
+            at = table[column][wrong & table[column].notna()]
+            problems.error(name, f"Not a {kind}. Correct it.", at, code="impossible_value", subject=key)
+
+
+_FULL_EFFORT = Wanted("the time in a whole period, such as 7 for the days of a week", "number")
 
 
 def _check_periods(table: pd.DataFrame, options: TrapOptions, problems: Log) -> None:
     name, periods = "trap_periods", table["period"]
-    problems.error(name, "The period is listed twice. Add its rows together.", periods[periods.duplicated()])
     problems.error(
         name,
-        f"Over a whole period, which is {options.full_effort:g}. For days of a week, set full_effort = 7 in [trap].",
+        "The period is listed twice. Add its rows together.",
+        periods[periods.duplicated()],
+        code="listed_twice",
+    )
+    problems.error(
+        name,
+        f"Over a whole period, which is {options.full_effort:g}.",
         table["fished"][table["fished"] > options.full_effort],
+        offer("full", "If it is in days or hours", "trap", "full_effort", _FULL_EFFORT),
+        code="part_exceeds_whole",
     )
     idle = (table["fished"] == 0) & (table["unmarked"] > 0)
-    problems.error(name, "Fish were caught, so the trap fished. Correct one of them.", table["fished"][idle])
+    problems.error(
+        name,
+        "Fish were caught, so the trap fished. Correct one of them.",
+        table["fished"][idle],
+        code="impossible_value",
+    )
     later = sum(period_numbers(table[column]).fillna(0) for column in options.later if column in table)
     problems.error(
         name,
         "More recaptures than marks released. Correct them; a recapture belongs to the period of its release.",
         table["recaptured"][table["recaptured"].fillna(0) + later > table["marked"].fillna(0)],
+        code="too_many_recaptures",
     )
     for column in ("marked", "unmarked"):
         counts = table[column].dropna()
         if counts.nunique() >= 5 and counts.is_monotonic_increasing:
-            message = (
-                f"`{column}` never falls, but was taken as each period's own count. If it is a running total, "
-                "replace it by the differences."
+            ask_if_running_total(
+                name, counts, accept_name(problems.account, name, "rising counts", column), problems
             )
-            problems.ask(name, message, name="rising counts")
     _ask_about_columns(
         table, table["marked"].fillna(0) - table["recaptured"].fillna(0) - later, options, problems
     )
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #56c6d1ff
 _EFFORT = re.compile(r"fish(ed|ing)|effort|operat|running|sampled|^(trap.)?(days|nights|hours|hrs)$")
+
+
+def _ask_about_effort(heading: str, most: float, problems: Log) -> None:
+    name, columns = "trap_periods", {"fished": heading}
+    fished = offer(
+        "fished", f"If it is the time fished, and {most:g} is a whole period", name, "columns", columns
+    )
+    part = offer("full", "If it is, and no period was fished throughout", name, "columns", columns)
+    problems.ask(
+        name,
+        f"{quoted(heading)} is not used, so the trap is taken to have fished all of each period.",
+        None,
+        fished.also("trap", "full_effort", most),
+        part.also("trap", "full_effort", _FULL_EFFORT),
+        name=accept_name(problems.account, name, "effort", heading),
+        code="trap_effort_unread",
+        subject=heading,
+    )
+
+
+def _may_be_late_marks(values: "pd.Series[float]", spare: "pd.Series[float]") -> bool:
+    fit = (values % 1 == 0).all() and values.between(0, spare).all()
+    return bool(fit and values.any() and values.iloc[-1] == 0)
 
 
 def _ask_about_columns(
@@ -166,31 +216,17 @@ def _ask_about_columns(
         values = period_numbers(table[column]).fillna(0)
         if _EFFORT.search(column):
             if values.nunique() > 1 and table["fished"].isna().all():
-                message = (
-                    f"{quoted(column)} is not used, so the trap is taken to have fished all of each period."
-                )
-                answers = (
-                    Line("If it is the time fished", name, "columns", {"fished": column}),
-                    Line("", "trap", "full_effort", float(values.max())),
-                )
-                problems.ask(name, message, None, *answers, name="effort")
-        elif (
-            values.any()
-            and not values.iloc[-1]
-            and (values % 1 == 0).all()
-            and values.between(0, spare).all()
-        ):
+                _ask_about_effort(problems.account.heading(name, column), float(values.max()), problems)
+        elif _may_be_late_marks(values, spare):
             lags.append(column)
     if lags:
-        message = (
-            f"Not used: {joined(map(quoted, lags))}, which could be marks recaptured 1, 2, ... periods later."
-        )
         problems.ask(
             name,
-            message,
+            f"Not used: {joined(map(quoted, lags))}, which could be marks recaptured 1, 2, ... periods later.",
             None,
-            Line("If so", "trap", "later", [*options.later, *lags]),
-            name="later marks",
+            offer("later", "If so", "trap", "later", lags),
+            name=accept_name(problems.account, name, "later marks", joined(lags)),
+            code="late_marks_unread",
         )
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #1e3ed01e
@@ -200,6 +236,25 @@ class _Settings(Sections, marks.Sections):
 
 _CORRECTIONS = ("by", "handling_loss", "tag_loss", "release_strata", "recovery_strata")
 _BY_DATE = ("period_days", "not_fishing", "unlisted_days")
+_BY_PERIOD = ("later", "full_effort")
+_SOURCES = {
+    "catch": "If from this trap's catch",
+    "upstream": "If from another site upstream",
+    "outside": "If from outside the run",
+}
+
+
+def _refuse_keys(section: str, options: Options, keys: tuple[str, ...], why: str, problems: Log) -> None:
+    given = options.model_dump(exclude_defaults=True)
+    for key in (key for key in keys if key in given):
+        problems.error(
+            TOML,
+            f"`{section}.{key}` {why}.",
+            None,
+            removing(section, key),
+            code="setting_not_applied",
+            subject=key,
+        )
 
 
 def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Log) -> None:
@@ -207,27 +262,40 @@ def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Log
     options, by_period = settings.trap, "trap_periods" in tables
     if options is None:
         if by_period:
-            cure = 'Add [trap] to study.toml, with marks = "catch", "upstream" or "outside".'
-            problems.error("trap_periods", f"Where did the marked fish come from? {cure}")
+            choices = (offer(key, label, "trap", "marks", key) for key, label in _SOURCES.items())
+            message = "Where did the marked fish come from?"
+            problems.error("trap_periods", message, None, *choices, code="setting_needed")
         return
     if not by_period and not {"releases", "examined"} <= set(tables):
         problems.error(
-            "study.toml", "[trap] needs trap_periods.csv, or releases.csv and examined.csv. Add them."
+            TOML,
+            "[trap] needs trap_periods.csv, or releases.csv and examined.csv. Add them.",
+            None,
+            reading_file("trap_periods"),
+            removing("", "trap"),
+            code="table_needed",
+            subject="trap",
         )
         return
     if by_period and "examined" in tables:
-        problems.error("study.toml", "[trap] takes `trap_periods` or the dated tables, not both. Remove one.")
-    for key in options.model_dump(exclude_defaults=True).keys() & (
-        _BY_DATE if by_period else ("later", "full_effort")
-    ):
         problems.error(
-            "study.toml", f"`trap.{key}` is not for counts by {'period' if by_period else 'date'}. Remove it."
+            TOML,
+            "[trap] takes `trap_periods` or the dated tables, not both. Remove one.",
+            code="table_unused",
+            subject="trap",
         )
-    for key in settings.mark_recapture.model_dump(exclude_defaults=True).keys() & _CORRECTIONS:
-        problems.error("study.toml", f"`mark_recapture.{key}` is not applied to a trap study. Remove it.")
-    for name in tables.keys() & {"removals", "resurvey", "sex_checks", "strata"}:
+    if by_period:
+        _refuse_keys("trap", options, _BY_DATE, "is not for counts by period", problems)
+    else:
+        _refuse_keys("trap", options, _BY_PERIOD, "is not for counts by date", problems)
+    _refuse_keys(
+        "mark_recapture", settings.mark_recapture, _CORRECTIONS, "is not applied to a trap study", problems
+    )
+    for name in sorted(tables.keys() & {"removals", "resurvey", "sex_checks", "strata"}):
         problems.error(
-            name, "This is not applied to a trap study. Correct the counts by hand, and remove it."
+            name,
+            "This is not applied to a trap study. Correct the counts by hand, and remove it.",
+            code="table_unused",
         )
     name = "trap_periods" if by_period else "examined"
     _check_columns(name, tables[name], options, problems)
@@ -237,7 +305,14 @@ def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Log
         found, released = tables["recaptures"]["date"], tables["releases"].query("count > 0")["date"]
         if released.empty:
             problems.error(
-                "releases", "No marks were released, so the trap's efficiency is unknown. Add them."
+                "releases",
+                "No marks were released, so the trap's efficiency is unknown. Add them.",
+                code="nothing_counted",
             )
         early = found[found < released.min()]
-        problems.error("recaptures", "Recaptured before any mark was released. Check the date.", early)
+        problems.error(
+            "recaptures",
+            "Recaptured before any mark was released. Check the date.",
+            early,
+            code="dates_out_of_order",
+        )
