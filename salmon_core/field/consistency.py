@@ -147,7 +147,7 @@ def _naming_marks(column: str, problems: Log) -> Answer:
             "If a column holds the tags" if column == "tag" else "If a column counts them, or says yes or no"
         )
         return offer(column, label, "examined", "columns", {column: Wanted("its heading")})
-    answer = Answer(column, f"If {quoted(problems.account.of('examined').lookalikes[column])} does", ())
+    answer = Answer(column, f"If {quoted(problems.account.of('examined').lookalikes[column])} says which", ())
     for table in ("examined", "releases"):
         if heading := problems.account.of(table).lookalikes.get(column):
             answer = answer.also(table, "columns", {column: heading})

@@ -445,8 +445,14 @@ def test_a_unit_may_follow_a_number_unless_units_are_mixed(folder):
 @pytest.mark.parametrize(
     ("released", "cure"),
     [
-        ("Tag No.", 'columns = { tag = "Tag No." } in [examined] and [releases]'),
-        ("Floy tag", '{ tag = "Tag No." } in [examined], and columns = { tag = "Floy tag" } in [releases]'),
+        (
+            "Tag No.",
+            '{ tag = "Tag No." } in [examined]. Also set columns = { tag = "Tag No." } in [releases]',
+        ),
+        (
+            "Floy tag",
+            '{ tag = "Tag No." } in [examined]. Also set columns = { tag = "Floy tag" } in [releases]',
+        ),
     ],
 )
 def test_an_unknown_heading_for_tags_is_one_error_that_offers_it(folder, released, cure):
