@@ -222,7 +222,7 @@ def _may_be_a_group(two: list[pd.DataFrame], column: str) -> bool:
     """Whether a column of both samples names only one group, or is mostly blank."""
     both = pd.concat(table[column][table["count"] > 0] for table in two)
     if column == "sex":
-        return both[both != "unknown"].nunique() <= 1
+        return bool(both[both != "unknown"].nunique() <= 1)
     return bool(both.nunique() <= 1 or both.isna().mean() > 0.5)
 
 

@@ -45,6 +45,7 @@ TOWER = HOURLY.assign(minutes_counted=20)
 DOWN = FENCE.assign(count=RUN // 10)
 SLOW = np.array([0, 1, 3, 9, 25, 50, 80, 110, 135, 150, 160, 150, 135, 110, 80, 50, 25, 9, 3, 1, 0])
 STOPPED = pd.DataFrame({"date": dates(21), "count": np.where(np.arange(21) == 9, 0, SLOW)})
+CUT = np.where(np.arange(21) < 14, SLOW, 0)
 NETS = stacked(FENCE.assign(species="Sockeye", count=15), FENCE.assign(species="Chum", count=5))
 ODD_HOURS = HOURLY["hour"] % 2 == 1
 
@@ -186,10 +187,10 @@ PASSAGE = [
     ),
     Case(
         "run_ends_abruptly",
-        {"fence": stacked(*(FENCE.assign(sex=sex, count=RUN * (np.arange(12) < 8)) for sex in "MF"))},
+        {"fence": stacked(*(STOPPED.assign(sex=sex, count=CUT) for sex in "MF"))},
         "skip accept",
         truth="accept",
-        total=2 * RUN[:8].sum(),
+        total=2 * CUT.sum(),
     ),
     Case("running_total", {"fence": FENCE.assign(count=RUN.cumsum())}, "accept", variant="fence"),
     Case(

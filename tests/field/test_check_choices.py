@@ -240,7 +240,7 @@ ERRORS = [
     (
         "corrected_twice",
         "remove",
-        {"mark_recapture": {"tag_loss": {"lost": 1, "checked": 30}}},
+        {"mark_recapture": {"variance": "seber", "tag_loss": {"lost": 1, "checked": 30}}},
         {"releases": TAGGED, "examined": FOUND.replace("04011", "lost")},
         POOLED,
     ),
