@@ -170,8 +170,13 @@ def _validated(model: type[_Model], given: Any, section: tuple[str, ...], proble
 def read_settings(given: Mapping[str, Any], problems: Log) -> tuple[Settings, dict[str, Source]]:
     """The settings, and the tables' own sections."""
     settings = _validated(
-        Settings, {key: value for key, value in given.items() if key not in TABLES}, (), problems
+        Settings, {key: value for key, value in given.items() if key not in (*TABLES, "season")}, (), problems
     )
+    if "season" in given and not given.get("each"):
+        message = (
+            "[season] gives some seasons their own settings, and needs `each`. Add that, or remove them."
+        )
+        problems.error(TOML, message, code="bad_season_section")
     return settings, {
         name: _validated(Source, given[name], (name,), problems) for name in TABLES if name in given
     }

@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/field/seasons.ipynb #df561cce
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import combinations, product
 from typing import NamedTuple
@@ -18,7 +18,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .findings.account import TOML
-from .findings.log import Line, Log
+from .findings.log import Log
+from .findings.settling import skipping, whole_line
 from .load import DEFAULT_SOURCE, RawStudy, some_rows
 from .problems import StudyError, file_error
 from .reader.cells import folded, is_blank
@@ -27,10 +28,13 @@ from .reader.table import label_key, translated
 from .reader.where import as_days
 from .schema import Column, as_tuple, column_name
 from .settings import TABLES
+from ..methods.findings.answers import Answer, Line, Wanted, offer
+from ..methods.findings.finding import Finding, Place, runs_of
 from ..methods.words import as_text, joined, quoted, suggestion
 
 _Key = tuple[str, ...]
 _Rows = NDArray[np.intp]
+_NEW_YEAR = (1, 1)
 
 # %% ../../nbs/field/seasons.ipynb #07aec9ba
 def is_past(table: str) -> bool:
@@ -108,7 +112,8 @@ def _slips(sizes: Mapping[_Key, int], place: int) -> Iterator[tuple[_Key, _Key]]
     letters = {key: re.sub(r"[\W_]", "", folded(key[place])) for key in sizes}
     for key, name in letters.items():
         numbers = tuple(re.findall(r"\d+|\b[a-z]\b", folded(key[place])))
-        for form in {name, *(name[:i] + name[i + 1 :] for i in range(len(name) * (len(name) > 4)))}:
+        shorter = [name[:i] + name[i + 1 :] for i in range(len(name))] if len(name) > 4 else []
+        for form in {name, *shorter}:
             alike[key[:place], key[place + 1 :], numbers, form].append(key)
     for keys in alike.values():
         for small, large in combinations(sorted(keys, key=sizes.__getitem__), 2):
@@ -118,8 +123,8 @@ def _slips(sizes: Mapping[_Key, int], place: int) -> Iterator[tuple[_Key, _Key]]
 
 def _ask_slip(table: str, column: str, slip: str, right: str, problems: Log) -> None:
     message = f"Some rows are of {quoted(slip)}, and are taken as a season of their own."
-    cure = Line(f"If that is {quoted(right)}", table, "codes", {column: {slip: right}})
-    problems.ask(table, message, None, cure, name=slip)
+    same = offer("same", f"If that is {quoted(right)}", table, "codes", {column: {slip: right}})
+    problems.ask(table, message, None, same, name=slip, code="season_misspelt", subject=slip)
 
 # %% ../../nbs/field/seasons.ipynb #ef36c4eb
 class SeasonRows(NamedTuple):
@@ -127,6 +132,11 @@ class SeasonRows(NamedTuple):
 
     key: dict[str, str]
     read: RawStudy
+
+    @property
+    def name(self) -> str:
+        """The values together, as "Alder Creek, 2022"."""
+        return self.read.settings.name
 
 
 def _keys(read: RawStudy, each: list[str], openings: dict[_Key, int | None]) -> dict[str, pd.DataFrame]:
@@ -166,70 +176,104 @@ def _order(key: _Key) -> list[tuple[str, float]]:
     ]
 
 
-def _doubts(table: str, keys: pd.DataFrame, each: list[str], unplaced: list[_Rows], problems: Log) -> None:
-    if lacking := [name for name in each if name not in keys and not (name == "year" and is_past(table))]:
+def _ask_of_lacking(table: str, keys: pd.DataFrame, each: list[str], problems: Log) -> None:
+    """Ask about a table that has no column for one of `each`."""
+    lacking = [name for name in each if name not in keys and not (name == "year" and is_past(table))]
+    if lacking:
+        name, heading = lacking[0], Wanted("the heading of that column")
         problems.ask(
             table,
-            f"There is no column {quoted(lacking[0])}, so all its rows are used for every {lacking[0]}. If it has "
-            f'one under another heading, set columns = {{ {quoted(lacking[0])} = "..." }} in [{table}].',
-            name=f"one table for every {lacking[0]}",
+            f"There is no column {quoted(name)}, so all its rows are used for every {name}.",
+            None,
+            offer("column", "If it has one under another heading", table, "columns", {name: heading}),
+            name=f"one table for every {name}",
+            code="table_for_all_seasons",
         )
-    if unplaced:
-        problems.ask(
-            table,
-            f"The {joined(keys.columns, 'or')} is blank or cannot be read, so the row is in no season. Correct "
-            f"it, or set `fill_down` in [{table}] if a blank means the same as above.",
-            pd.DataFrame(index=keys.index[np.sort(np.concatenate(unplaced))]),
-            name="rows in no season",
-        )
+
+
+def _ask_of_unplaced(
+    table: str, read: RawStudy, keys: pd.DataFrame, unplaced: list[_Rows], problems: Log
+) -> None:
+    """Ask about rows whose stream or year is blank."""
+    if not unplaced:
+        return
+    rows = keys.iloc[np.sort(np.concatenate(unplaced))]
+    blank = [name for name in keys if (rows[name] == "").any()]
+    columns = [name if name in read.records[table].columns else "date" for name in blank]
+    filled = problems.account.listed(table, "fill_down")
+    fill = offer("fill", "If a blank means the same as above", table, "fill_down", columns)
+    problems.ask(
+        table,
+        f"The {joined(keys.columns, 'or')} is blank or cannot be read, so the row is in no season.",
+        rows[[]],
+        *([] if set(columns) <= set(filled) else [fill]),
+        skipping("If they are not data", table, rows.index),
+        name="rows in no season",
+        code="rows_in_no_season",
+    )
 
 
 def _which_year(table: str, part: RawStudy, year: int) -> None:
     """Ask whether a year beside days such as 28-Dec and 4-Jan is that of the run or of the calendar."""
-    columns, headings = part.records[table].columns, part.problems.account.of(table).headings
-    if "year" in columns and "date" in columns and _names_season(part, table):
-        days, order = columns["date"].values, part.sources.get(table, DEFAULT_SOURCE).date_order
-        if season_opening([(days, Calendar(year, (order,) if order else possible_orders(days, year)))]) != (
-            1,
-            1,
-        ):
-            parts = [headings["year"], headings["date"]]
-            part.problems.ask(
-                table,
-                f"The days run over New Year, and {quoted(parts[0])} is taken as the year in which the run began.",
-                None,
-                Line("If it is each day's calendar year", table, "columns", {"date": parts}),
-                name="year of the run",
-            )
+    columns, account = part.records[table].columns, part.problems.account
+    if "year" not in columns or "date" not in columns or not _names_season(part, table):
+        return
+    days, order = columns["date"].values, part.sources.get(table, DEFAULT_SOURCE).date_order
+    calendar = Calendar(year, (order,) if order else possible_orders(days, year))
+    if season_opening([(days, calendar)]) != _NEW_YEAR:
+        parts = [account.heading(table, "year"), account.heading(table, "date")]
+        part.problems.ask(
+            table,
+            f"The days run over New Year, and {quoted(parts[0])} is taken as the year in which the run began.",
+            None,
+            offer("calendar", "If it is each day's calendar year", table, "columns", {"date": parts}),
+            name="year of the run",
+            code="which_year",
+        )
 
 
 def _calendar_note(table: str, opening: int | None, problems: Log) -> None:
-    cure = "Add a `year` column to say which season each row is in."
+    heading = Wanted("the heading of that column")
+    column = offer(
+        "column", "If a column says which season each row is in", table, "columns", {"year": heading}
+    )
     if opening is None:
-        message = f"There are dates all the year round, and the seasons are cut at New Year. {cure}"
-        problems.ask(table, message, name="calendar years")
+        message = "There are dates all the year round, and the seasons are cut at New Year."
+        problems.ask(table, message, None, column, name="calendar years", code="calendar_years")
     else:
         day = pd.Timestamp("2001-01-01") + pd.Timedelta(days=opening)
-        problems.warn(
-            table,
+        message = (
             f"The dates run over New Year, so each season is taken from {day.day} {day.month_name()}, and named "
-            f"for the year in which it starts. {cure}",
+            "for the year in which it starts."
         )
+        problems.warn(table, message, None, column, code="season_over_new_year")
 
 # %% ../../nbs/field/seasons.ipynb #b2e80b2a
+_MOST_ROWS_CARRIED = 12
+
+
+def _for_every_season(found: Finding, problems: Log) -> Finding:
+    place = found.place
+    if found.code == "spilled_cells":  # An error in one season's study, but here that season is not known.
+        rows = [f"{place.source}: {first}-{last}" for first, last in runs_of(place.rows)]
+        line = whole_line(Line(str(place.table), "skip_rows", rows), problems.account)
+        message = f"Left out of whichever season it is in. {found.message}"
+        return replace(
+            found, kind="question", message=message, choices=(Answer("skip", "If that is right", (line,)),)
+        )
+    if found.kind == "question" or len(place.rows) <= _MOST_ROWS_CARRIED:
+        return found
+    listed = Place(rows=place.rows, values=place.values).in_words()
+    return replace(found, place=replace(place, rows=(), values=()), message=f"In {listed}: {found.message}")
+
+
 def _shared(read: RawStudy) -> RawStudy:
-    """`read` as every season gets it: with the whole file's order of day and month, and no long lists of rows."""
+    """`read` as every season gets it, with the whole file's order of day and month."""
     sources, problems = dict(read.sources), read.problems.copy()
-    if problems.failed:
-        if any(one.kind == "error" and one.code != "spilled_cells" for one in problems.findings):
-            raise StudyError(problems.findings)
-        problems.failed.clear()
-        problems.findings = [
-            replace(one, kind="question", message=f"Left out of whichever season it is in. {one.message}")
-            if one.kind == "error"
-            else one
-            for one in problems.findings
-        ]
+    if any(one.kind == "error" and one.code != "spilled_cells" for one in problems.findings):
+        raise StudyError(problems.findings)
+    problems.failed.clear()
+    problems.findings = [_for_every_season(one, problems) for one in problems.findings]
     for table, records in read.records.items():
         source = sources.get(table, DEFAULT_SOURCE)
         if "date" in records.columns and not source.date_order:
@@ -245,22 +289,27 @@ def _season(
     groups: Mapping[str, dict[_Key, _Rows]],
 ) -> SeasonRows:
     own = {table: tuple(named[name] for name in frame.columns) for table, frame in keys.items()}
-    empty = {"recaptures": np.arange(0)}
-    part = some_rows(read, {table: groups[table].get(own[table], empty.get(table)) for table in keys})
-    year = re.match(r"(18|19|20|21)\d\d\b", named.get("year", ""))
-    changes = {"name": ", ".join(named.values()), "year": int(year[0]) if year else read.settings.year}
-    part = replace(part, problems=part.problems.copy(), settings=read.settings.model_copy(update=changes))
+    problems = read.problems.copy()
     for table, frame in keys.items():
         blanks = set(product(*((value, "") for value in own[table]))) - {own[table]}
         unplaced = [groups[table][blank] for blank in blanks if blank in groups[table]]
-        _doubts(table, frame, list(named), unplaced, part.problems)
-        if year and table in part.records:
+        _ask_of_lacking(table, frame, list(named), problems)
+        _ask_of_unplaced(table, read, frame, unplaced, problems)
+    year = re.match(r"(18|19|20|21)\d\d\b", named.get("year", ""))
+    changes = {"name": ", ".join(named.values()), "year": int(year[0]) if year else read.settings.year}
+    empty = {"recaptures": np.arange(0)}
+    part = some_rows(
+        replace(read, problems=problems, settings=read.settings.model_copy(update=changes)),
+        {table: groups[table].get(own[table], empty.get(table)) for table in keys},
+    )
+    if year:
+        for table in part.records:
             _which_year(table, part, int(year[0]))
     return SeasonRows(named, part)
 
 
-def split_seasons(read: RawStudy) -> list[SeasonRows]:
-    """The seasons of a folder that has been read, in order of their names."""
+def split_seasons(read: RawStudy, only: Collection[str] | None = None) -> list[SeasonRows]:
+    """The seasons of a folder that has been read, or `only` some by name, in order of their names."""
     read, each = _shared(read), list(dict.fromkeys(map(column_name, read.settings.each)))
     openings: dict[_Key, int | None] = {}
     keys = _keys(read, each, openings)
@@ -269,13 +318,8 @@ def split_seasons(read: RawStudy) -> list[SeasonRows]:
     for table in (table for table in keys if keys[table].shape[1] == len(each) and not is_past(table)):
         sizes.update({key: len(rows) for key, rows in groups[table].items() if all(key)})
     if not sizes:
-        raise StudyError(
-            [
-                file_error(
-                    TOML, f"No row has a {joined(each, 'and a')}, so `each` finds no season.", code="bad_each"
-                )
-            ]
-        )
+        message = f"No row has a {joined(each, 'and a')}, so `each` finds no season."
+        raise StudyError([file_error(TOML, message, code="bad_each")])
     slips = {
         large: (
             next(table for table in keys if small in groups[table]),
@@ -287,14 +331,12 @@ def split_seasons(read: RawStudy) -> list[SeasonRows]:
         for small, large in _slips(sizes, place)
     }
     seasons = []
-    for key in sorted(sizes, key=_order):
+    for key in sorted((key for key in sizes if only is None or ", ".join(key) in only), key=_order):
         season = _season(read, dict(zip(each, key, strict=True)), keys, groups)
         if key in slips:
             _ask_slip(*slips[key], season.read.problems)
-        for stream in openings.keys() & {
-            (),
-            tuple(value for name, value in season.key.items() if name != "year"),
-        }:
-            _calendar_note(next(iter(season.read.records)), openings[stream], season.read.problems)
+        stream = tuple(value for name, value in season.key.items() if name != "year")
+        for dated in openings.keys() & {(), stream}:
+            _calendar_note(next(iter(season.read.records)), openings[dated], season.read.problems)
         seasons.append(season)
     return seasons

@@ -13,7 +13,7 @@ from datetime import date
 from typing import Any, Literal
 
 from ..inputs import InputError
-from ..words import quoted, toml_value
+from ..words import counted, quoted, toml_value
 
 # %% ../../../nbs/methods/findings/answers.ipynb #171090d6
 _LONGEST_VALUE = 600  # Characters. Nobody would copy a longer one by hand.
@@ -116,8 +116,11 @@ class Answer:
         return {"key": self.key, "label": self.label, "estimate": self.estimate, "needs": needs}
 
     def __str__(self) -> str:
-        first, *others = self.lines
+        seasons = list(dict.fromkeys(line.season for line in self.lines if line.season))
+        first, *others = (line for line in self.lines if line.season in ("", *seasons[:1]))
         sentences = [f"{self.label}, {first}.", *(f"Also {line}." for line in others)]
+        if len(seasons) > 1:
+            sentences.append(f"Do the like for {counted(len(seasons) - 1, 'more season')}.")
         if self.wanted:
             sentences.append(f"VALUE is {self.wanted.what}.")
         if self.estimate is not None and self.change is not None:

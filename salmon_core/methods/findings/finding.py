@@ -20,6 +20,7 @@ from ..words import plain, quoted
 # %% ../../../nbs/methods/findings/finding.ipynb #df07bd79
 _ROWS_SHOWN = 12
 _RUNS_SHOWN = 4
+_SEASONS_SHOWN = 3
 
 
 def runs_of(rows: Any) -> list[tuple[int, int]]:
@@ -39,6 +40,8 @@ class Place:
     rows: tuple[int, ...] = ()  # As a spreadsheet numbers them.
     values: tuple[str, ...] = ()  # The cell in each of the rows, where it is worth quoting.
     table: str | None = None  # The table that it was read as, such as "fence".
+    seasons: tuple[str, ...] = ()  # In a programme, the seasons concerned.
+    every_season: bool = False
 
     @property
     def source(self) -> str:
@@ -52,7 +55,13 @@ class Place:
             parts.append(f"column {quoted(self.column)}")
         if self.rows:
             parts.append(self._ranges() if brief and len(self.rows) > _ROWS_SHOWN / 2 else self._each_row())
-        return ", ".join(filter(None, parts))
+        return ": ".join(filter(None, [self._whose(), ", ".join(filter(None, parts))]))
+
+    def _whose(self) -> str:
+        if self.every_season:
+            return "Every season"
+        names, more = "; ".join(self.seasons[:_SEASONS_SHOWN]), len(self.seasons) - _SEASONS_SHOWN
+        return f"{names} and {more:,} more" if more > 0 else names
 
     def _ranges(self) -> str:
         runs = runs_of(self.rows)
@@ -74,7 +83,13 @@ class Place:
 
     def to_dict(self) -> dict[str, Any]:
         """The place as JSON-ready values."""
-        return {"file": self.file, "sheet": self.sheet, "column": self.column, "rows": list(self.rows)}
+        return {
+            "file": self.file,
+            "sheet": self.sheet,
+            "column": self.column,
+            "rows": list(self.rows),
+            "seasons": list(self.seasons),
+        }
 
 # %% ../../../nbs/methods/findings/finding.ipynb #182b5707
 FindingKind = Literal["error", "question", "doubt", "caution", "note"]

@@ -9,4 +9,44 @@ __all__ = []
 from .code import Code
 
 # %% ../../../nbs/methods/findings/of_seasons.ipynb #c19961e1
-SEASON_CODES: dict[str, Code] = {}
+_PAGE = "analysis/programme"
+
+SEASON_CODES: dict[str, Code] = {
+    "bad_each": Code(
+        "No seasons found", "Name in `each` columns that the files have, by their own headings.", _PAGE
+    ),
+    "bad_season_section": Code(
+        "A season's own settings cannot be used",
+        "Name the season as the table of results does, and give it only sections of settings.",
+        _PAGE,
+    ),
+    "season_misspelt": Code(
+        "Season nearly named like another", "Join the two with `codes`, or accept them as two.", _PAGE
+    ),
+    "table_for_all_seasons": Code(
+        "One table for every season",
+        "Name the column that tells its seasons apart in `columns`, or accept it.",
+        _PAGE,
+    ),
+    "rows_in_no_season": Code(
+        "Rows in no season",
+        "Set `fill_down` if a blank means the same as above, or leave the rows out.",
+        _PAGE,
+    ),
+    "which_year": Code(
+        "Year of the run or of the calendar",
+        "Join the year to the date in `columns` if it is the calendar's.",
+        _PAGE,
+    ),
+    "calendar_years": Code(
+        "Dates all the year round", "Name a column of seasons in `columns`, or accept calendar years.", _PAGE
+    ),
+    "season_over_new_year": Code(
+        "Seasons cross New Year",
+        "Name a column of seasons in `columns`, if they are cut in the wrong place.",
+        _PAGE,
+    ),
+    "no_estimate": Code(
+        "No estimate can be made", "Add the table or the setting that the message names.", "guide/choosing"
+    ),
+}
