@@ -5,33 +5,87 @@
 # %% auto #0
 __all__ = ['answer']
 
-# %% ../../nbs/analysis/answering.ipynb #6c376fba
+# %% ../../nbs/analysis/answering.ipynb #8e19286c
 import os
-from pathlib import Path
 
-from .checking import check_season
+from .checking import Checked, check_folder
+from ..field.configuration import parse_toml
 from ..field.findings.editing import write_lines
-from ..field.load import read_raw
+from ..field.findings.settling import with_lines
+from ..field.load import read_raw, settings_file
 from ..field.problems import StudyError
+from ..field.programme import programme_seasons
+from ..field.reader import limits
 from ..field.reader.files import file_bytes
 from ..methods.findings.answers import Answer
+from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
+from ..methods.words import joined, quoted, suggestion
 
-# %% ../../nbs/analysis/answering.ipynb #a56c6e12
-def answer(folder: str | os.PathLike[str], id: str, key: str) -> Answer:
-    """Settle the finding `id` of a study with its choice `key`, or `"key=value"`, by editing study.toml."""
+# %% ../../nbs/analysis/answering.ipynb #75b22d83
+def _finding(checked: Checked, id: str) -> Finding:
+    alone = (scope.place(one) for scope, findings in checked.seasons for one in findings)
+    for found in (*checked.findings, *alone):
+        if found.id == id:
+            return found
+    answerable = [one.id for one in checked.findings if one.choices]
+    hint = suggestion(id, answerable, "ids") or "Nothing in this study is waiting for an answer."
+    raise InputError(
+        f"This study has no finding {quoted(id)}; it may be settled already. {hint} `escapement check` lists them."
+    )
+
+
+def _choice(found: Finding, typed: str) -> Answer:
+    key, equals, value = typed.partition("=")
+    choices = {choice.key: choice for choice in found.choices}
+    if not choices:
+        raise InputError(f"{found.id} has no choices, since no setting can mend it. {found.text}")
+    if key not in choices:
+        offered = joined((f"{quoted(one.key)} ({one.label})" for one in found.choices), "or")
+        raise InputError(f"{found.id} has no choice {quoted(key)}. Choose {offered}.")
+    wanted = choices[key].wanted
+    if wanted and not equals:
+        raise InputError(f"This choice needs {wanted.what}. Give it as {key}=VALUE.")
+    if equals and not wanted:
+        raise InputError(f"This choice takes no value. Give {quoted(key)} alone.")
+    return choices[key].given(value)
+
+# %% ../../nbs/analysis/answering.ipynb #f34f20ef
+def _errors_in_reading(folder: str | os.PathLike[str], given: dict[str, object]) -> list[Finding]:
     try:
-        findings = check_season(str(folder), read_raw(folder), priced=False).findings
+        read = read_raw(folder, given)
+        if read.settings.each:
+            programme_seasons(folder, read)
+            return []
+        findings = tuple(read.problems.findings)
     except StudyError as failure:
         findings = failure.findings
-    found = next((one for one in findings if one.id == id), None)
-    if found is None:
-        raise InputError(f"No finding {id}")
-    name, _, value = key.partition("=")
-    choice = next((one for one in found.choices if one.key == name), None)
-    if choice is None:
-        raise InputError(f"No choice {key}")
-    choice = choice.given(value)
-    path = Path(folder, "study.toml")
-    write_lines(path, file_bytes(path), choice.lines)
+    return [one for one in findings if one.kind == "error"]
+
+
+def _refuse_bad_value(folder: str | os.PathLike[str], given: dict[str, object], choice: Answer) -> None:
+    before = {one.text for one in _errors_in_reading(folder, given)}
+    refusals = ("bad_setting", "missing_column")
+    for error in _errors_in_reading(folder, with_lines(given, choice.lines)):
+        if error.code in refusals and error.text not in before:
+            raise InputError(f"That value cannot be used, so study.toml is unchanged. {error.statement}")
+
+
+def answer(folder: str | os.PathLike[str], id: str, key: str) -> Answer:
+    """Settle a study's finding `id` with its choice `key`, or `"key=value"`, by editing its study.toml.
+
+    Nothing else is changed, and the file keeps its comments and order. Returns the choice, with the lines set.
+    """
+    if not (isinstance(id, str) and isinstance(key, str)):
+        raise InputError("Give the finding's `id` and the choice's `key`, both as text.")
+    try:
+        path = settings_file(folder)
+        data = file_bytes(path, limits.SETTINGS_BYTES)
+        given = parse_toml(data)
+    except InputError as fault:
+        raise InputError(f"{folder}: {fault}") from None
+    choice = _choice(_finding(check_folder(folder, priced=False), id), key)
+    if "=" in key:
+        _refuse_bad_value(folder, given, choice)
+    write_lines(path, data, choice.lines)
     return choice

@@ -9,89 +9,85 @@ __all__ = ['main']
 import argparse
 import json
 import sys
-from collections.abc import Callable
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, replace
-from functools import partial
+from dataclasses import asdict
 
-from ..analysis.analysis import analyze
-from ..field.load import build_study, load_one_season, read_raw
-from ..field.problems import Problem, StudyError, as_problem, listing
-from ..field.seasons import split_seasons
-from ..field.study import Study
-from ..methods.inputs import InputError
+from ..analysis.checking import Checked, check_folder
+from .paths import for_shell
+from ..field.findings.scope import condensed
+from ..field.problems import as_problem
+from ..methods.findings.finding import Finding
 from ..methods.words import counted, plain
 
 # %% ../../nbs/cli/check.ipynb #96b4c774
-def _tried(load: Callable[[], Study], path: str, trial: bool) -> tuple[Study | None, list[Problem]]:
-    try:
-        study = load()
-    except StudyError as failure:
-        return None, list(failure.problems)
-    try:
-        asked = analyze(study, replicates=200 if study.questions else 20).questions if trial else None
-    except InputError as refusal:
-        return study, [Problem("error", path, str(refusal)), *study.problems]
-    if asked is None:
-        return study, list(study.problems)
-    priced = [
-        replace(one, message=text.removeprefix(str(replace(one, message=""))))
-        for one, text in zip(study.questions, asked, strict=False)
-    ]
-    priced += [Problem("warning", path, text, question=True) for text in asked[len(priced) :]]
-    return study, [*priced, *(one for one in study.problems if not one.question)]
+def _what_was_read(checked: Checked) -> Iterator[str]:
+    if checked.study:
+        for source, read, left in checked.study.account:
+            table, _, columns = read.partition("; ")
+            yield from (
+                [f"{table}, from {source}", f"  read: {columns}"] if read else [f"{source}: not read, {left}"]
+            )
+            if read and left:
+                yield f"  left: {left}"
+    elif checked.read:
+        account = checked.read.problems.account
+        for name, records in checked.read.records.items():
+            yield f"{name}: {counted(len(records.rows), 'row')}, from {account.label(name)}"
+        for label, why in account.unread.items():
+            yield f"{label}: not read, {why}"
+        yield f"{counted(len(checked.seasons), 'season')}."
+
+# %% ../../nbs/cli/check.ipynb #eb81a984
+_ORDER = ("error", "question")
+_MOST_OF_A_SORT = 3
 
 
-def _checked(path: str) -> tuple[list[str], list[Problem]]:
-    """What was read and left, as lines, and the problems."""
-    try:
-        read = read_raw(path)
-        seasons = list(split_seasons(read)) if read.settings.each else []
-    except StudyError as failure:
-        return [], list(failure.problems)
-    if not seasons:
-        study, problems = _tried(partial(load_one_season, path, read), path, trial=True)
-        return _lines(study) if study else [], problems
-    problems = [
-        one
-        if one in list(map(as_problem, read.problems.findings))
-        else replace(one, file=f"{season.read.settings.name}: {one.file}")
-        for season in seasons
-        for one in _tried(partial(build_study, season.read), path, trial=False)[1]
-    ]
-    rows = [
-        f"{name}: {counted(len(one.rows), 'row')}, from {read.problems.account.label(name)}"
-        for name, one in read.records.items()
-    ]
-    unread = [f"{label}: not read, {why}" for label, why in read.problems.account.unread.items()]
-    return [*rows, *unread, f"{counted(len(seasons), 'season')}."], list(dict.fromkeys(problems))
+def _lines(found: Finding, study: str) -> Iterator[str]:
+    yield f"{found.kind if found.kind in _ORDER else 'warning'}: {found.statement}"
+    for choice in found.choices:
+        yield f"  {choice.key}{'=VALUE' if choice.wanted else ''}: {choice}"
+    if found.choices:
+        keys = "KEY" if len(found.choices) > 1 else found.choices[0].key
+        value = "=VALUE" if len(found.choices) == 1 and found.choices[0].wanted else ""
+        yield f"  To answer: escapement answer {for_shell(study)} {found.id} {keys}{value}"
+
+
+def _listing(checked: Checked, study: str) -> Iterator[str]:
+    shown = condensed(checked.findings, _MOST_OF_A_SORT) if checked.seasons else checked.findings
+    for found in sorted(shown, key=lambda one: _ORDER.index(one.kind) if one.kind in _ORDER else len(_ORDER)):
+        yield from _lines(found, study)
+    if len(shown) < len(checked.findings):
+        yield "With --json, every one is listed."
+
+
+def _verdict(errors: Sequence[str], warnings: Sequence[str], questions: Sequence[str]) -> str:
+    counts = [counted(len(errors), "error"), counted(len(warnings) - len(questions), "warning")]
+    if questions:
+        counts.append(counted(len(questions), "open question"))
+    return f"{', '.join(counts)}."
 
 # %% ../../nbs/cli/check.ipynb #64aca77c
-def _lines(study: Study) -> list[str]:
-    lines = []
-    for source, read, left in study.account:
-        table, _, columns = read.partition("; ")
-        lines += (
-            [f"{table}, from {source}", f"  read: {columns}"] if read else [f"{source}: not read, {left}"]
-        )
-        lines += [f"  left: {left}"] * bool(read and left)
-    return lines
-
-
 def main(args: argparse.Namespace) -> int:
     """Carry out `escapement check`."""
-    lines, problems = _checked(args.study)
-    errors = [problem for problem in problems if problem.severity == "error"]
-    warnings = [problem for problem in problems if problem.severity == "warning"]
-    questions = [problem for problem in warnings if problem.question]
+    checked = check_folder(args.study)
+    findings = checked.findings
+    errors = [one.text for one in findings if one.kind == "error"]
+    warnings = [one.text for one in findings if one.kind != "error"]
+    questions = [one.text for one in findings if one.kind == "question"]
     failed = bool(errors or (questions and getattr(args, "strict", False)))
-    verdict = f"{counted(len(errors), 'error')}, {counted(len(warnings) - len(questions), 'warning')}"
-    verdict += f", {counted(len(questions), 'open question')}." if questions else "."
+    lines = [*_what_was_read(checked), *_listing(checked, args.study), _verdict(errors, warnings, questions)]
     with suppress(BrokenPipeError):  # The verdict stands though nobody reads it.
-        lines += [*listing(problems).splitlines(), verdict]
         print(*map(plain, lines), sep="\n", file=sys.stderr if args.json else sys.stdout)
         if args.json:
-            text = {"errors": errors, "warnings": warnings, "questions": questions}
-            result = {"format": 1, "ok": not failed, **text, "problems": list(map(asdict, problems))}
+            result = {
+                "format": 1,
+                "ok": not failed,
+                "errors": errors,
+                "warnings": warnings,
+                "questions": questions,
+                "problems": [asdict(as_problem(one)) for one in findings],
+                "findings": [one.to_dict() for one in findings],
+            }
             print(json.dumps(result, default=str))
     return 2 if failed else 0

@@ -104,7 +104,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
     def command(name: str, about: str, *, json: bool = True) -> argparse.ArgumentParser:
-        sub = commands.add_parser(name, help=about, description=about.capitalize() + ".")
+        sub = commands.add_parser(name, help=about, description=f"{about[0].upper()}{about[1:]}.")
         sub.set_defaults(command=name)
         if json:
             sub.add_argument("--json", action="store_true", help=_JSON)
@@ -135,6 +135,13 @@ def _parser() -> argparse.ArgumentParser:
     check = command("check", "read a study and list every problem in it")
     check.add_argument("study", metavar="STUDY", help=_STUDY)
     check.add_argument("--strict", action="store_true", help=_STRICT)
+
+    answer = command("answer", "settle a question that `check` asks, by editing study.toml", json=False)
+    answer.add_argument("study", metavar="STUDY", help="a study folder")
+    answer.add_argument("id", metavar="ID", help="the question's id, as `check` prints it")
+    answer.add_argument(
+        "key", metavar="KEY", help="one of its choices, or KEY=VALUE for one that needs a value"
+    )
 
     new = command("new", "start a study folder, from an example or from your own files", json=False)
     new.add_argument("folder", metavar="DIR", help="the folder to make; nothing is overwritten")
@@ -167,6 +174,8 @@ def _command(name: str) -> Callable[[argparse.Namespace], int]:
             from salmon_core.cli.run import main
         case "check":
             from salmon_core.cli.check import main
+        case "answer":
+            from salmon_core.cli.answer import main
         case "new":
             from salmon_core.cli.new import main
         case "plan":

@@ -56,7 +56,9 @@ def as_problem(finding: Finding) -> Problem:
     ]
     return Problem(
         severity="error" if finding.kind == "error" else "warning",
-        file=place.source,
+        file=Place(
+            place.file, place.sheet, seasons=place.seasons, every_season=place.every_season
+        ).in_words(),
         message=" ".join([finding.message, *map(str, finding.choices)]),
         column=place.column,
         rows=place.rows,

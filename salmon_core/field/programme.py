@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/field/programme.ipynb #34443232
 import os
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, NoReturn
 
 from .findings.account import TOML
 from .findings.scope import Scope, laid_over
-from .load import RawStudy, build_study, read_raw
+from .load import RawStudy, build_study, read_raw, settings_file
 from .problems import StudyError, file_error
 from .seasons import SeasonRows, split_seasons
 from .settings import TABLES
@@ -112,3 +112,13 @@ def programme_seasons(path: str | os.PathLike[str], read: RawStudy) -> list[Prog
         return ProgrammeSeason(season.key, rows, Scope(season.name, given, shared[season.name]))
 
     return list(map(placed, seasons.values()))
+
+# %% ../../nbs/field/programme.ipynb #9e82bb17
+_MOST_SEASONS_PRICED = 12
+
+
+def rows_to_analyze(seasons: Sequence[ProgrammeSeason]) -> list[RawStudy]:
+    """Each season's rows, for analysing them all."""
+    if len(seasons) <= _MOST_SEASONS_PRICED:
+        return [season.read for season in seasons]
+    return [replace(season.read, reread=None) for season in seasons]

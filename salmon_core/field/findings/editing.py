@@ -65,8 +65,9 @@ def edited(text: str, lines: Sequence[Line]) -> str:
             return new
     except (TOMLKitError, ValueError, TypeError):
         pass
+    by_hand = "; ".join(line.in_full() for line in lines)
     raise InputError(
-        f"study.toml is laid out in a way that cannot be edited safely, and is unchanged. By hand, {'; '.join(map(str, lines))}."
+        f"The layout of study.toml cannot be edited safely, so it is unchanged. By hand, {by_hand}."
     )
 
 # %% ../../../nbs/field/findings/editing.ipynb #a2a33761

@@ -13,7 +13,7 @@ from typing import Any
 
 from .account import Account
 from ...methods.findings.answers import Answer, Line
-from ...methods.findings.finding import Finding, distinct, finding_id
+from ...methods.findings.finding import Finding, Place, distinct, finding_id
 
 # %% ../../../nbs/field/findings/scope.ipynb #2104f095
 _ADDING = ("accept", "skip_rows", "ignore", "missing", "no_tag", "lost_tag", "fill_down")
@@ -97,9 +97,9 @@ def _shared_choice(key: str, found: Sequence[tuple[Scope, Finding]], every: bool
     scope, first = found[0]
     if first.id in scope.shared:
         return _together([scope.answer(choice, for_all=True) for scope, choice in own])
-    if every and not any(_sets_itself(scope, choice) for scope, choice in own):
-        if whole := _together([scope.answer(choice, for_all=True) for scope, choice in own]):
-            return whole
+    for_folder = every and not any(_sets_itself(scope, choice) for scope, choice in own)
+    if for_folder and (whole := _together([scope.answer(choice, for_all=True) for scope, choice in own])):
+        return whole
     return _together([scope.answer(choice, for_all=False) for scope, choice in own])
 
 
@@ -128,3 +128,20 @@ def across_seasons(seasons: Sequence[tuple[Scope, Iterable[Finding]]]) -> tuple[
         for one in findings:
             alike[replace(one, choices=())].append((scope, one))
     return distinct(_merged(found, len(seasons)) for found in sorted(alike.values(), key=len, reverse=True))
+
+# %% ../../../nbs/field/findings/scope.ipynb #26944602
+def condensed(findings: Iterable[Finding], most: int = 1) -> list[Finding]:
+    """The first few of each sort of finding. The last of those names the seasons of the rest."""
+    sorts = defaultdict(list)
+    for one in findings:
+        wording = "" if one.kind == "question" else one.message
+        sorts[one.kind, one.code, one.place.table, wording].append(one)
+    shown = []
+    for alike in sorted(sorts.values(), key=lambda alike: -sum(len(one.place.seasons) for one in alike)):
+        *first, last = alike[:most]
+        if rest := alike[most:]:
+            seasons = tuple(dict.fromkeys(name for one in rest for name in one.place.seasons))
+            more = f"There {'is 1' if len(rest) == 1 else f'are {len(rest):,}'} more like it"
+            last = replace(last, message=f"{last.message} {more}, in {Place(seasons=seasons).in_words()}.")
+        shown += [*first, last]
+    return shown

@@ -16,7 +16,7 @@ from ..inputs import InputError
 from ..words import counted, quoted, toml_value
 
 # %% ../../../nbs/methods/findings/answers.ipynb #171090d6
-_LONGEST_VALUE = 600  # Characters. Nobody would copy a longer one by hand.
+_LONGEST_LINE = 600  # Characters. Nobody would copy a longer one by hand.
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,20 @@ class Line:
         season = ("season", self.season) if self.season else ()
         return (*season, self.section) if self.section else season
 
-    def __str__(self) -> str:
+    def _place(self) -> str:
         names = (name if name.isascii() and name.isidentifier() else toml_value(name) for name in self.path)
-        place = f"in [{'.'.join(names)}]" if self.path else "at the top of study.toml"
+        return f"in [{'.'.join(names)}]" if self.path else "at the top of study.toml"
+
+    def in_full(self) -> str:
+        """What to do, in words."""
         if self.value is None:
-            return f"remove {self.key} {place}"
-        if len(value := toml_value(self.value)) > _LONGEST_VALUE:
-            return f"let `escapement answer` write the long {self.key} that it takes {place}"
-        return f"set {self.key} = {value} {place}"
+            return f"remove {self.key} {self._place()}"
+        return f"set {self.key} = {toml_value(self.value)} {self._place()}"
+
+    def __str__(self) -> str:
+        if len(words := self.in_full()) > _LONGEST_LINE:
+            return f"let `escapement answer` write the long {self.key} that it takes {self._place()}"
+        return words
 
 # %% ../../../nbs/methods/findings/answers.ipynb #9d85a2d7
 @dataclass(frozen=True)

@@ -46,6 +46,11 @@ SEASON_CODES: dict[str, Code] = {
         "Name a column of seasons in `columns`, if they are cut in the wrong place.",
         _PAGE,
     ),
+    "package_fault": Code(
+        "A fault in the package",
+        "Report it, with the files if you can. The other seasons are sound.",
+        "guide/reference",
+    ),
     "no_estimate": Code(
         "No estimate can be made", "Add the table or the setting that the message names.", "guide/choosing"
     ),
