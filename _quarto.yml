@@ -160,6 +160,9 @@ website:
               - methods/fitting.ipynb
               - methods/formulas.ipynb
               - methods/words.ipynb
+              - methods/catalogue.ipynb
+              - methods/formula_parser.ipynb
+              - methods/works.ipynb
           - section: Findings
             contents:
               - methods/findings/finding.ipynb
@@ -192,6 +195,8 @@ website:
               - field/findings/account.ipynb
               - field/findings/log.ipynb
               - field/findings/settling.ipynb
+              - field/findings/editing.ipynb
+              - field/findings/scope.ipynb
               - field/problems.ipynb
               - field/save.ipynb
               - field/spas.ipynb
@@ -204,6 +209,7 @@ website:
               - field/designs.ipynb
               - field/inp.ipynb
               - field/seasons.ipynb
+              - field/programme.ipynb
           - section: Tables and settings
             contents:
               - field/format/marks/samples.ipynb
@@ -259,6 +265,13 @@ website:
               - analysis/topics.ipynb
               - analysis/fitted.ipynb
               - analysis/programme.ipynb
+              - analysis/answering.ipynb
+              - analysis/bearing.ipynb
+              - analysis/checking.ipynb
+              - analysis/needs.ipynb
+              - analysis/outcomes.ipynb
+              - analysis/views.ipynb
+              - analysis/workers.ipynb
           - section: Analysis of marks
             contents:
               - analysis/marks/samples.ipynb
@@ -369,3 +382,5 @@ website:
               - cli/draft.ipynb
               - cli/guess.ipynb
               - cli/paths.ipynb
+              - cli/answer.ipynb
+              - cli/folder.ipynb

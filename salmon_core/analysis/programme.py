@@ -6,14 +6,12 @@
 __all__ = ['Programme', 'analyze_each']
 
 # %% ../../nbs/analysis/programme.ipynb #0b9f7db0
-import math
 import os
-import re
 import secrets
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from html import escape
 from typing import Any, NamedTuple
@@ -22,77 +20,27 @@ import pandas as pd
 from tqdm import tqdm
 
 from .. import __version__, charts
-from .analysis import RESULTS_FORMAT, Analysis, analyze
+from .analysis import RESULTS_FORMAT, Analysis, analyze, headline_doubts
+from .checking import errors_of
+from .outcomes import Outcome, outcome_frame, outcome_of, tally
 from .section import Run, Table
 from .workers import share_out
+from ..field.findings.scope import Scope, across_seasons, condensed
 from ..field.load import RawStudy, build_study, read_raw
-from ..field.problems import StudyError
-from ..field.seasons import SeasonRows, split_seasons
-from ..methods.findings.flags import flag_name
+from ..field.programme import ProgrammeSeason, programme_seasons, rows_to_analyze
+from ..field.seasons import SeasonRows
+from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
 from ..methods.names import method_name
 from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
-from ..methods.results import DoubtText
-from ..methods.words import counted, joined, plain, quoted
-
-# %% ../../nbs/analysis/programme.ipynb #75171339
-_Outcome = Mapping[str, Any]
-_NUMBERS = ("estimate", "se", "lower", "upper")
-
-
-def reason_for(error: Exception) -> str:
-    """A failure in words. One that is no fault of the input keeps the name of its class."""
-    return str(error) if isinstance(error, InputError | OSError) else repr(error)
-
-
-def outcome_of(work: "Callable[[], Analysis | Programme]") -> _Outcome:
-    try:
-        result = work()
-        return result.to_dict() | {
-            "doubts": [str(one) for one in result.warnings if isinstance(one, DoubtText)]
-        }
-    except Exception as error:  # Whatever one season's rows do, the other seasons are still wanted.
-        return {"error": reason_for(error)}
-
-
-def _row(outcome: _Outcome) -> dict[str, Any]:
-    if "error" in outcome:
-        return {"supported": False, "questions": 0, "remarks": f"FAILED: {outcome['error']}"}
-    best = next(one for one in outcome["estimates"] if one["recommended"] and one["group"] == "total")
-    remarks = [*(["NOT SUPPORTED"] * (not best["supported"])), *map(flag_name, best["flags"])]
-    remarks += [f"doubts: {len(outcome['doubts'])}"] * bool(outcome["doubts"])
-    remarks += [f"warnings: {len(outcome['warnings'])}"] * bool(outcome["warnings"])
-    unbounded = {"upper": math.inf} if best["upper"] is None and best["lower"] is not None else {}
-    return (
-        {name: best[name] for name in (*_NUMBERS, "supported")}
-        | unbounded
-        | {
-            "method": best["method"] + f" ({best['label']})" * bool(best["label"]),
-            "questions": len(outcome["questions"]),
-            "flags": ", ".join(best["flags"]),
-            "remarks": ", ".join(remarks),
-        }
-    )
-
-
-def outcome_frame(outcomes: Sequence[_Outcome]) -> pd.DataFrame:
-    columns = ["method", *_NUMBERS, "supported", "questions", "flags", "remarks"]
-    return pd.DataFrame(map(_row, outcomes), columns=columns).astype(dict.fromkeys(_NUMBERS, float))
-
-
-def tally(rows: pd.DataFrame) -> str:
-    """How the seasons in these rows went, in a sentence."""
-    failed = rows["method"].isna()
-    counts = {
-        "failed": failed.sum(),
-        "not supported by the data": (~rows["supported"] & ~failed).sum(),
-        "with open questions": (rows["questions"] > 0).sum(),
-    }
-    troubles = [f"{count:,} {kind}" for kind, count in counts.items() if count]
-    return ", ".join([counted(len(rows), "season"), *troubles]) + "."
+from ..methods.words import joined, plain, quoted
 
 # %% ../../nbs/analysis/programme.ipynb #f8beb2a8
-_ROWS = re.compile(r', rows? \d+(?: \("[^"]*"\)|, \d+)*(?: and [\d,]+ more)?: ')
+def _in_its_folder(analysis: Analysis, scope: Scope) -> Analysis:
+    """A season's analysis, with answers that leave the other seasons alone."""
+    return replace(
+        analysis, findings=tuple(scope.place(one) if one.choices else one for one in analysis.findings)
+    )
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -102,7 +50,8 @@ class Programme:
     name: str
     run: Run
     results: tuple[Mapping[str, Any], ...]
-    _seasons: tuple[SeasonRows, ...]
+    findings: tuple[Finding, ...] = ()
+    _seasons: tuple[ProgrammeSeason, ...]
 
     @property
     def each(self) -> tuple[str, ...]:
@@ -121,37 +70,17 @@ class Programme:
         frame = self.to_frame().drop(columns=["supported", "questions", "flags"])
         return Table("summary", "Recommended escapements", frame, {"year": "d"}, "Limits are 95%.")
 
-    def _said(self, kind: str) -> list[str]:
-        """The seasons' "questions", "doubts", other "warnings" or "error", each once, after the seasons concerned."""
-        alike: dict[str, dict[str, str]] = {}
-        for result in self.results:
-            texts = result.get(kind, [])
-            for text in [texts] if kind == "error" and texts else texts:
-                if kind != "warnings" or text not in (*result["questions"], *result["doubts"]):
-                    gist = text if kind == "error" else _ROWS.sub(": ", text)
-                    alike.setdefault(gist, {}).setdefault(result["study"], text)
-
-        def said(texts: dict[str, str]) -> str:
-            names = list(texts)
-            whose = "; ".join(names[:3]) + f" and {len(names) - 3:,} more" * (len(names) > 3)
-            whose = "Every season" if len(names) == len(self.results) > 1 else whose
-            return (
-                whose
-                + f" (with the rows of {names[0]})" * (len(set(texts.values())) > 1)
-                + f": {texts[names[0]]}"
-            )
-
-        return [said(texts) for texts in sorted(alike.values(), key=len, reverse=True)]
-
     @property
     def questions(self) -> tuple[str, ...]:
         """The open questions, the most widespread first, each with the seasons that it concerns."""
-        return tuple(self._said("questions"))
+        return tuple(one.text for one in condensed(self.findings) if one.kind == "question")
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The questions, and then the other warnings in the same form."""
-        return (*self.questions, *self._said("doubts"), *self._said("warnings"))
+        """The questions, and then the doubts and the other warnings in the same form."""
+        shown = condensed(self.findings)
+        doubts = (one.text for one in shown if one.kind == "doubt")
+        return (*self.questions, *doubts, *(one.text for one in shown if one.kind in ("caution", "note")))
 
     def _chosen(self, key: Mapping[str, object]) -> list[int]:
         """The positions of the seasons that have these values."""
@@ -174,8 +103,9 @@ class Programme:
         first, *others = self._chosen(key)
         if others:
             raise InputError(f"That is {len(others) + 1:,} seasons. Give the {joined(self.each)} of one.")
-        return analyze(
-            build_study(self._seasons[first].read), self.run.replicates, self.run.seed, self.run.threads
+        season, run = self._seasons[first], self.run
+        return _in_its_folder(
+            analyze(build_study(season.read), run.replicates, run.seed, run.threads), season.scope
         )
 
     def chart(self, **key: object) -> Any:
@@ -195,6 +125,7 @@ class Programme:
             "checksums": dict(self._seasons[0].read.checksums),
             "each": list(self.each),
             "estimates": Table("", "", self.to_frame()).to_records(),
+            "findings": [one.to_dict() for one in self.findings],
             "studies": list(self.results),
         }
 
@@ -222,53 +153,72 @@ class Errand(NamedTuple):
     finish: Callable[[Any], object]  # Called in the first process, with what `prepare` gave.
 
 
-def _analyzed(read: RawStudy, run: Run) -> Analysis:
-    try:
-        study = build_study(read)
-    except StudyError as failure:
-        raise InputError(" ".join(str(one) for one in failure.problems if one.severity == "error")) from None
-    return analyze(study, run.replicates, run.seed, threads=1)
-
-
 def _renderer_is_loaded() -> bool:
     """A forked worker lacks the threads that a renderer has started here, and would wait on them for ever."""
     return any(sys.modules.get(library) for library in ("vl_convert", "typst"))
 
 
-def _season_job(read: RawStudy, run: Run, prepare: Callable[[Analysis], Any] | None) -> tuple[_Outcome, Any]:
+class _Done(NamedTuple):
+    """What a worker sends back from one season."""
+
+    outcome: Outcome
+    findings: Sequence[Finding]  # As the season found them, on its own.
+    prepared: Any = None
+
+
+def _warnings(analysis: Analysis) -> list[Finding]:
+    """An analysis's warnings, in which only the doubts about its own number are doubts."""
+    above = headline_doubts(analysis)
+    return [
+        replace(one, kind="caution") if one.kind == "doubt" and one not in above else one
+        for one in analysis.findings
+        if analysis.is_warning(one)
+    ]
+
+
+def _season_job(read: RawStudy, scope: Scope, run: Run, prepare: Callable[[Analysis], Any] | None) -> _Done:
     try:
-        analysis = _analyzed(read, run)
-    except Exception as error:  # The other seasons are still wanted.
-        return {"error": reason_for(error)}, None
-    return outcome_of(lambda: analysis), prepare(analysis) if prepare else None
+        alone = analyze(build_study(read), run.replicates, run.seed, threads=1)
+        analysis = _in_its_folder(alone, scope)
+        outcome = outcome_of(analysis)
+    except Exception as failure:  # Whatever one season's rows do, the other seasons are still wanted.
+        errors = [one for one in errors_of(failure) if one.kind == "error"]
+        placed = list(map(scope.place, errors))
+        said = {"error": " ".join(one.text for one in placed), "findings": [one.to_dict() for one in placed]}
+        return _Done(said, errors)
+    return _Done(outcome, _warnings(alone), prepare(analysis) if prepare else None)
 
 
 def analyze_seasons(
+    path: str | os.PathLike[str],
     read: RawStudy,
     run: Run,
     executor: Executor | None = None,
     errands_for: Callable[[list[str]], Sequence[Errand | None]] | None = None,
 ) -> Programme:
-    """The seasons of `read`, analysed. `errands_for` gives, from their names, an errand or None for each."""
-    seasons = split_seasons(read)
-    names = [season.read.settings.name for season in seasons]
-    errands = errands_for(names) if errands_for else [None for _ in seasons]
+    """The seasons of a folder that has been `read`, analysed. `errands_for` gives each, by name, an errand or None."""
+    seasons = programme_seasons(path, read)
+    errands = errands_for([one.scope.name for one in seasons]) if errands_for else [None for _ in seasons]
     jobs = [
-        partial(_season_job, season.read, run, errand.prepare if errand else None)
-        for season, errand in zip(seasons, errands, strict=True)
+        partial(_season_job, rows, season.scope, run, errand.prepare if errand else None)
+        for rows, season, errand in zip(rows_to_analyze(seasons), seasons, errands, strict=True)
     ]
-    results = [{"study": name, "each": season.key} for name, season in zip(names, seasons, strict=True)]
+    results = [{"study": season.scope.name, "each": season.key} for season in seasons]
+    found: dict[int, Sequence[Finding]] = {}
     with tqdm(desc="seasons", total=len(jobs), leave=False, unit="", delay=2, disable=None) as progress:
 
-        def receive(position: int, done: tuple[_Outcome, Any]) -> None:
-            outcome, prepared = done
-            results[position].update(outcome)
-            if (errand := errands[position]) and "error" not in outcome:
-                errand.finish(prepared)
+        def receive(position: int, done: _Done) -> None:
+            results[position].update(done.outcome)
+            found[position] = done.findings
+            if (errand := errands[position]) and "error" not in done.outcome:
+                errand.finish(done.prepared)
             progress.update()
 
         share_out(jobs, receive, run.threads, executor, spawn=any(errands) and _renderer_is_loaded())
-    return Programme(name=read.settings.name, run=run, results=tuple(results), _seasons=tuple(seasons))
+    findings = across_seasons([(season.scope, found[position]) for position, season in enumerate(seasons)])
+    return Programme(
+        name=read.settings.name, run=run, results=tuple(results), findings=findings, _seasons=tuple(seasons)
+    )
 
 
 def checked_run(replicates: int, seed: int | None, threads: int | None) -> Run:
@@ -298,4 +248,4 @@ def analyze_each(
         raise InputError(
             f'{path} is one season. Set each = ["stream", "year"] in study.toml, or use `analyze`.'
         )
-    return analyze_seasons(read, checked_run(replicates, seed, threads), executor)
+    return analyze_seasons(path, read, checked_run(replicates, seed, threads), executor)

@@ -18,14 +18,10 @@ from ..field.study import Study
 from ..methods.findings.answers import Answer
 from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
-from ..methods.results import Estimate, define_flag
+from ..methods.results import Estimate
 
 # %% ../../nbs/analysis/questions.ipynb #8cef320e
-OPEN_QUESTION = define_flag(
-    "open_question",
-    "Something in the files could change the answer, and has not been settled.",
-    "Answer each open question in study.toml before you quote the number.",
-)
+OPEN_QUESTION = "open_question"
 
 # %% ../../nbs/analysis/questions.ipynb #a95da98e
 _MOST_TRIALS = 12
@@ -82,7 +78,7 @@ def open_questions(
     """The reader's questions and the sections', with the estimate that each choice leads to."""
     found = [
         *study.findings,
-        *(one for section in sections.values() for one in getattr(section, "findings", ())),
+        *(one for section in sections.values() for one in section.findings),
     ]
     trials = _Trials(study, run, best)
     return tuple(
@@ -90,14 +86,6 @@ def open_questions(
         for one in found
         if one.kind == "question"
     )
-
-
-def priced_questions(
-    study: Study, run: Run, sections: Mapping[str, Section], best: Estimate
-) -> tuple[str, ...]:
-    """TRANSITIONAL: the analysis helper calls `open_questions` instead, and the lead then deletes this."""
-    texts = (one.text for one in open_questions(study, run, {}, best))
-    return (*texts, *(asked for section in sections.values() for asked in section.questions))
 
 
 def flag_open_questions(section: Section, best: Estimate) -> Section:

@@ -16,7 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.analysis import Analysis
-from ..analysis.programme import Errand, Programme, reason_for
+from ..analysis.outcomes import reason_for
+from ..analysis.programme import Errand, Programme
 from ..analysis.section import Table
 from ..analysis.workers import uninterrupted
 from .paths import folder_names

@@ -9,6 +9,7 @@ __all__ = []
 import glob
 import os
 import re
+import shlex
 from collections.abc import Callable, Iterable
 
 # %% ../../nbs/cli/paths.ipynb #c196e331
@@ -39,3 +40,10 @@ def folder_names(names: Iterable[str]) -> list[str]:
             folder += "+"
         taken[folder.casefold()] = folder
     return list(taken.values())
+
+# %% ../../nbs/cli/paths.ipynb #1936b6a6
+def for_shell(path: str) -> str:
+    """A path as one word of a command."""
+    if os.name == "nt":
+        return path if re.fullmatch(r"[\w.:/\\-]+", path) else f'"{path}"'
+    return shlex.quote(path)

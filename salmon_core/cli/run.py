@@ -16,11 +16,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.analysis import RESULTS_FORMAT, Analysis, analyze
-from ..analysis.programme import Programme, analyze_seasons, checked_run, outcome_frame, outcome_of
+from ..analysis.checking import errors_of
+from ..analysis.outcomes import Outcome, outcome_frame, outcome_of, reason_for
+from ..analysis.programme import Programme, analyze_seasons, checked_run
 from ..analysis.section import Table
-from .paths import folder_names, matching_paths
+from .paths import folder_names, for_shell, matching_paths
 from .series import series_text
 from ..field.load import load_one_season, read_raw
+from ..field.problems import StudyError
 from ..methods.inputs import InputError
 from ..methods.replicates import DEFAULT_REPLICATES
 from ..methods.words import counted
@@ -40,7 +43,7 @@ def _analyze(
     result: Analysis | Programme
     if read.settings.each:
         errands_for = partial(out.errands, out.root / subfolder) if out else None
-        result = analyze_seasons(read, run, errands_for=errands_for)
+        result = analyze_seasons(study, read, run, errands_for=errands_for)
     else:
         result = analyze(load_one_season(study, read), run.replicates, run.seed, run.threads)
     if out:
@@ -50,12 +53,13 @@ def _analyze(
 
 def _status(results: Sequence[Mapping[str, Any]], strict: bool) -> int:
     """2 if a season failed, or under `--strict` if one has an open question."""
-    questions = {question for result in results for question in result.get("questions", ())}
+    found = [one for result in results for one in result["findings"]]
+    questions = {one["text"] for one in found if one["kind"] == "question"}
     if strict and questions:
         asked = counted(len(questions), "open question")
         print(f"escapement: {asked}, and --strict allows none.", file=sys.stderr)
         return 2
-    return 2 if any("error" in result for result in results) else 0
+    return 2 if any(one["kind"] == "error" for one in found) else 0
 
 # %% ../../nbs/cli/run.ipynb #7aaa393a
 def _one(study: str, args: argparse.Namespace, out: "OutputFolder | None") -> int:
@@ -72,12 +76,33 @@ def _one(study: str, args: argparse.Namespace, out: "OutputFolder | None") -> in
         print(printout(result, full=args.full))
     else:
         print(series_text(result, args.full))
-    return _status(values.get("studies", [values]), args.strict)
+    if result.questions:
+        sys.stdout.flush()
+        print(
+            f"To settle the open questions, start with: escapement check {for_shell(study)}", file=sys.stderr
+        )
+    return _status([values], args.strict)
 
 # %% ../../nbs/cli/run.ipynb #90ca44fc
 def _folder_name(study: str) -> str:
     place = Path(study).resolve()
     return place.parent.name if place.suffix == ".toml" else place.name
+
+
+def _outcome(study: str, args: argparse.Namespace, out: "OutputFolder | None", subfolder: str) -> Outcome:
+    try:
+        result = _analyze(study, args, out, subfolder)
+        return outcome_of(result) if isinstance(result, Analysis) else result.to_dict()
+    except Exception as failure:  # The other studies are still wanted.
+        named = isinstance(failure, StudyError) and failure.findings[0].place.file == study
+        print(
+            "escapement:",
+            reason_for(failure) if named else f"{study}: {reason_for(failure)}",
+            file=sys.stderr,
+        )
+        if out:
+            out.withdraw(out.root / subfolder)
+        return {"error": reason_for(failure), "findings": [one.to_dict() for one in errors_of(failure)]}
 
 
 def _many(studies: list[str], args: argparse.Namespace, out: "OutputFolder | None") -> int:
@@ -86,11 +111,7 @@ def _many(studies: list[str], args: argparse.Namespace, out: "OutputFolder | Non
     results: list[dict[str, Any]] = []
     names: list[str] = []
     for study, subfolder in zip(studies, folder_names(map(_folder_name, studies)), strict=True):
-        outcome = outcome_of(partial(_analyze, study, args, out, subfolder))
-        if "error" in outcome:
-            print(f"escapement: {study} failed. {outcome['error']}", file=sys.stderr)
-            if out:
-                out.withdraw(out.root / subfolder)
+        outcome = _outcome(study, args, out, subfolder)
         for season in outcome.get("studies", [outcome]):
             results.append({**season, "study": study})
             name = outcome.get("name", study)

@@ -11,9 +11,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..analysis.programme import Programme, tally
+from ..analysis.outcomes import recommended_in, remarks_on, tally
+from ..analysis.programme import Programme
 from ..analysis.questions import OPEN_QUESTION
 from ..analysis.section import Figure, Table
+from ..field.findings.scope import condensed
 from ..methods.findings.flags import flag_name
 from ..report.terminal import paragraph, table_text
 
@@ -21,41 +23,54 @@ from ..report.terminal import paragraph, table_text
 _FEW = 5
 
 
+def _said(programme: Programme, *kinds: str) -> list[str]:
+    """The programme's findings of some kinds, with one for each sort. Every error is given."""
+    found = [one for one in programme.findings if one.kind in kinds]
+    return [one.text for one in (found if "error" in kinds else condensed(found))]
+
+
+def _shared_flags(programme: Programme) -> list[str]:
+    """The flags that every estimate has, if there are several estimates."""
+    flags = [recommended_in(outcome)["flags"] for outcome in programme.results if "error" not in outcome]
+    if len(flags) < 2:
+        return []
+    return [flag for flag in flags[0] if flag != OPEN_QUESTION and all(flag in own for own in flags)]
+
+
 def _summary(programme: Programme) -> Table:
     """The table of seasons without the reasons for failing, and with the flags that they all have in its note."""
-    table, flags = programme.summary(), programme.to_frame()["flags"].dropna()
-    shared = [
-        flag_name(flag)
-        for flag in (flags.iloc[0].split(", ") if len(flags) > 1 else ())
-        if flag not in ("", OPEN_QUESTION) and all(flag in others.split(", ") for others in flags)
-    ]
+    table, shared = programme.summary(), _shared_flags(programme)
+    remarks = ["FAILED" if "error" in one else remarks_on(one, without=shared) for one in programme.results]
+    note = (
+        f"{table.note} Every estimate is flagged: {'; '.join(map(flag_name, shared))}."
+        if shared
+        else table.note
+    )
+    return replace(table, frame=table.frame.assign(remarks=remarks), note=note)
 
-    def brief(remarks: str) -> str:
-        for name in shared:
-            remarks = remarks.replace(f"{name}, ", "")
-        return "FAILED" if remarks.startswith("FAILED") else remarks
 
-    note = table.note + f" Every estimate is flagged: {'; '.join(shared)}." * bool(shared)
-    return replace(table, frame=table.frame.assign(remarks=table.frame["remarks"].map(brief)), note=note)
+def _listed(title: str, items: list[str], full: bool) -> str:
+    if not items:
+        return ""
+    shown = items if full else items[:_FEW]
+    lines = [title, *(paragraph(item, bullet=True) for item in shown)]
+    if len(shown) < len(items):
+        lines.append(f"And {len(items) - len(shown):,} more: add --full to see them.")
+    return "\n".join(lines)
 
 
 def series_text(programme: Programme, full: bool) -> str:
-    def listed(title: str, items: list[str]) -> str:
-        shown = items if full else items[:_FEW]
-        rest = [f"And {len(items) - len(shown):,} more: add --full to see them."] * (len(items) > len(shown))
-        return "\n".join([title, *(paragraph(item, bullet=True) for item in shown), *rest]) * bool(items)
-
-    warnings = programme._said("warnings")
+    """A programme as the text of `escapement run`."""
     blocks = [
         paragraph(f"{programme.name}: {tally(programme.to_frame())}"),
-        listed("Open questions", programme._said("questions")),
-        listed("Doubts about these numbers", programme._said("doubts")),
+        _listed("Open questions", _said(programme, "question"), full),
+        _listed("Doubts about these numbers", _said(programme, "doubt"), full),
         table_text(_summary(programme)),
-        listed("Failed", programme._said("error")),
-        listed("Warnings", warnings)
-        if full
-        else "The warnings belong with the numbers: add --full to read them." * bool(warnings),
+        _listed("Failed", _said(programme, "error"), full),
     ]
+    if warnings := _said(programme, "caution", "note"):
+        unread = "The warnings belong with the numbers: add --full to read them."
+        blocks.append(_listed("Warnings", warnings, full) if full else unread)
     return "\n\n".join(filter(None, blocks))
 
 # %% ../../nbs/cli/series.ipynb #938d0522
@@ -69,10 +84,10 @@ def series_files(programme: Programme) -> dict[str, bytes]:
     from salmon_core.report.page import plain_document  # Only files need these libraries.
     from salmon_core.report.workbook import workbook_of
 
-    asked = _list_table("questions", "Open questions", "question", programme._said("questions"))
-    doubted = _list_table("doubts", "Doubts about these numbers", "doubt", programme._said("doubts"))
-    failed = _list_table("failures", "Seasons that failed", "reason", programme._said("error"))
-    warned = _list_table("warnings", "Warnings", "warning", programme._said("warnings"))
+    asked = _list_table("questions", "Open questions", "question", _said(programme, "question"))
+    doubted = _list_table("doubts", "Doubts about these numbers", "doubt", _said(programme, "doubt"))
+    failed = _list_table("failures", "Seasons that failed", "reason", _said(programme, "error"))
+    warned = _list_table("warnings", "Warnings", "warning", _said(programme, "caution", "note"))
     rows = programme.to_frame()
     figure = Figure("Escapement in each season whose data support an estimate", programme.chart)
     drawn = [figure] if rows["supported"].any() else []

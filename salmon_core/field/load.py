@@ -165,8 +165,9 @@ def bundled_folder(name: str) -> Path:
     """The folder of a study that comes with the package."""
     return Path(str(files("salmon_core"))) / "data" / one_of(name, "stock", _BUNDLED)
 
-
-def _settings_file(path: str | os.PathLike[str]) -> Path:
+# %% ../../nbs/field/load.ipynb #946ed08e
+def settings_file(path: str | os.PathLike[str]) -> Path:
+    """The study.toml of a folder or of a bundled study."""
     place = Path(os.path.expanduser(path))
     if place.is_file() and place.suffix.lower() == ".toml":
         return place
@@ -230,7 +231,7 @@ def read_raw(
     """Open a folder's files, with `given` in place of its study.toml, and `without` some tables."""
     try:
         is_draft = given is not None and Path(path).is_dir()  # The folder may have no study.toml yet.
-        return _read_folder(Path(path, TOML) if is_draft else _settings_file(path), given, without)
+        return _read_folder(Path(path, TOML) if is_draft else settings_file(path), given, without)
     except StudyError:
         raise
     except (InputError, OSError) as fault:

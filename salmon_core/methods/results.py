@@ -56,15 +56,6 @@ def _flag_sentence(flag: str) -> str:
 def _flag_kind(flag: str) -> FindingKind:
     return FLAG_CODES[flag].kind if flag in FLAG_CODES else "doubt"
 
-# %% ../../nbs/methods/results.ipynb #1d33a3ed
-class DoubtText(str):
-    """A warning that the number may be biased, or its interval too narrow."""
-
-
-def flag_caution(flag: str) -> str:
-    text = _flag_sentence(flag)
-    return DoubtText(text) if _flag_kind(flag) == "doubt" else text
-
 # %% ../../nbs/methods/results.ipynb #527d015f
 def fish(number: float) -> str:
     """A number of fish as text."""
