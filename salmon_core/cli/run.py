@@ -23,7 +23,6 @@ from ..analysis.section import Table
 from .paths import folder_names, for_shell, matching_paths
 from .series import series_text
 from ..field.load import load_one_season, read_raw
-from ..field.problems import StudyError
 from ..methods.inputs import InputError
 from ..methods.replicates import DEFAULT_REPLICATES
 from ..methods.words import counted
@@ -94,12 +93,7 @@ def _outcome(study: str, args: argparse.Namespace, out: "OutputFolder | None", s
         result = _analyze(study, args, out, subfolder)
         return outcome_of(result) if isinstance(result, Analysis) else result.to_dict()
     except Exception as failure:  # The other studies are still wanted.
-        named = isinstance(failure, StudyError) and failure.findings[0].place.file == study
-        print(
-            "escapement:",
-            reason_for(failure) if named else f"{study}: {reason_for(failure)}",
-            file=sys.stderr,
-        )
+        print(f"escapement: {study} failed. {reason_for(failure)}", file=sys.stderr)
         if out:
             out.withdraw(out.root / subfolder)
         return {"error": reason_for(failure), "findings": [one.to_dict() for one in errors_of(failure)]}

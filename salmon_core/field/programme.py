@@ -58,7 +58,9 @@ def _own_sections(given: Mapping[str, Any], names: Collection[str]) -> Mapping[s
 
 def _only_accepts(own: Mapping[str, Any]) -> bool:
     def is_accept(section: Any) -> bool:
-        return isinstance(section, Mapping) and set(section) <= {"accept"}
+        if not isinstance(section, Mapping) or set(section) != {"accept"}:
+            return False
+        return isinstance(section["accept"], list) and all(isinstance(one, str) for one in section["accept"])
 
     return all(name in TABLES and is_accept(section) for name, section in own.items())
 

@@ -216,11 +216,11 @@ def test_check_lists_a_few_of_many_like_questions(tmp_path, capsys):
 
 @pytest.mark.parametrize("strict", [[], ["--strict"]])
 def test_check_fails_a_programme_whose_seasons_fail(tmp_path, capsys, strict):
-    counts = streams(A=RUN, B=RUN).rename(columns={"count": "live"})
-    place = study(tmp_path, 'each = ["stream"]\n', counts=counts)
+    samples = pd.DataFrame({"stream": ["A", "B"], "sex": "F", "age": 4})
+    place = study(tmp_path, 'each = ["stream"]\n', samples=samples)
     assert command(capsys, "run", place)[0] == 2
     status, out, _ = command(capsys, "check", place, *strict)
-    assert status == 2 and out.count("error:") == 1 and "Every season" in out
+    assert status == 2 and out.count("nothing to estimate") == 2
 
 
 @pytest.mark.parametrize(
