@@ -180,7 +180,11 @@ def opening_of(analysis: Analysis) -> _Opening:
         basis["Limits"] = (
             "They leave out a main source of error, as do those of every number derived from this one."
         )
-    assumptions, cautions = _assumptions(best), list(texts_of(by_weight(analysis).cautions))
+    assumptions = _assumptions(best)
+    # The analyst's caveats go as they were typed, so that no output takes them for markup.
+    cautions = list(
+        dict.fromkeys(one.message if one.code == CAVEAT else one.text for one in by_weight(analysis).cautions)
+    )
     listed = [item for title, items in above.items() for item in (title, "", *items)]
     fixed = [*listed, *groups, *basis.values(), assumptions]
 

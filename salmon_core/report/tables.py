@@ -89,6 +89,13 @@ class ShownColumn(NamedTuple):
         return 2 + max([bold, *map(len, unbroken)])
 
 
+def _style_of(cells: list[str]) -> str:
+    longest = max(map(len, cells), default=0)
+    if longest <= _SHORT:
+        return "short"
+    return "words" if longest <= _PROSE else "prose"
+
+
 def _columns(table: Table, most: int) -> Iterator[ShownColumn]:
     of_methods = bool(table.names) or any(cell in METHODS for cell in table.frame.get("method", ()))
     table = with_names(replace(table, frame=table.frame.head(most)))
@@ -103,11 +110,8 @@ def _columns(table: Table, most: int) -> Iterator[ShownColumn]:
     for name, numeric in zip(text, table.numeric(), strict=True):
         if name == "group" and set(text[name]) == {"total"} and len(text.columns) > 1:
             continue
-        longest = max(map(len, text[name]), default=0)
-        style = "short" if longest <= _SHORT else "words" if longest <= _PROSE else "prose"
-        yield ShownColumn(
-            heading(name), list(text[name]), "number" if numeric else style, of_methods and name == "method"
-        )
+        style = "number" if numeric else _style_of(list(text[name]))
+        yield ShownColumn(heading(name), list(text[name]), style, of_methods and name == "method")
 
 
 def _width(columns: list[ShownColumn]) -> int:

@@ -112,11 +112,12 @@ def detection_tables(study: Study) -> tuple[Table, ...]:
     if "detection_trials" not in study.tables:
         return ()
     trials = study.tables["detection_trials"]
-    rows = [
-        (name or "all", len(held), held["deployed"].sum(), rate.estimate, rate.se, rate.lower, rate.upper)
-        for name, held in trials.groupby(colours(trials), sort=False)
-        for rate in [detection_rate(held["deployed"], held["detected"])]
-    ]
+    rows = []
+    for name, held in trials.groupby(colours(trials), sort=False):
+        rate = detection_rate(held["deployed"], held["detected"])
+        rows.append(
+            (name or "all", len(held), held["deployed"].sum(), rate.estimate, rate.se, rate.lower, rate.upper)
+        )
     rates = ["detected", "se", "lower", "upper"]
     frame = pd.DataFrame(rows, columns=["colour", "trials", "tags set out", *rates])
     return (Table("tag_detection", "Tags found in detection trials", frame, dict.fromkeys(rates, ".1%")),)

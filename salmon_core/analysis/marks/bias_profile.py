@@ -153,6 +153,14 @@ def _excess(tally: Tally) -> Floats:
     return np.asarray((tally.recaptured - expected) / np.sqrt(np.maximum(tally.fish, 1)))
 
 
+_SMALL_RATE = 0.02  # A rate under this gets a second decimal place.
+
+
+def _rate_at(tally: Tally, at: int) -> str:
+    rate = tally.recaptured[at] / tally.fish[at]
+    return f"{tally.levels[at]} ({format(rate, '.1%' if rate >= _SMALL_RATE else '.2%')})"
+
+
 def _pattern(row: Comparison) -> str:
     if isinstance(row.test, SizeTest):
         return f"favours {'large' if row.test.larger == 'first' else 'small'} fish"
@@ -161,10 +169,8 @@ def _pattern(row: Comparison) -> str:
     if (tally := row.tally) is None:
         return "the two samples differ"
     excess = _excess(tally)
-    return ", ".join(
-        f"{word} for {tally.levels[at]} ({rate:.{1 if rate >= 0.02 else 2}%})"
-        for word, at in (("high", int(excess.argmax())), ("low", int(excess.argmin())))
-        for rate in [tally.recaptured[at] / tally.fish[at]]
+    return (
+        f"high for {_rate_at(tally, int(excess.argmax()))}, low for {_rate_at(tally, int(excess.argmin()))}"
     )
 
 # %% ../../../nbs/analysis/marks/bias_profile.ipynb #da69702c
@@ -257,24 +263,26 @@ def _summary(rows: Sequence[Comparison], doubts: Sequence[Doubt], alpha: float) 
     return Table("bias_summary", "Bias in the two samples", frame, note=note, terminal=True)
 
 # %% ../../../nbs/analysis/marks/bias_profile.ipynb #d8109401
+def _record(row: Comparison, alpha: float) -> dict[str, object]:
+    test = row.test
+    result = "uneven" if test.p < alpha else "none found"
+    return {
+        "sample": JUDGED[row.sample],
+        "bias by": "stratum" if row.factor in ("strata", "mixing") else row.factor,
+        "test of": "where recovered" if row.factor == "mixing" else RATE[row.sample],
+        "between": row.between,
+        "group": test.group,
+        "statistic": test.statistic,
+        "df": test.df,
+        "p": test.p,
+        "method": test.method,
+        "result": result if test.testable else "not testable",
+        "detail": "; ".join(filter(None, [_pattern(row) if test.p < alpha else "", test.note])),
+    }
+
+
 def _profile(rows: Sequence[Comparison], alpha: float) -> Table:
-    records = [
-        {
-            "sample": JUDGED[row.sample],
-            "bias by": "stratum" if row.factor in ("strata", "mixing") else row.factor,
-            "test of": "where recovered" if row.factor == "mixing" else RATE[row.sample],
-            "between": row.between,
-            "group": test.group,
-            "statistic": test.statistic,
-            "df": test.df,
-            "p": test.p,
-            "method": test.method,
-            "result": "not testable" if not test.testable else "uneven" if test.p < alpha else "none found",
-            "detail": "; ".join(filter(None, [_pattern(row) if test.p < alpha else "", test.note])),
-        }
-        for row in sorted(rows, key=lambda row: row.sample)
-        for test in [row.test]
-    ]
+    records = [_record(row, alpha) for row in sorted(rows, key=lambda row: row.sample)]
     tested = sum(row.test.testable for row in rows)
     note = (
         f"Of {tested} tests at the {100 * alpha:g}% level, about {tested * alpha:.1f} would be significant by chance. "

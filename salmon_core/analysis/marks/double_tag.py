@@ -8,6 +8,7 @@ __all__ = ['section']
 # %% ../../../nbs/analysis/marks/double_tag.ipynb #8919e8dc
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ from ...methods.results import Estimate, fish
 # %% ../../../nbs/analysis/marks/double_tag.ipynb #875c6138
 def _histories(study: Study) -> pd.DataFrame:
     releases, examined, found = (study.tables[name] for name in ("releases", "examined", "recaptures"))
-    written = (study.as_read or [study.tables])[0]
+    written = study.origin.tables if study.origin else study.tables
     cells = written.get("recaptures", written["examined"]).reindex(found.index)[["tag", "second_tag"]]
     has_second = releases["second_tag"].notna() & ~releases["second_tag"].isin(NO_TAG)
     source = releases.reindex(found["release_row"]).set_axis(found.index)
@@ -53,6 +54,13 @@ def _histories(study: Study) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
+def _kind_of_tags(letters: str) -> Literal["distinct", "alike", "permanent"]:
+    """The kind of tags that the letters of some histories imply."""
+    if "P" in letters:
+        return "permanent"
+    return "alike" if "X" in letters else "distinct"
+
+
 def _fit(rows: pd.DataFrame, options: DoubleTagOptions) -> tuple[DoubleTag, pd.DataFrame]:
     """The estimate, and the number of fish with each history."""
     formulas = (*options.capture, *options.retention)
@@ -60,8 +68,7 @@ def _fit(rows: pd.DataFrame, options: DoubleTagOptions) -> tuple[DoubleTag, pd.D
     used = [name for name in traits if any(name in names_in(formula) for formula in formulas)]
     keys = [rows["history"], *(traits[name] for name in used)]
     fish = rows["count"].groupby(keys, dropna=False).sum().reset_index().query("count > 0")
-    letters = "".join(fish["history"])
-    tags = options.tags or ("permanent" if "P" in letters else "alike" if "X" in letters else "distinct")
+    tags = options.tags or _kind_of_tags("".join(fish["history"]))
     result = double_tag(
         list(fish["history"]),
         fish["count"],

@@ -82,7 +82,7 @@ def _equal_cuts(study: Study, sample: SampleName, how: EqualStrata) -> Any:
     rows, found = study.tables[sample], study.tables["recaptures"]
     days, weights = rows["date"].to_numpy(), rows["count"].to_numpy()
     if how.equal == "effort":
-        weights = ~rows.duplicated(["date", PLACE[sample]]).to_numpy() * 1.0
+        weights = np.where(rows.duplicated(["date", PLACE[sample]]), 0.0, 1.0)  # One for each visit.
     named = found["released_date"].dropna()
     if sample == "releases" and len(named) and found["release_row"].isna().all():
         batches = np.unique(np.append(named.to_numpy(), days.min()))

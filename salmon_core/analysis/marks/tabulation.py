@@ -6,7 +6,7 @@
 __all__ = ['GroupTable', 'Stratification', 'default_periods', 'stratification', 'stratify']
 
 # %% ../../../nbs/analysis/marks/tabulation.ipynb #e8ccbe5a
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +22,7 @@ from ...field.format.marks.strata import MOST_STRATA
 from ...field.study import Study
 from ...methods.findings.finding import Finding, finding
 from ...methods.inputs import Floats, InputError
+from ...methods.marks.chain import Sample
 from ...methods.results import fish
 
 # %% ../../../nbs/analysis/marks/tabulation.ipynb #9bd04ee4
@@ -166,6 +167,21 @@ def _from_fish(counter: Counter) -> Stratification:
 _TOTALS_AGREE = 0.05
 
 
+def _unequal_totals(file: str, table: GroupTable, sample: Sample) -> Iterator[Finding]:
+    for word, here, there, slack in (
+        ("released", table.released.sum(), sample.marked, sample.removed),
+        ("recaptured", table.traced + table.lost_tags.sum(), sample.recaptured, 0),
+        ("examined", table.examined.sum(), sample.examined, 0),
+    ):
+        if abs(here - there) > _TOTALS_AGREE * there + slack:
+            message = (
+                f"{file} has {fish(here)} {word} for {sample.name}, but the study has {fish(there)}. The stratified "
+                "counts are scaled to the study's. Check for strata left out."
+            )
+            subject = f"{word} {sample.name}"
+            yield finding("caution", message, code="strata_totals_differ", about=_BY_STRATUM, subject=subject)
+
+
 def _as_given(counter: Counter) -> Stratification:
     given, file = counter.study.tables["strata"], counter.study.files.get("strata", "strata")
     kind, counts = given["kind"].str.lower().to_numpy(), given["count"].to_numpy()
@@ -189,22 +205,7 @@ def _as_given(counter: Counter) -> Stratification:
             np.add.at(sums, tuple(place[chosen] for place in places), counts[chosen])
         tables[group] = _table(pd.Index(rows), pd.Index(columns), marks, cells, seen)
     findings = [
-        finding(
-            "caution",
-            f"{file} has {fish(here)} {word} for {sample.name}, but the study has {fish(there)}. The stratified "
-            "counts are scaled to the study's. Check for strata left out.",
-            code="strata_totals_differ",
-            about=_BY_STRATUM,
-            subject=f"{word} {sample.name}",
-        )
-        for sample in counter.chain.samples
-        for table in [tables[sample.name]]
-        for word, here, there in (
-            ("released", table.released.sum(), sample.marked),
-            ("recaptured", table.traced + table.lost_tags.sum(), sample.recaptured),
-            ("examined", table.examined.sum(), sample.examined),
-        )
-        if abs(here - there) > _TOTALS_AGREE * there + (sample.removed if word == "released" else 0)
+        one for sample in counter.chain.samples for one in _unequal_totals(file, tables[sample.name], sample)
     ]
     return Stratification(tables, f"The strata are those of {file}.", texts_of(findings), tuple(findings))
 
