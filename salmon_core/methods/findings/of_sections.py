@@ -17,9 +17,6 @@ _GENERAL = {
         "Find which assumption failed. Until then, quote both estimates with their intervals.",
         "analysis/choice",
     ),
-    "no_estimate": Code(
-        "The analysis stopped", "Do as the message says, and check the study again.", "analysis/needs"
-    ),
     CAVEAT: Code(
         "The analyst's caveat",
         "Read it with the number. It comes from `caveats` in study.toml.",
