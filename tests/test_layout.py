@@ -20,7 +20,7 @@ PACKAGE = Path(salmon_core.__file__).parent
 UNDER_ANALYSIS = ("analysis", "charts", "field", "methods", "__version__")
 MAY_IMPORT = {
     "methods": ("methods", "_kernels", "_views"),
-    "field": ("field", "methods.inputs", "methods.words", "methods.findings"),
+    "field": ("field", "methods.inputs", "methods.words", "methods.findings", "methods.formula_parser"),
     "charts": ("charts", "methods", "field.study"),
     "analysis": (*UNDER_ANALYSIS, "_views"),
     "report": (*UNDER_ANALYSIS, "report"),
@@ -50,7 +50,8 @@ def imports(module):
 def test_imports_run_one_way(floor):
     allowed = tuple(f"salmon_core.{name}" for name in MAY_IMPORT[floor])
     barred = ("salmon_core.", "nbdev", "fastcore", "pytest", "importlib.import_module")
-    barred += ("altair",) * (floor in ("methods", "field", "analysis"))
+    if floor in ("methods", "field", "analysis"):
+        barred += ("altair",)
     faults = [
         (module, name)
         for module in MODULES
@@ -91,6 +92,55 @@ def test_no_private_name_is_imported():
         if isinstance(node, ast.ImportFrom)
         for alias in node.names
         if is_private(alias.name) and not any(PACKAGE.glob(f"{alias.name}*"))
+    ]
+    assert not faults
+
+
+def private_uses(tree):
+    """The private attributes that a module uses, other than its own classes' and those of named tuples."""
+    own = {"_replace", "_asdict", "_fields"}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.FunctionDef):
+            own.add(node.name)
+        elif isinstance(node, ast.AnnAssign):
+            own.add(ast.unparse(node.target))
+    return [
+        node.attr
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute)
+        and is_private(node.attr)
+        and node.attr not in own
+        and ast.unparse(node.value) not in ("self", "cls", "super()")
+    ]
+
+
+def test_no_module_reaches_into_another():
+    """python-docx has no public way to some parts of a document."""
+    modules = {name: path for name, path in MODULES.items() if name != "salmon_core.report.word"}
+    uses = {name: private_uses(ast.parse(code_of(path))) for name, path in modules.items()}
+    assert not {name: attributes for name, attributes in uses.items() if attributes}
+
+
+def is_flag(node):
+    if isinstance(node, ast.Call):
+        return ast.unparse(node.func) in ("bool", "any", "all", "isinstance")
+    return isinstance(node, ast.Compare) or (isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not))
+
+
+def is_text_or_list(node):
+    is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+    return is_text or isinstance(node, ast.JoinedStr | ast.List | ast.Tuple)
+
+
+def test_no_text_or_list_is_multiplied_by_a_condition():
+    faults = [
+        (name, node.lineno)
+        for name, path in MODULES.items()
+        for node in ast.walk(ast.parse(code_of(path)))
+        if isinstance(node, ast.BinOp)
+        and isinstance(node.op, ast.Mult)
+        and is_text_or_list(node.left)
+        and is_flag(node.right)
     ]
     assert not faults
 

@@ -15,6 +15,7 @@ import pandas as pd
 from .analysis import Analysis, headline_doubts
 from ..methods.findings.flags import flag_name
 from ..methods.inputs import InputError
+from ..methods.names import method_name
 from ..methods.words import counted
 
 # %% ../../nbs/analysis/outcomes.ipynb #a595d664
@@ -48,6 +49,16 @@ def remarks_on(outcome: Outcome, without: Collection[str] = ()) -> str:
     return ", ".join(remarks)
 
 
+def _title(estimate: Mapping[str, Any]) -> str:
+    return f"{estimate['method']} ({estimate['label']})" if estimate["label"] else str(estimate["method"])
+
+
+def method_names(outcomes: Sequence[Outcome]) -> dict[str, str]:
+    """The name for people of each method in the rows of these outcomes."""
+    totals = (recommended_in(outcome) for outcome in outcomes if "error" not in outcome)
+    return {_title(best): method_name(best["method"], best["label"]) for best in totals}
+
+
 def _row(outcome: Outcome) -> dict[str, Any]:
     if "error" in outcome:
         return {"supported": False, "questions": 0, "remarks": f"FAILED: {outcome['error']}"}
@@ -56,7 +67,7 @@ def _row(outcome: Outcome) -> dict[str, Any]:
     if best["upper"] is None and best["lower"] is not None:
         row["upper"] = math.inf
     return row | {
-        "method": f"{best['method']} ({best['label']})" if best["label"] else best["method"],
+        "method": _title(best),
         "questions": len(outcome["questions"]),
         "flags": ", ".join(best["flags"]),
         "remarks": remarks_on(outcome),

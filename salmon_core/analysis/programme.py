@@ -22,7 +22,7 @@ from tqdm import tqdm
 from .. import __version__, charts
 from .analysis import RESULTS_FORMAT, Analysis, analyze, headline_doubts
 from .checking import errors_of
-from .outcomes import Outcome, outcome_frame, outcome_of, tally
+from .outcomes import Outcome, method_names, outcome_frame, outcome_of, tally
 from .section import Run, Table
 from .workers import share_out
 from ..field.findings.scope import Scope, across_seasons, condensed
@@ -31,7 +31,6 @@ from ..field.programme import ProgrammeSeason, programme_seasons, rows_to_analyz
 from ..field.seasons import SeasonRows
 from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
-from ..methods.names import method_name
 from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
 from ..methods.words import joined, plain, quoted
 
@@ -68,7 +67,14 @@ class Programme:
     def summary(self) -> Table:
         """The seasons as a table to show."""
         frame = self.to_frame().drop(columns=["supported", "questions", "flags"])
-        return Table("summary", "Recommended escapements", frame, {"year": "d"}, "Limits are 95%.")
+        return Table(
+            "summary",
+            "Recommended escapements",
+            frame,
+            {"year": "d"},
+            "Limits are 95%.",
+            names=method_names(self.results),
+        )
 
     @property
     def questions(self) -> tuple[str, ...]:
@@ -131,7 +137,9 @@ class Programme:
 
     def _shown(self) -> pd.DataFrame:
         rows = self.summary().as_text()
-        return rows.assign(method=rows["method"].map(method_name), remarks=rows["remarks"].map(plain))
+        return rows.assign(
+            method=rows["method"].replace(method_names(self.results)), remarks=rows["remarks"].map(plain)
+        )
 
     def __repr__(self) -> str:
         return "\n".join(

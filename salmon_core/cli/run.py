@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis.analysis import RESULTS_FORMAT, Analysis, analyze
 from ..analysis.checking import errors_of
-from ..analysis.outcomes import Outcome, outcome_frame, outcome_of, reason_for
+from ..analysis.outcomes import Outcome, method_names, outcome_frame, outcome_of, reason_for
 from ..analysis.programme import Programme, analyze_seasons, checked_run
 from ..analysis.section import Table
 from .paths import folder_names, for_shell, matching_paths
@@ -114,7 +114,7 @@ def _many(studies: list[str], args: argparse.Namespace, out: "OutputFolder | Non
         ["study", "method", "estimate", "se", "lower", "upper", "remarks"]
     ]
     note = "Limits are 95%. Run a study alone, or open its report, to read its warnings."
-    summary = Table("summary", "Recommended escapements", frame, note=note)
+    summary = Table("summary", "Recommended escapements", frame, note=note, names=method_names(results))
     if args.json:
         print(json.dumps({"format": RESULTS_FORMAT, "studies": results}, indent=1, allow_nan=False))
     else:

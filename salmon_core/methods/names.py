@@ -9,8 +9,7 @@ __all__ = []
 from .catalogue import METHODS
 
 # %% ../../nbs/methods/names.ipynb #a3e8c9c9
-def method_name(title: str) -> str:
-    """The name for a method's key, or for a title such as `aerial (past years)`."""
-    method, _, label = title.partition(" (")
-    name = METHODS[method].name if method in METHODS else method[:1].upper() + method[1:].replace("_", " ")
-    return f"{name}, {label.removesuffix(')')}" if label else name
+def method_name(key: str, label: str = "") -> str:
+    """The name for a method's key, followed by its label if it has one."""
+    name = METHODS[key].name if key in METHODS else key[:1].upper() + key[1:].replace("_", " ")
+    return f"{name}, {label}" if label else name

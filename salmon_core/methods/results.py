@@ -107,8 +107,7 @@ class Estimate(Drawable):
     @property
     def name(self) -> str:
         """The title as people read it."""
-        name = method_name(self.method)
-        return f"{name}, {self.label}" if self.label else name
+        return method_name(self.method, self.label)
 
     @property
     def findings(self) -> tuple[Finding, ...]:

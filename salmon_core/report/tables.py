@@ -32,7 +32,7 @@ _TESTS = _STATISTICS | {
 
 
 def _method_cell(cell: str) -> str:
-    if cell.partition(" (")[0] in METHODS:
+    if cell in METHODS:
         return method_name(cell)
     return _TESTS.get(cell, cell)
 
