@@ -1,8 +1,5 @@
 """Mark-recapture studies in other shapes than two dated lists of fish, against Chapman's formula by hand."""
 
-import re
-import tomllib
-
 import pandas as pd
 import pytest
 
@@ -26,11 +23,11 @@ def pooled(analysis, group="total"):
     return pytest.approx(analysis.estimate("chapman", group).estimate)
 
 
-def offered(message, start):
-    """The line of study.toml that a message offers."""
-    line = re.search(rf"{start} = (\{{ [^{{]*? \}}|\{{.*? \}} \}}|\[.*?\])", str(message))[0]
-    assert tomllib.loads(line)
-    return line
+def answered(folder, asked, key):
+    """The analysis after one choice of the only question."""
+    (question,) = (one for one in asked.findings if one.kind == "question")
+    sc.answer(folder, question.id, key)
+    return sc.analyze(sc.load_study(folder), replicates=200)
 
 
 RELEASES = "date,count\n2025-09-08,60\n2025-09-09,40\n"
@@ -47,14 +44,14 @@ def test_unmarked_fish_read_as_the_whole_catch_are_asked_about(tmp_path):
     asked = analysed(
         tmp_path, '[examined]\ncolumns = { count = "No tag" }', releases=RELEASES, examined=tallies
     )
-    cured = analysed(tmp_path, f"[examined]\n{offered(asked.questions, 'columns')}")
+    cured = answered(tmp_path, asked, "unmarked")
     assert chapman(100, 120, 10) == pooled(cured) and not cured.questions
 
 
 def test_a_catch_that_leaves_out_the_recaptures(tmp_path):
     catch, found = "date,count\n2025-09-24,4\n2025-09-25,96\n", "date,count\n2025-09-24,15\n2025-09-25,5\n"
     asked = analysed(tmp_path, releases=RELEASES, examined=catch, recaptures=found)
-    cured = analysed(tmp_path, f"[examined]\n{offered(asked.questions, 'columns')}")
+    cured = answered(tmp_path, asked, "unmarked")
     assert chapman(100, 120, 20) == pooled(cured) and not cured.questions
     again = sc.load_study(sc.save_study(cured.study, tmp_path / "saved"))
     assert again.tables["examined"]["count"].sum() == 120
@@ -145,8 +142,7 @@ def test_length_breaks_make_groups(tmp_path):
 
 def test_a_group_of_yes_or_blank_is_asked_about(tmp_path):
     settings = '[mark_recapture]\nby = ["small"]\n'
-    line = offered(analysed(tmp_path, settings, **SIZED).questions, "codes")
-    cured = analysed(tmp_path, f"{settings}[releases]\n{line}\n[examined]\n{line}")
+    cured = answered(tmp_path, analysed(tmp_path, settings, **SIZED), "group")
     assert pooled(cured) == BY_SIZE and not cured.questions
 
 
@@ -159,9 +155,9 @@ def test_a_tag_is_known_in_any_punctuation(tmp_path, spelling):
 @pytest.mark.parametrize("slip", ["4001", "G-4001", "Y-401", "Y-0401", "Y-40001"])
 def test_a_tag_one_slip_from_ours_is_asked_about(tmp_path, slip):
     settings = "[mark_recapture]\nlength_breaks = [500]\n[examined]\n"
-    asked = analysed(tmp_path, settings, **SIZED | {"examined": SIZED["examined"].replace("Y-4001", slip)})
-    for key, recaptures in (("codes", 30), ("no_tag", 29)):
-        cured = analysed(tmp_path, settings + offered(asked.questions, key))
+    files = SIZED | {"examined": SIZED["examined"].replace("Y-4001", slip)}
+    for key, recaptures in (("slip", 30), ("foreign", 29)):
+        cured = answered(tmp_path, analysed(tmp_path, settings, **files), key)
         assert cured.study.tables["recaptures"]["count"].sum() == recaptures and not cured.questions
 
 
