@@ -124,7 +124,7 @@ PASSAGE = [
                 *(HOURLY.assign(count=HOURLY["count"] * times, minutes_counted=10) for times in (1, 2, 4))
             )
         },
-        "skip add accept",
+        "add skip accept",
         truth="add",
         total=7 * 24 * FISH * 60 / 30,
     ),

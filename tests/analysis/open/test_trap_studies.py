@@ -150,7 +150,7 @@ def test_the_plain_estimate_does_not_stand_in_where_efficiency_was_barely_measur
 
 def test_a_column_of_effort_is_asked_about_and_its_answer_raises_the_catch():
     (question,) = weekly(**{"Days fished": [7, 7, 2, 2, 7, 7]}).questions
-    assert [answer.value for answer in question.answers[:2]] == [{"fished": "days fished"}, 7]
+    assert [answer.value for answer in question.answers[:2]] == [{"fished": "Days fished"}, 7]
     study = weekly({"full_effort": 7}, fished=[7, 7, 2, 2, 7, 7])
     assert counts_of(study).fished == pytest.approx([1, 1, 2 / 7, 2 / 7, 1, 1])
 
@@ -194,7 +194,7 @@ def test_a_saved_simulation_reads_back_the_same(tmp_path):
     [
         (lambda: weekly(recaptured=[20, 300, 20, 20, 20, 20]), "row 3.*More recaptures than marks"),
         (lambda: weekly(period=[1, 2, 2, 3, 4, 5]), "listed twice"),
-        (lambda: weekly(fished=5), "full_effort = 7"),
+        (lambda: weekly(fished=5), "full_effort = VALUE.*such as 7"),
         (lambda: weekly({"covariates": "flow"}, flows=1), "Did you mean"),
         (lambda: weekly({"later": ["next"]}, next=[1, 2, "x", 0, 0, 0]), "row 4.*Not a count"),
         (lambda: weekly({"jump_after": [3]}), "run from 9 to 14"),

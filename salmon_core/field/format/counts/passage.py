@@ -358,7 +358,7 @@ def _check_repeated_times(fence: pd.DataFrame, minutes: Floats, counts: _Counts,
         if in_all <= 60 and (fence["hour"] % 1).nunique() == 1:  # No hour has a second starting time.
             added = offer("add", "If they were made in turn", "fence_count", "minutes_counted", in_all)
             added = no_longer_read(added, problems.account, "fence", "minutes_counted")
-            choices.append(added.also("fence", "accept", [in_turn]))
+            choices.insert(0, added.also("fence", "accept", [in_turn]))
     message = (
         "The same time as an earlier row; the fish are added, and the minutes are counted once. Give each count "
         "its own starting time."
