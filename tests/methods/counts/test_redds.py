@@ -97,7 +97,7 @@ def test_reaches_are_added_and_flags_measure_detection():
 
 def test_running_totals_are_questioned():
     totals = pd.DataFrame({"date": DAYS, "new_redds": np.cumsum(NEW)})
-    assert "running totals" in analysed(EXACT, totals).questions[0]
+    assert "running total" in analysed(EXACT, totals).questions[0]
 
 
 def test_simulated_redds_are_covered():
