@@ -156,11 +156,8 @@ class Estimate(Drawable):
 
     def limits_text(self) -> str:
         """The limits in words, which call them an interval only if they are one."""
-        lower, upper, level = (
-            self.number_text(self.lower),
-            self.number_text(self.upper),
-            f"{100 * self.level:g}%",
-        )
+        lower, upper = self.number_text(self.lower), self.number_text(self.upper)
+        level = f"{100 * self.level:g}%"
         if math.isnan(self.lower) or math.isnan(self.upper):
             return "no interval can be given"
         if math.isinf(self.upper):
