@@ -11,21 +11,71 @@ import textwrap
 import tomllib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from .guess import BOTH_SAMPLES, Sheet, SheetColumn, guess_events, guess_tables, read_sheets
+from salmon_core.cli.guess import (
+    Guess,
+    Sheet,
+    SheetColumn,
+    guess_events,
+    guess_tables,
+    read_sheets,
+)
 from ..field.histories import history_words
 from ..field.load import build_study, read_raw
 from ..field.problems import StudyError
 from ..field.reader.cells import heading_key
 from ..field.reader.dates import date_readings
-from ..field.schema import as_tuple
 from ..field.seasons import is_past, split_seasons
 from ..field.settings import TABLES
+from ..methods.findings.answers import Line
 from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
 from ..methods.words import joined, plain, quoted, toml_value
+
+# %% ../../nbs/cli/draft.ipynb #c92e0e33
+_Mark = Literal["", "GUESS", "QUESTION", "TO MEND", "NOT USED"]
+
+
+@dataclass(frozen=True)
+class DraftLine:
+    """A setting, a comment, or a setting with a comment after it."""
+
+    setting: str = ""
+    remark: str = ""
+    mark: _Mark = ""
+    on: bool = True
+    column: str = ""  # The column of ours that it asks about, if any.
+
+    @property
+    def comment(self) -> str:
+        """The mark and the remark."""
+        return plain(": ".join(filter(None, [self.mark, self.remark])))
+
+    def __str__(self) -> str:
+        if not self.setting:
+            return textwrap.fill(
+                self.comment, 110, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False
+            )
+        text = self.setting if self.on else f"#{self.setting}"
+        return f"{text}  # {self.comment}" if self.comment else text
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A study.toml that is yet to be checked."""
+
+    blocks: Sequence[Sequence[DraftLine]]
+
+    @property
+    def lines(self) -> list[DraftLine]:
+        return [line for block in self.blocks for line in block]
+
+    @property
+    def text(self) -> str:
+        return "\n\n".join([_HEAD, *("\n".join(map(str, block)) for block in self.blocks)]) + "\n"
 
 # %% ../../nbs/cli/draft.ipynb #b0ac985b
 _HEAD = """\
@@ -35,17 +85,22 @@ _HEAD = """\
 #     escapement run . --out output    writes report.html, results.json and tables.xlsx
 #
 # Remove the # from the start of a setting to use it. A key stands only once in a section, so join two
-# lists into one. `columns.tag = "Tag No."` is the same as `columns = { tag = "Tag No." }`.
-"""
+# lists into one. `columns.tag = "Tag No."` is the same as `columns = { tag = "Tag No." }`."""
 _UNCHECKED = (
     "study.toml is a draft whose guesses have not been checked. Check them, and delete this caveat there."
 )
 
 
-def _comment(text: str) -> str:
-    return textwrap.fill(
-        plain(text), 110, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False
-    )
+def _comment(text: str, mark: _Mark = "") -> DraftLine:
+    return DraftLine(remark=text, mark=mark)
+
+
+def _guess(setting: str, remark: str = "") -> DraftLine:
+    return DraftLine(setting, remark, "GUESS")
+
+
+def _off(setting: str, remark: str = "") -> DraftLine:
+    return DraftLine(setting, remark, on=False)
 
 
 def _setting(key: str, value: Any, within: str | None = None) -> str:
@@ -76,78 +131,88 @@ _ADDED = {
 def _candidates(sheet: Sheet, table: str, name: str) -> list[SheetColumn]:
     roles = _INSTEAD.get((table, name), (name,))
     found = next((sheet.roles[role] for role in roles if role in sheet.roles), sheet.named(name))
-    if (
-        not found
-        and name in ("count", "live")
-        and not {"tag", "length", "history", "age", "unmarked"} & set(sheet.roles)
-    ):
+    needs_no_count = {"tag", "length", "history", "age", "unmarked"} & set(sheet.roles)
+    if not found and name in ("count", "live") and not needs_no_count:
         return sheet.numbers
     return [column for column in found if name != "count" or column.kind == "number"]
 
 
-def _matches(sheet: Sheet, table: str, each: Sequence[str]) -> Iterator[str]:
+def _which_column(name: str, found: Sequence[SheetColumn]) -> Iterator[DraftLine]:
+    headings = list(map(_name, found))
+    yield DraftLine(remark=f"which column is `{name}`?", mark="QUESTION", column=name)
+    yield from (_off(_setting(name, heading, "columns")) for heading in headings)
+    if name == "live":
+        yield _off(_setting("reach", headings, "wide"), "each of them a reach")
+    if name in _ADDED:
+        yield _off(_setting(name, headings, "columns"), _ADDED[name])
+
+
+def _wide(sheet: Sheet, role: str, columns: Sequence[SheetColumn]) -> Iterator[DraftLine]:
+    named = [column.heading for column in columns]
+    headings = named if role == "sex" else {"from": named[0], "to": named[-1]}
+    yield _guess(_setting(role, headings, "wide"), f"a column of counts for each {role}")
+    if again := [one.heading for one in sheet.columns if one.heading in named and one not in columns]:
+        yield _comment("some of those headings stand again further right. If they are a copy:", "QUESTION")
+        yield _off(_setting("ignore", again))
+
+
+def _matches(sheet: Sheet, table: str, each: Sequence[str]) -> Iterator[DraftLine]:
     """The lines that say which column is which."""
     ours = []
+    from_wide = (sheet.wide[0], "count", "live") if sheet.wide else ()
+    parts = [_name(column) for part in ("year", "month", "day") for column in sheet.named(part)[:1]]
     for name in dict.fromkeys([*(column.name for column in TABLES[table].columns), *each]):
-        found = (
-            [] if sheet.wide and name in (sheet.wide[0], "count", "live") else _candidates(sheet, table, name)
-        )
-        parts = [_name(column) for part in ("year", "month", "day") for column in sheet.named(part)[:1]]
+        found = [] if name in from_wide else _candidates(sheet, table, name)
         if name == "date" and not found and len(parts) == 3:
-            yield f"{_setting(name, parts, 'columns')}  # GUESS"
+            yield _guess(_setting(name, parts, "columns"))
         elif len(found) == 1 and heading_key(found[0].heading) == heading_key(name):
             ours.append(name)
         elif len(found) == 1:
-            yield f"{_setting(name, _name(found[0]), 'columns')}  # GUESS"
+            yield _guess(_setting(name, _name(found[0]), "columns"))
         elif found:
-            yield _comment(f"QUESTION: which column is `{name}`?")
-            yield from (f"#{_setting(name, _name(column), 'columns')}" for column in found)
-            if name == "live":
-                yield f"#{_setting('reach', list(map(_name, found)), 'wide')}  # each of them a reach"
-            if name in _ADDED:
-                yield f"#{_setting(name, list(map(_name, found)), 'columns')}  # {_ADDED[name]}"
+            yield from _which_column(name, found)
     if sheet.wide:
-        role, columns = sheet.wide
-        run = {"from": columns[0].heading, "to": columns[-1].heading}
-        headings = [column.heading for column in columns] if role == "sex" else run
-        yield f"{_setting(role, headings, 'wide')}  # GUESS: a column of counts for each {role}"
-        named = [column.heading for column in columns]
-        if again := [one.heading for one in sheet.columns if one.heading in named and one not in columns]:
-            yield _comment("QUESTION: some of those headings stand again further right. If they are a copy:")
-            yield f"#{_setting('ignore', again)}"
+        yield from _wide(sheet, *sheet.wide)
     if ours:
         yield _comment(f"Read under their own headings: {', '.join(ours)}.")
 
 
-def _place(sheets: Sequence[Sheet]) -> Iterator[str]:
+def _place(sheets: Sequence[Sheet]) -> Iterator[DraftLine]:
     for key, names in (("file", [one.file for one in sheets]), ("sheet", [one.name for one in sheets])):
         if distinct := list(dict.fromkeys(filter(None, names))):
-            yield _setting(key, distinct if len(distinct) > 1 else distinct[0])
-    if len({sheet.header_row for sheet in sheets}) == 1 and (
-        sheets[0].wide or not sheets[0].columns[0].heading
-    ):
-        yield f"header_row = {sheets[0].header_row}"
+            yield DraftLine(_setting(key, distinct if len(distinct) > 1 else distinct[0]))
+    is_hard_to_find = sheets[0].wide or not sheets[0].columns[0].heading
+    if is_hard_to_find and len({sheet.header_row for sheet in sheets}) == 1:
+        yield DraftLine(_setting("header_row", sheets[0].header_row))
 
 
-def _section(table: str, sheets: Sequence[Sheet], each: Sequence[str], both: bool) -> list[str]:
-    lines = [f"[{table}]", *_place(sheets)]
+def _section(table: str, sheets: Sequence[Sheet], each: Sequence[str], both: bool) -> list[DraftLine]:
+    lines = [DraftLine(f"[{table}]"), *_place(sheets)]
     if both and (events := guess_events(sheets[0])):
-        lines.append(f"{_setting(events[0].heading, events[1][table], 'where')}  # GUESS")
+        lines.append(_guess(_setting(events[0].heading, events[1][table], "where")))
     return [*lines, *_matches(sheets[0], table, each)]
 
 # %% ../../nbs/cli/draft.ipynb #48234b5f
-def _varies(sheets: Sequence[Sheet], role: str) -> bool:
-    def values(role: str) -> set[Any]:
-        return {
-            value for sheet in sheets for column in sheet.roles.get(role, ())[:1] for value in column.filled
-        }
+def _values(sheets: Sequence[Sheet], role: str) -> set[Any]:
+    return {value for sheet in sheets for column in sheet.roles.get(role, ())[:1] for value in column.filled}
 
-    if len(set(map(history_words, values(role)))) > 1:
+
+def _month_number(year: int, month: int) -> int:
+    """Months from 1950, for a year of two digits or four."""
+    return 12 * ((year + 50) % 100) + month
+
+
+def _varies(sheets: Sequence[Sheet], role: str) -> bool:
+    if len(set(map(history_words, _values(sheets, role)))) > 1:
         return True
-    if role != "year" or (sheets[0].wide and sheets[0].wide[0] == "year"):
-        return role == "year"
-    written = [next(iter(readings.values())) for readings in map(date_readings, values("date")) if readings]
-    months = sorted(12 * (day.year % 100 + 50) % 1200 + day.month for day in written if day.year is not None)
+    if role != "year":
+        return False
+    if sheets[0].wide and sheets[0].wide[0] == "year":
+        return True
+    written = [
+        next(iter(readings.values())) for readings in map(date_readings, _values(sheets, "date")) if readings
+    ]
+    months = sorted(_month_number(day.year, day.month) for day in written if day.year is not None)
     return len(months) > 3 and months[-2] - months[1] > 11  # One mistyped date is not a season.
 
 # %% ../../nbs/cli/draft.ipynb #7dc09e9b
@@ -160,51 +225,59 @@ def _alike(sheet: Sheet, group: Sequence[Sheet]) -> bool:
     return listable and layouts[0] == layouts[1]
 
 
-def _grouped(sheets: Sequence[Sheet]) -> list[tuple[list[str], list[Sheet]]]:
-    groups: list[tuple[list[str], list[Sheet]]] = []
+_Groups = list[tuple[Guess, list[Sheet]]]
+_Block = list[DraftLine]
+
+
+def _grouped(sheets: Sequence[Sheet]) -> _Groups:
+    groups: _Groups = []
     for sheet in sheets:
-        tables = guess_tables(sheet)
-        same = next((group for kinds, group in groups if kinds == tables and _alike(sheet, group)), None)
+        guess = guess_tables(sheet)
+        same = next((group for other, group in groups if other == guess and _alike(sheet, group)), None)
         if same is None:
-            groups.append((tables, [sheet]))
+            groups.append((guess, [sheet]))
         else:
             same.append(sheet)
     return groups
 
 
-def _blocks(sheets: Sequence[Sheet]) -> tuple[list[str], dict[str, list[str]], list[str]]:
-    """The columns for `each`, the sections that are switched on, and the text of those that are not."""
-    groups = _grouped(sheets)
-    used = [group for tables, group in groups if tables and not (tables[0] in TABLES and is_past(tables[0]))]
-    each = [
-        role for role in ("stream", "species", "year") if used and all(_varies(group, role) for group in used)
+def _each(groups: _Groups) -> list[str]:
+    used = [group for guess, group in groups if guess.tables and not is_past(guess.tables[0])]
+    return [
+        role for role in ("stream", "species", "year") if used and all(_varies(one, role) for one in used)
     ]
-    claims = [table for tables, _ in groups if len(tables) == 1 for table in tables[0].split(" and ")]
+
+
+def _blocks(groups: _Groups, each: Sequence[str]) -> tuple[dict[str, _Block], list[_Block]]:
+    """The sections that are switched on, and the blocks that are not."""
+    claims = [table for guess, _ in groups if guess.is_sure for table in guess.tables]
     chosen, others = {}, []
-    for tables, group in groups:
-        where, names = joined(map(str, group)), [name for table in tables for name in table.split(" and ")]
-        sections = {name: _section(name, group, each, tables == [BOTH_SAMPLES]) for name in names}
-        if not tables:
+    for guess, group in groups:
+        where = joined(map(str, group))
+        sections = {name: _section(name, group, each, guess.together) for name in guess.tables}
+        if not sections:
             headings = ", ".join(quoted(column.heading) for column in group[0].columns[:12] if column.heading)
             others.append(
-                _comment(f"NOT USED: {where} looks like none of our tables. Its headings are {headings}.")
+                [_comment(f"{where} looks like none of our tables. Its headings are {headings}.", "NOT USED")]
             )
-        elif len(tables) == 1 and all(claims.count(name) == 1 for name in names):
-            added = " They are read as one table, so no fish may be in two of them." * (len(group) > 1)
+        elif guess.is_sure and all(claims.count(name) == 1 for name in sections):
+            added = " They are read as one table, so no fish may be in two of them." if len(group) > 1 else ""
             for name, lines in sections.items():
                 chosen[name] = [
-                    _comment(f"GUESS: `{name}` is in {where}. {TABLES[name].about}{added}"),
+                    _comment(f"`{name}` is in {where}. {TABLES[name].about}{added}", "GUESS"),
                     *lines,
                 ]
         else:
-            question = (
-                "which table is" if len(tables) > 1 else f"more than one sheet could be `{names[0]}`. Is it"
+            question = "which table is"
+            if guess.is_sure:
+                question = f"more than one sheet could be `{guess.tables[0]}`. Is it"
+            others.append(
+                [_comment(f"{question} {where}? Switch on all the lines of one section.", "QUESTION")]
             )
-            others.append(_comment(f"QUESTION: {question} {where}? Switch on all the lines of one section."))
             for name, lines in sections.items():
-                off = (line if line.startswith("#") else f"#{line}" for line in lines)
-                others.append("\n".join([_comment(TABLES[name].about), *off]))
-    return each, chosen, others
+                off = (replace(line, on=False) for line in lines)
+                others.append([_comment(TABLES[name].about), *off])
+    return chosen, others
 
 # %% ../../nbs/cli/draft.ipynb #a510db0b
 _SEASONS_TRIED, _MOST_FINDINGS = 40, 12
@@ -227,102 +300,122 @@ def _trial(folder: Path, given: Mapping[str, Any]) -> list[Finding]:
     return list(found.values())
 
 
-def _is_about(found: Finding, section: Mapping[str, Any]) -> bool:
-    sheets = tuple(f"[{sheet}]" if sheet else "" for sheet in as_tuple(section.get("sheet")))
-    return found.place.source.startswith(as_tuple(section["file"])) and found.place.source.endswith(sheets)
+def _offered(label: str, line: Line, old: Any) -> Iterator[DraftLine]:
+    """One line of a choice, ready to switch on. A table's keys have a line each."""
+    if isinstance(line.value, Mapping):
+        old = old or {}
+        gone = (f", and remove {line.key}.{key}" for key in old if old[key] != line.value.get(key))
+        yield _comment(f"{label}{''.join(gone)}:")
+        yield from (
+            _off(_setting(key, new, line.key)) for key, new in line.value.items() if new != old.get(key)
+        )
+    else:
+        yield _comment(f"{label}:" if old is None else f"{label}, in place of the `{line.key}` above:")
+        yield _off(_setting(line.key, line.value))
 
 
-def _finding(found: Finding, section: str, given: Mapping[str, Any]) -> Iterator[str]:
+def _finding(found: Finding, section: str, given: Mapping[str, Any]) -> Iterator[DraftLine]:
     """A finding as comments, with those lines of its choices that belong in this section ready to switch on."""
-    yield _comment(f"{'QUESTION' if found.kind == 'question' else 'TO MEND'}: {found.statement}")
+    keys = given[section] if section else given
+    yield _comment(found.statement, "QUESTION" if found.kind == "question" else "TO MEND")
     for choice in found.choices:
         for position, line in enumerate(choice.lines):
             label = "Also" if position else choice.label
-            old = (given.get(section, {}) if section else given).get(line.key)
-            if line.section != section:
-                yield _comment(f"{label}, {line}.")
-            elif isinstance(line.value, Mapping):
-                old = old or {}
-                gone = (f", and remove {line.key}.{key}" for key in old if old[key] != line.value.get(key))
-                yield _comment(f"{label}{''.join(gone)}:")
-                changed = {key: new for key, new in line.value.items() if new != old.get(key)}
-                yield from (f"#{_setting(key, new, line.key)}" for key, new in changed.items())
+            if line.section == section and line.value is not None:
+                yield from _offered(label, line, keys.get(line.key))
             else:
-                yield _comment(
-                    f"{label}:" if old is None else f"{label}, in place of the `{line.key}` above:"
-                )
-                yield f"#{line.key} = {toml_value(line.value)}"
+                yield _comment(f"{label}, {line}.")
+        if choice.wanted:
+            yield _comment(f"VALUE is {choice.wanted.what}.")
+
+
+def _is_asked(found: Finding, blocks: Mapping[str, _Block]) -> bool:
+    """Whether a finding only says that a column is missing, where the draft asks which one it is."""
+    wanted = [line for choice in found.choices for line in choice.lines if line.key == "columns"]
+    return found.code == "missing_column" and any(
+        asked.column in line.value for line in wanted for asked in blocks.get(line.section, ())
+    )
+
+
+def _add_findings(folder: Path, blocks: dict[str, _Block]) -> None:
+    """Put what the reader finds under the section that would settle it."""
+    given = tomllib.loads(Draft(list(blocks.values())).text)
+    findings = defaultdict(list)
+    for found in _trial(folder, given):
+        if found.kind in ("question", "error") and not _is_asked(found, blocks):
+            homes = [*(line.section for choice in found.choices for line in choice.lines), found.place.table]
+            findings[next((home for home in homes if home in blocks), "") or ""].append(found)
+    for name, listed in findings.items():
+        for found in listed[:_MOST_FINDINGS]:
+            blocks[name] += [DraftLine(), *_finding(found, name, given)]
+        if len(listed) > _MOST_FINDINGS:
+            blocks[name].append(_comment("`escapement check` lists more."))
 
 # %% ../../nbs/cli/draft.ipynb #a5a60106
-_METHODS = """\
-# QUESTION: how do live counts become an escapement? Switch on one section, and write in your own figures.
-#[auc]
-#residence_days =   # mean days that a fish is alive in the survey area
-#residence_se =
-#[peak]
-#factor =   # escapement over the peak count
-#factor_se ="""
-_GROUPS = """\
-#[mark_recapture]
-#by = ["sex"]  # estimate each sex apart, and add them up"""
+_METHODS = [
+    _comment(
+        "how do live counts become an escapement? Switch on one section, and write in your own figures.",
+        "QUESTION",
+    ),
+    _off("[auc]"),
+    _off("residence_days =", "mean days that a fish is alive in the survey area"),
+    _off("residence_se ="),
+    _off("[peak]"),
+    _off("factor =", "escapement over the peak count"),
+    _off("factor_se ="),
+]
+_GROUPS = [_off("[mark_recapture]"), _off('by = ["sex"]', "estimate each sex apart, and add them up")]
 
 
-def _catch_question(examined: Sequence[Sheet]) -> Iterator[str]:
+def _catch_question(groups: _Groups) -> Iterator[DraftLine]:
     """Where the recaptures are listed apart, nothing in a table of catches shows whether they are in it too."""
-    for sheet in examined[:1]:
-        if len(counts := _candidates(sheet, "examined", "count")) == 1 and not {"tag", "marked"} & set(
-            sheet.roles
-        ):
-            yield _comment(
-                "QUESTION: the catch is taken to include the recaptures. If it leaves them out, "
-                "in place of any `columns.count`:"
-            )
-            yield f"#{_setting('unmarked', _name(counts[0]), 'columns')}"
-
-
-def draft_study(folder: Path, files: Mapping[str, bytes]) -> str:
-    """The text of a study.toml for these files, which are in `folder`."""
-    sheets: list[Sheet] = []
-    notes, marks = [], [name for name in files if name.lower().endswith(".inp")]
-    for name in (name for name in files if name not in marks[:1]):
-        try:
-            sheets += (found := list(read_sheets(name, files[name])))
-            notes += [_comment(f"NOT USED: {name} has no rows under a row of headings.")] * (not found)
-        except InputError as fault:
-            notes.append(_comment(f"NOT USED: {name}: {fault}"))
-    each, chosen, others = _blocks(sheets)
-    if marks:
-        chosen["histories"] = [
-            _comment(f"GUESS: {marks[0]} is for Program MARK."),
-            "[histories]",
-            _setting("file", marks[0]),
-        ]
-    top = [_HEAD, "format = 1", _setting("name", folder.resolve().name), _setting("caveats", [_UNCHECKED])]
-    if each:
-        top.append(f"{_setting('each', each)}  # GUESS: one analysis for each {joined(each)}")
-    if "recaptures" in chosen and "examined" in chosen:
-        chosen["examined"] += _catch_question(
-            [sheet for sheet in sheets if guess_tables(sheet) == ["examined"]]
+    sheet = next((group[0] for guess, group in groups if guess.tables == ("examined",)), None)
+    if sheet is None or {"tag", "marked"} & set(sheet.roles):
+        return
+    if len(counts := _candidates(sheet, "examined", "count")) == 1:
+        yield _comment(
+            "the catch is taken to include the recaptures. If it leaves them out, in place of any `columns.count`:",
+            "QUESTION",
         )
+        yield _off(_setting("unmarked", _name(counts[0]), "columns"))
+
+
+def _sheets(files: Mapping[str, bytes]) -> tuple[list[Sheet], list[_Block]]:
+    """The sheets of some files, and a note for each file that has none."""
+    sheets, notes = [], []
+    for name, data in files.items():
+        try:
+            found = list(read_sheets(name, data))
+        except InputError as fault:
+            notes.append([_comment(f"{name}: {fault}", "NOT USED")])
+            continue
+        sheets += found
+        if not found:
+            notes.append([_comment(f"{name} has no rows under a row of headings.", "NOT USED")])
+    return sheets, notes
+
+
+def draft_study(folder: Path, files: Mapping[str, bytes]) -> Draft:
+    """A study.toml for these files, which are in `folder`."""
+    inp = next((name for name in files if name.lower().endswith(".inp")), None)
+    sheets, notes = _sheets({name: data for name, data in files.items() if name != inp})
+    groups = _grouped(sheets)
+    each = _each(groups)
+    chosen, others = _blocks(groups, each)
+    if inp:
+        section = [DraftLine("[histories]"), DraftLine(_setting("file", inp))]
+        chosen["histories"] = [_comment(f"{inp} is for Program MARK.", "GUESS"), *section]
+    if "recaptures" in chosen and "examined" in chosen:
+        chosen["examined"] += _catch_question(groups)
+    keys = {"format": 1, "name": folder.resolve().name, "caveats": [_UNCHECKED]}
+    top = [DraftLine(_setting(key, value)) for key, value in keys.items()]
+    if each:
+        top.append(_guess(_setting("each", each), f"one analysis for each {joined(each)}"))
     blocks = {"": top} | chosen
-    given = tomllib.loads(text := "\n".join(line for lines in blocks.values() for line in lines))
-    findings = defaultdict(list)
-    for problem in _trial(folder, given) if chosen else ():
-        repeated = problem.code == "missing_column" and "QUESTION: which column" in text
-        if problem.kind in ("question", "error") and not repeated:
-            homes = [name for name in chosen if _is_about(problem, given[name])]
-            asked = [
-                line.section for choice in problem.choices for line in choice.lines if line.section in blocks
-            ]
-            findings[[*asked, *homes, ""][0]].append(problem)
-    for name, problems in findings.items():
-        blocks[name] += [
-            line for problem in problems[:_MOST_FINDINGS] for line in ["", *_finding(problem, name, given)]
-        ]
-        blocks[name] += ["# `escapement check` lists more."] * (len(problems) > _MOST_FINDINGS)
-    texts = [*map("\n".join, blocks.values()), *others]
-    texts += [_METHODS] * any("[counts]" in text.replace("#", "").split("\n") for text in texts)
-    texts += [_GROUPS] * (
-        {"releases", "examined"} <= set(chosen) and any("sex" in one.roles for one in sheets)
-    )
-    return "\n\n".join([*texts, *notes]) + "\n"
+    if chosen:
+        _add_findings(folder, blocks)
+    if any("counts" in guess.tables for guess, _ in groups):
+        others.append(_METHODS)
+    if {"releases", "examined"} <= set(chosen) and any("sex" in sheet.roles for sheet in sheets):
+        others.append(_GROUPS)
+    return Draft([*blocks.values(), *others, *notes])

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,9 +72,8 @@ class SheetColumn:
     def serial(self) -> bool:
         """Whether it numbers the rows."""
         numbers = [int(text) for text in map(as_text, self.filled) if text.isdecimal()]
-        return 5 < 0.9 * len(self.cells.codes) < len(numbers) and max(numbers) - min(numbers) < 1.2 * len(
-            numbers
-        )
+        are_distinct = 5 < 0.9 * len(self.cells.codes) < len(numbers)
+        return are_distinct and max(numbers) - min(numbers) < 1.2 * len(numbers)
 
 # %% ../../nbs/cli/guess.ipynb #1198fe3f
 _MEANS = {  # For each role: words that a heading has, words that it must not have, and the kinds of its cells.
@@ -129,17 +128,15 @@ def _fits(role: str, column: SheetColumn) -> bool:
         return "date" in words.split() and all(
             date_readings(value) for value in list(column.filled)[:20] if _is_number(value)
         )
-    if (
-        role == "tag"
-        and column.kind == "text"
-        and not any(re.search(r"\d", str(value)) for value in column.filled)
+    if column.kind not in kinds.split():
+        return False
+    if (wanted and not re.search(rf"\b({wanted})\b", words)) or (
+        barred and re.search(rf"\b({barred})\b", words)
     ):
         return False
-    named = (not wanted or re.search(rf"\b({wanted})\b", words)) and not (
-        barred and re.search(rf"\b({barred})\b", words)
-    )
-    counts = role in ("count", "live", "dead", "marked", "examined")
-    return bool(named) and column.kind in kinds.split() and not (counts and column.serial)
+    if role == "tag":
+        return any(re.search(r"\d", str(value)) for value in column.filled)
+    return not (role in ("count", "live", "dead", "marked", "examined") and column.serial)
 
 # %% ../../nbs/cli/guess.ipynb #3b9af436
 def _is_year(value: object) -> bool:
@@ -151,7 +148,9 @@ def _header(grid: Grid) -> int:
         cells = [cell for cell in grid.row(position) if not is_blank(cell)]
         years, days = sum(map(_is_year, cells)), sum(map(_is_day, cells))
         words = {cell for cell in cells if not _is_number(cell) and not _is_day(cell)}
-        return len(words) + years * (2 * years > len(cells)) + days * (2 * days > len(cells) > 3)
+        if 2 * years > len(cells):
+            return len(words) + years
+        return len(words) + days if 2 * days > len(cells) > 3 else len(words)
 
     merits = [merit(position) for position in range(min(len(grid.rows), 30))]
     return next(position for position, one in enumerate(merits) if one >= 0.75 * max(merits))
@@ -168,7 +167,7 @@ class Sheet:
     columns: Sequence[SheetColumn]
 
     def __str__(self) -> str:
-        return self.file + f" [{self.name}]" * (self.name is not None)
+        return self.file if self.name is None else f"{self.file} [{self.name}]"
 
     def named(self, name: str) -> list[SheetColumn]:
         """The columns headed with one of our names."""
@@ -209,9 +208,8 @@ class Sheet:
         }
         for role, test in tests.items():
             columns = [one for one in self.columns if test(one.heading) and one.kind in ("number", "")]
-            columns = [
-                one for n, one in enumerate(columns) if one.heading not in (c.heading for c in columns[:n])
-            ]
+            headings = [one.heading for one in columns]
+            columns = [one for place, one in enumerate(columns) if one.heading not in headings[:place]]
             if len(columns) > 1 and not (role == "sex" and ("tag" in self.roles or self.named("count"))):
                 return role, columns
         return None
@@ -260,11 +258,8 @@ def guess_events(sheet: Sheet) -> tuple[SheetColumn, dict[str, Any]] | None:
     """A column that sorts the rows into the two samples, and its value for each."""
     for column in sheet.columns:
         whole = sum(column.filled.values()) > 0.9 * len(column.cells.codes)
-        if (
-            whole
-            and len(column.filled) == 2
-            and (column.kind == "text" or re.search("event|pass|sample", history_words(column.heading)))
-        ):
+        has_names = column.kind == "text" or re.search("event|pass|sample", history_words(column.heading))
+        if whole and has_names and len(column.filled) == 2:
             found = {
                 table: as_text(value)
                 for table, words in _EVENTS.items()
@@ -278,63 +273,89 @@ def guess_events(sheet: Sheet) -> tuple[SheetColumn, dict[str, Any]] | None:
 
 def _declared(sheet: Sheet) -> list[str]:
     """The tables that need some unusual column, and whose columns the sheet has under our own names."""
+    needs = {
+        name: {column.name for column in spec.columns if column.required} for name, spec in TABLES.items()
+    }
     return [
-        name
-        for name, spec in TABLES.items()
-        for needed in [{column.name for column in spec.columns if column.required}]
-        if needed.difference(_MEANS) and all(map(sheet.named, needed))
+        name for name, needed in needs.items() if needed.difference(_MEANS) and all(map(sheet.named, needed))
     ]
 
 
-BOTH_SAMPLES = "releases and examined"
+class Guess(NamedTuple):
+    """The tables that a sheet could be."""
+
+    tables: tuple[str, ...]
+    together: bool = False  # It is all of them at once, and not one or another.
+
+    @property
+    def is_sure(self) -> bool:
+        return self.together or len(self.tables) == 1
 
 
-def guess_tables(sheet: Sheet) -> list[str]:
-    """The tables that a sheet could be: one where something singles it out, and none if nothing fits."""
-    roles, hint = sheet.roles, _hint(sheet)
-    own = history_words(sheet.name or Path(sheet.file).stem).replace(" ", "_")
-    if own in TABLES:
-        return [own]
-    if found := _declared(sheet) or ["histories"] * ("history" in roles):
-        return found
-    if "recaptured" in roles and {"examined", "count"} & set(roles):
-        return (
-            [BOTH_SAMPLES]
-            if "marked" in roles
-            else ["examined"]
-            if hint == "examined"
-            else ["visits", "examined"]
-        )
-    if "live" in roles:
-        return ["counts"]
-    if "new_redds" in roles:
-        return ["redds"]
-    if "tag" in roles and (sheet.named("survey") or sheet.named("chopped")) and not guess_events(sheet):
-        return ["encounters", "examined"]
+def _one_of(*tables: str) -> Guess:
+    return Guess(tables)
+
+
+_BOTH_SAMPLES = Guess(("releases", "examined"), together=True)
+
+
+def _of_marks(sheet: Sheet, hint: str | None) -> Guess:
+    """What a sheet that has tags, or counts of marks, could be."""
+    roles = sheet.roles
     if "tag" in roles and guess_events(sheet):
-        return [BOTH_SAMPLES]
-    if {"tag", "marked", "unmarked", "recaptured"} & set(roles) and hint in ("resurvey", "removals"):
-        return [hint]
+        return _BOTH_SAMPLES
+    if "tag" in roles and (sheet.named("survey") or sheet.named("chopped")):
+        return _one_of("encounters", "examined")
+    if hint in ("resurvey", "removals"):
+        return _one_of(hint)
     if "tag" in roles:
         tags = roles["tag"][0]
         numbered = sum(n for tag, n in tags.filled.items() if re.search("[1-9]", str(tag)))
         if hint == "examined" or (hint != "releases" and numbered < 0.8 * len(tags.cells.codes)):
-            return ["examined"]
-        return ["recaptures" if hint == "recaptures" else "releases"]
-    if {"marked", "unmarked", "recaptured"} & set(roles):
-        if {"count", "examined", "unmarked"} & set(roles) or roles.get("marked", sheet.columns)[
-            0
-        ].kind == "yes":
-            return ["examined"]
-        return ["releases" if "marked" in roles else "recaptures"]
+            return _one_of("examined")
+        return _one_of("recaptures" if hint == "recaptures" else "releases")
+    has_ticks = roles.get("marked", sheet.columns)[0].kind == "yes"
+    if has_ticks or {"count", "examined", "unmarked"} & set(roles):
+        return _one_of("examined")
+    return _one_of("releases" if "marked" in roles else "recaptures")
+
+
+def _of_counts(sheet: Sheet, hint: str | None) -> Guess:
+    if hint:
+        return _one_of(hint)
+    tables = []
+    if "date" in sheet.roles or sheet.wide or sheet.named("month"):
+        tables += ["fence", "counts"]
+    if "year" not in sheet.roles:
+        tables += ["releases", "examined"]
+    return _one_of(*tables)
+
+
+def guess_tables(sheet: Sheet) -> Guess:
+    """The tables that a sheet could be: one where something singles it out, and none if nothing fits."""
+    roles, hint = set(sheet.roles), _hint(sheet)
+    own = history_words(sheet.name or Path(sheet.file).stem).replace(" ", "_")
+    if own in TABLES:
+        return _one_of(own)
+    if found := _declared(sheet):
+        return _one_of(*found)
+    if "history" in roles:
+        return _one_of("histories")
+    if "recaptured" in roles and {"examined", "count"} & roles:
+        if "marked" in roles:
+            return _BOTH_SAMPLES
+        return _one_of("examined") if hint == "examined" else _one_of("visits", "examined")
+    if "live" in roles:
+        return _one_of("counts")
+    if "new_redds" in roles:
+        return _one_of("redds")
+    if {"tag", "marked", "unmarked", "recaptured"} & roles:
+        return _of_marks(sheet, hint)
     if "age" in roles:
-        return ["samples"]
+        return _one_of("samples")
     tallies = "date" in roles and sheet.numbers and "length" not in roles
-    if sheet.wide or tallies or {"count", "examined", "dead"} & set(roles):
-        dated = "date" in roles or sheet.wide or sheet.named("month")
-        return (
-            [hint]
-            if hint
-            else ["fence", "counts"] * bool(dated) + ["releases", "examined"] * ("year" not in roles)
-        )
-    return [hint] if hint in ("releases", "examined", "recaptures") and {"sex", "length"} & set(roles) else []
+    if sheet.wide or tallies or {"count", "examined", "dead"} & roles:
+        return _of_counts(sheet, hint)
+    if hint in ("releases", "examined", "recaptures") and {"sex", "length"} & roles:
+        return _one_of(hint)
+    return _one_of()

@@ -41,9 +41,8 @@ def _notebook(name: str, *notes: str) -> bytes:
 
 def _files(stock: str | None) -> dict[str, bytes]:
     if stock is None:
-        return {name: text.encode() for name, text in example_files().items()} | {
-            _NOTEBOOK: _notebook("starter")
-        }
+        example = {name: text.encode() for name, text in example_files().items()}
+        return example | {_NOTEBOOK: _notebook("starter")}
     source = bundled_folder(stock.lower())
     data = {path.name: path.read_bytes() for path in sorted(source.iterdir()) if path.is_file()}
     return data | {_NOTEBOOK: _notebook(source.name, _COPY_NOTE)}
@@ -90,23 +89,18 @@ def _from_files(folder: Path, patterns: Sequence[str]) -> int:
         name for name in files if (folder / name).is_file() and (folder / name).read_bytes() == files[name]
     }
     write_folder(folder, {name: data for name, data in files.items() if name not in there})
-    text = draft_study(folder, files)
-    write_folder(folder, {TOML: text.encode()})
-    lines = text.replace("\n#   ", " ").splitlines()[1:]
-    told = [
-        line.removeprefix("# ") for line in lines if re.match(r"# (GUESS|NOT USED):|[^#].*  # GUESS", line)
-    ]
-    asked, faults = (sum(line.startswith(f"# {word}:") for line in lines) for word in ("QUESTION", "TO MEND"))
-    print(
-        f"Drafted {folder / TOML} for {counted(len(files), 'file')}.",
-        *(
-            paragraph(line, bullet=True) if line[0].isupper() else f"    {line.removesuffix('  # GUESS')}"
-            for line in told
-        ),
-        f"Open it, check each guess, and see to {counted(asked, 'question')} and {counted(faults, 'error')}.",
-        f'Then run: escapement check "{folder}"',
-        sep="\n",
-    )
+    draft = draft_study(folder, files)
+    write_folder(folder, {TOML: draft.text.encode()})
+    print(f"Drafted {folder / TOML} for {counted(len(files), 'file')}.")
+    for line in (line for line in draft.lines if line.on and line.mark in ("GUESS", "NOT USED")):
+        if not line.setting:
+            print(paragraph(line.comment, bullet=True))
+        else:
+            print(f"    {line if line.remark else line.setting}")
+    marks = [line.mark for line in draft.lines]
+    questions, errors = counted(marks.count("QUESTION"), "question"), counted(marks.count("TO MEND"), "error")
+    print(f"Open it, check each guess, and see to {questions} and {errors}.")
+    print(f'Then run: escapement check "{folder}"')
     return 0
 
 # %% ../../nbs/cli/new.ipynb #1ff27999

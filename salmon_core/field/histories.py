@@ -90,17 +90,15 @@ def history_words(text: object) -> str:
 
 def _rank(heading: str) -> int:
     """How surely a heading names a frequency, from 0 to 3."""
-    return max(
-        rank * bool(re.fullmatch(words, history_words(heading))) for rank, words in enumerate(_FREQUENCIES, 1)
+    ranks = (
+        rank for rank, words in enumerate(_FREQUENCIES, 1) if re.fullmatch(words, history_words(heading))
     )
+    return max(ranks, default=0)
 
 
 def _is_sex(heading: str) -> bool:
-    return read_sex(history_words(heading).removeprefix("freq ").removeprefix("n ")) in (
-        "male",
-        "female",
-        "jack",
-    )
+    word = history_words(heading).removeprefix("freq ").removeprefix("n ")
+    return read_sex(word) in ("male", "female", "jack")
 
 
 def _frequencies(cells: pd.DataFrame) -> list[str]:
@@ -182,13 +180,9 @@ def read_histories(
     with problems.reading("histories"):
         grid = _grid(data, sheet, groups)
         cells = _cells(grid)
-        names = (
-            _frequencies(cells)
-            if frequency is None
-            else [frequency]
-            if isinstance(frequency, str)
-            else frequency
-        )
+        if frequency is None:
+            frequency = _frequencies(cells)
+        names = [frequency] if isinstance(frequency, str) else frequency
         if absent := [name for name in names if name not in cells]:
             raise InputError(
                 f"There is no column {quoted(absent[0])}. {suggestion(absent[0], cells.columns, 'headings')}"
@@ -196,6 +190,6 @@ def read_histories(
         columns: Sequence[str | None] = names or [None]
         table = pd.concat(_histories(cells, name, grid.delimiter, problems) for name in columns)
         samples = two_samples(table, problems)
-    if problems.failed:
-        raise StudyError(problems.findings)
+    if problems.failed:  # There is no study.toml in which to make a choice.
+        raise StudyError([replace(one, choices=()) for one in problems.findings])
     return TwoSamples(*(int(sample["count"].sum()) for sample in samples.values()))

@@ -26,10 +26,25 @@ from .findings.log import Log
 from .problems import Problem, StudyError, file_error
 from .questions.columns import ask_of_columns
 from .questions.evidence import DESCRIPTIVE_TABLES, Evidence, named_columns
-from .questions.files import account_of_files, ask_of_files, ask_of_overlaps
+from .questions.files import account_of_files, ask_of_files
+from salmon_core.field.questions.outside import (
+    ask_of_outside,
+    held_back,
+    is_outside,
+    quotable_findings,
+    quotable_label,
+)
+from .questions.overlaps import ask_of_overlaps
 from .questions.rows import ask_of_rows
 from .reader import limits
-from .reader.dates import Calendar, is_stratum_name, possible_orders, season_opening
+from salmon_core.field.reader.dates import (
+    Calendar,
+    date_readings,
+    ends_of_range,
+    is_stratum_name,
+    possible_orders,
+    season_opening,
+)
 from .reader.files import FIRST_TABLES, file_bytes, files_of_tables
 from .reader.headings import frame_parts
 from .reader.parts import file_parts, whole_table
@@ -38,6 +53,7 @@ from .schema import Source
 from .settings import TABLES, TOPICS, Settings
 from .study import Origin, Study
 from ..methods.findings.answers import offer
+from ..methods.findings.finding import Place
 from ..methods.inputs import InputError, one_of
 from ..methods.words import quoted, suggestion
 
@@ -73,6 +89,10 @@ def some_rows(read: RawStudy, rows: Mapping[str, NDArray[Any] | None]) -> RawStu
     return replace(read, records=records, problems=problems, reread=None)
 
 
+def _lacks_year(value: Any) -> bool:
+    return bool(ends_of_range(value)) or any(day.year is None for day in date_readings(value).values())
+
+
 def _typed(read: RawStudy, problems: Log) -> dict[str, pd.DataFrame]:
     settings, sources, rows = read.settings, read.sources, read.records
     year, written = settings.year, {}
@@ -85,10 +105,10 @@ def _typed(read: RawStudy, problems: Log) -> dict[str, pd.DataFrame]:
             for value in translated(records.columns[column.name].values, column, source)
             if column.kind == "date" or not is_stratum_name(value, year)
         ]
-        written[name] = (
-            dates,
-            Calendar(year, (source.date_order,) if source.date_order else possible_orders(dates, year)),
-        )
+        orders = (source.date_order,) if source.date_order else possible_orders(dates, year)
+        written[name] = dates, Calendar(year, orders)
+        if year:
+            problems.account = problems.account.with_table(name, yearless=any(map(_lacks_year, dates)))
     opening = season_opening(written.values())
     if opening != (1, 1):
         problems.warn(
@@ -120,34 +140,39 @@ def _study(
     reread: _Reread | None,
 ) -> Study:
     """Link and cross-check the tables, and raise `StudyError` if any step has found an error."""
-    origin, tables = Origin(read, problems.copy(), reread), dict(read)
+    as_read, tables = problems.copy(), dict(read)
     unread = problems.failed.intersection(TABLES).difference(tables)
     named = named_columns(settings)
     seen: dict[str, Evidence] = {}
     seen |= {name: Evidence(name, read, named, problems, seen) for name in read}
     sound = {name: rows for name, rows in seen.items() if len(rows.table) and name not in problems.failed}
     ask_of_overlaps(sound)
-    for name in sorted(sound, key="releases".__eq__):  # A question about both samples is asked of the second.
+    # The releases come last, so that a question about both samples is asked of the second.
+    for name in sorted(sound, key=lambda name: name == "releases"):
         ask_of_columns(sound[name])
     for name, rows in seen.items():
         if name in DESCRIPTIVE_TABLES or (rows.is_survey and not rows.spans_years):
             check_season(name, rows.table, problems)
     tables = linked_tables(tables, settings, problems)
     for topic in TOPICS:
-        if (
-            hasattr(topic, "check")
-            and not unread
-            and problems.failed.isdisjoint([TOML, *(t.name for t in topic.TABLES)])
-        ):
+        if unread or not hasattr(topic, "check"):
+            continue
+        if problems.failed.isdisjoint([TOML, *(spec.name for spec in topic.TABLES)]):
             topic.check(tables, settings, problems)
     if problems.failed:
-        raise StudyError(problems.findings)
-    names = {name: problems.account.label(name) for name in tables}
-    account = account_of_files(seen, problems)
+        raise StudyError(quotable_findings(problems))
+    sources = account_of_files(seen, problems)
     study = Study(
-        settings, tables, files=names, checksums=checksums, account=account, findings=tuple(problems.findings)
+        settings,
+        tables,
+        files={name: quotable_label(problems.account, name) for name in tables},
+        checksums=checksums,
+        account=tuple(source.in_words() for source in sources),
+        findings=tuple(quotable_findings(problems)),
+        sources=sources,
+        withheld=problems.account.withheld,
     )
-    object.__setattr__(study, "origin", origin)
+    object.__setattr__(study, "origin", Origin(read, as_read, reread, problems.account))
     return study
 
 
@@ -191,26 +216,43 @@ def settings_file(path: str | os.PathLike[str]) -> Path:
     )
 
 # %% ../../nbs/field/load.ipynb #03d4aa1b
+def _keys_of(toml: Path, data: bytes) -> dict[str, Any]:
+    try:
+        return parse_toml(data)
+    except InputError:
+        if is_outside(toml.parent, toml.name):
+            raise InputError(
+                "A link to a file outside the folder, which is not TOML and is not quoted."
+            ) from None
+        raise
+
+
 def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collection[str]) -> RawStudy:
     problems, checksums = Log(Account(settings_file=toml.name)), {}
     if given is None:
         with problems.reading(TOML, code="unreadable_settings"):
             data = file_bytes(toml, limits.SETTINGS_BYTES)
-            given, checksums[toml.name] = parse_toml(data), hashlib.sha256(data).hexdigest()
+            given, checksums[toml.name] = _keys_of(toml, data), hashlib.sha256(data).hexdigest()
     if given is None:
         raise StudyError(problems.findings)
     problems.account = replace(problems.account, given=given)
     settings, sources = read_settings({"name": toml.resolve().parent.name, **given}, problems)
     if given.get("format", 1) != 1:  # Nothing else in the file need mean what we take it to.
         raise StudyError([one for one in problems.findings if one.code == "later_format"])
-    found = {}
-    for name, paths in files_of_tables(toml.parent, sources, problems, without).items():
+    found, tables = {}, files_of_tables(toml.parent, sources, problems, without)
+    ask_of_outside(toml.parent, tables, problems)
+    if problems.account.withheld and settings.each:
+        raise StudyError(
+            [*problems.findings, held_back(problems, "The names of the seasons would quote this.")]
+        )
+    for name, paths in tables.items():
         source = sources.get(name, DEFAULT_SOURCE)
         with problems.reading(name):
             parts = file_parts(toml.parent, paths, TABLES[name], source, problems, checksums)
             if records := whole_table(parts, TABLES[name], source, settings.year, problems):
                 found[name] = records
-    ask_of_files(toml.parent, found, checksums, problems)
+    if not problems.account.withheld:
+        ask_of_files(toml.parent, found, checksums, problems)
     if not found and not problems.failed:
         names = ", ".join(f"{name}.csv" for name in TABLES)
         problems.error(
@@ -218,7 +260,8 @@ def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collectio
             f"The folder has no tables. Name each file after its table, or set `file` in the table's section: {names}.",
             code="no_tables",
         )
-    return RawStudy(settings, sources, found, problems, checksums, partial(_reread, toml.resolve()))
+    reread = partial(_reread, toml.parent.resolve() / toml.name)
+    return RawStudy(settings, sources, found, problems, checksums, reread)
 
 
 def _reread(toml: Path, given: Mapping[str, Any]) -> Study:
@@ -245,20 +288,21 @@ def _settings_checksum(checksums: Mapping[str, str]) -> dict[str, str]:
 
 def _without_strays(path: str | os.PathLike[str], read: RawStudy, failure: StudyError) -> Study:
     strays = [name for name in read.problems.account.tables if name not in (*FIRST_TABLES, *read.sources)]
-    if not strays:
+    if not strays or read.problems.account.withheld:
         raise failure
     rest = read_raw(path, read.problems.account.given, without=strays)
     rest = replace(rest, checksums={**_settings_checksum(read.checksums), **rest.checksums})
     first = next(one for one in failure.findings if one.kind == "error")
     for name in strays:
-        file = read.problems.account.label(name)
-        for earlier in [one for one in rest.problems.findings if one.place.source == file]:
+        part = read.problems.account.in_hand(name)
+        file = part.file
+        for earlier in [one for one in rest.problems.findings if one.place.file == file]:
             rest.problems.withdraw(earlier)
         rest.problems.account = rest.problems.account.with_unread(file, f"cannot be read as `{name}`")
-        rest.problems.ask(
-            file,
-            f"Left out, because the study cannot be read with it as `{name}`: {first}",
-            None,
+        rest.problems.of_file(
+            "question",
+            Place(file, part.sheet),
+            f"Left out, because the study cannot be read with it as `{name}`: {first.statement}",
             offer("read", "To see all its faults", name, "file", file),
             offer("ignore", "If it is not that table", "", "ignore_files", [file]),
             code="stray_table",
@@ -270,6 +314,7 @@ def _without_strays(path: str | os.PathLike[str], read: RawStudy, failure: Study
 
 
 def load_one_season(path: str | os.PathLike[str], read: RawStudy) -> Study:
+    """The study that a folder's rows make, without any stray table that spoils it."""
     if read.settings.each:
         message = (
             "This folder holds several seasons (`each`). Use `analyze_each(folder)`, or `escapement run`."

@@ -7,20 +7,24 @@ __all__ = ['as_cell', 'write_new', 'save_study']
 
 # %% ../../nbs/field/save.ipynb #e31e4034
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import tomli_w
 
-from .findings.account import TOML
-from .findings.log import Log
-from .load import check_study
+from .findings.account import TOML, Account
+from .findings.settling import few_entries, joined_lists
+from .load import load_study
+from .problems import StudyError
 from .schema import column_name
 from .settings import TABLES
-from .study import Study
+from .study import Origin, Study
+from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
-from ..methods.words import as_text
+from ..methods.words import as_text, joined
 
 # %% ../../nbs/field/save.ipynb #5e3085f4
 def as_cell(value: Any) -> str:
@@ -41,7 +45,10 @@ def write_new(path: Path, text: str) -> None:
         raise InputError(f"Cannot write {path} ({fault.strerror}). Choose another place.") from None
 
 
-def _written(name: str, table: pd.DataFrame, problems: Log) -> pd.DataFrame:
+_FIRST_ROW = 2  # Below the headings.
+
+
+def _written(name: str, table: pd.DataFrame, account: Account) -> pd.DataFrame:
     """A table as text, without the declared columns that it never had."""
     declared = {column.name: column for column in TABLES[name].columns}
     columns = {}
@@ -49,60 +56,93 @@ def _written(name: str, table: pd.DataFrame, problems: Log) -> pd.DataFrame:
         column = declared.get(str(heading))
         if column and column.optional and values.isna().all():
             continue
-        if (
-            not column
-            or column.required
-            or problems.account.has(name, str(heading))
-            or not problems.account.tables
-        ):
-            columns[as_cell(heading)] = values.map(
-                {value: as_cell(value) for value in values.dropna().unique()}
-            )
+        if column and not column.required and account.tables and not account.has(name, column.name):
+            continue
+        columns[as_cell(heading)] = values.map({value: as_cell(value) for value in values.dropna().unique()})
     return pd.DataFrame(columns)
 
 
-def _accounted_for(name: str, column: str, problems: Log) -> bool:
+def _accounted_for(name: str, column: str, account: Account) -> bool:
     """Whether a column that is not ours was settled, or was read by another table of the same file."""
-    return problems.account.is_settled(name, column) or any(
-        column_name(heading) == column != ours and problems.account.share_rows(other, name)
-        for other, read in problems.account.tables.items()
+    return account.is_settled(name, column) or any(
+        ours != column and column_name(heading) == column and account.share_rows(other, name)
+        for other, read in account.tables.items()
         for ours, heading in read.headings.items()
     )
 
 
-def _questions_left_behind(study: Study, saved: Path) -> list[str]:
-    """The open questions that the `saved` folder has no cause to ask, such as one about a hidden sheet."""
-    asked = {one.message.partition(".")[0] for one in check_study(saved)} if study.questions else set()
+def _section(name: str, table: pd.DataFrame, account: Account) -> dict[str, Any]:
+    ours = {column.name for column in TABLES[name].columns}
+    has_decimals = (table.select_dtypes("float") % 1 > 0).any(axis=None)
+    section = {
+        "decimal": "." if has_decimals else None,
+        "ignore": [one for one in table if one not in ours and _accounted_for(name, str(one), account)],
+        "accept": account.listed(name, "accept"),
+    }
+    return {key: value for key, value in section.items() if value}
+
+
+def _accepted_again(name: str, before: Origin, after: Origin) -> list[str]:
+    """Entries of `accept` for the rows that were accepted. An entry quotes its row, and the cells are now spelt our way."""
+    index, entries = before.tables[name].index, []
+    for asked in after.account.of(name).asked:
+        earlier = (one.accepted for one in before.account.of(name).asked if one.name == asked.name)
+        accepted = set(np.flatnonzero(index.isin(set().union(*earlier))) + _FIRST_ROW)
+        lacking = {row: entry for row, entry in asked.entries.items() if row not in asked.accepted}
+        settled = [entry for row, entry in lacking.items() if row in accepted]
+        entries += few_entries(asked.name, settled) if len(settled) == len(lacking) else settled
+    return entries
+
+
+def _reopened(folder: Path) -> tuple[Origin | None, Sequence[Finding]]:
+    try:
+        saved = load_study(folder)
+    except StudyError as failure:
+        return None, failure.findings
+    return saved.origin, saved.findings
+
+
+def _questions_left_behind(study: Study, saved: Sequence[Finding]) -> list[str]:
+    """The open questions that the saved folder has no cause to ask, such as one about a hidden sheet."""
+    asked = {(one.place.table, one.code) for one in saved}
     return [
-        f"This was not settled in the files that the study was saved from. {one}"
-        for one in study.questions
-        if one.message.partition(".")[0] not in asked
+        f"This was not settled in the files that the study was saved from. {one.statement}"
+        for one in study.findings
+        if one.kind == "question" and (one.place.table, one.code) not in asked
     ]
+
+
+def _rewrite(folder: Path, settings: dict[str, Any]) -> None:
+    (folder / TOML).write_text(tomli_w.dumps(settings), encoding="utf-8", newline="")
 
 
 def save_study(study: Study, folder: str | os.PathLike[str]) -> Path:
     """Write `study` into a new or empty folder, from which `load_study` reads the same study."""
-    place = Path(folder).expanduser()
+    place, origin = Path(folder).expanduser(), study.origin
     if place.exists() and (not place.is_dir() or any(place.iterdir())):
         raise InputError(f"{place} is not an empty folder, and nothing is overwritten. Choose another name.")
-    tables, problems = (study.origin.tables, study.origin.log) if study.origin else (study.tables, Log())
-    settings = {"format": 1, "name": study.name} | study.settings.model_dump(
-        exclude_unset=True, exclude_none=True
-    )
+    if study.withheld:
+        raise InputError(
+            f"Saving would copy {joined(study.withheld)} from outside the study's folder. Settle that question first."
+        )
+    tables, account = (origin.tables, origin.log.account) if origin else (study.tables, Account())
+    settings: dict[str, Any] = {"format": 1, "name": study.name}
+    settings |= study.settings.model_dump(exclude_unset=True, exclude_none=True)
     for name, table in tables.items():
         write_new(
-            place / f"{name}.csv", _written(name, table, problems).to_csv(index=False, lineterminator="\n")
+            place / f"{name}.csv", _written(name, table, account).to_csv(index=False, lineterminator="\n")
         )
-        ours = {column.name for column in TABLES[name].columns}
-        section = {
-            "decimal": "." * bool((table.select_dtypes("float") % 1 > 0).any(axis=None)),
-            "ignore": [one for one in table if one not in ours and _accounted_for(name, str(one), problems)],
-            "accept": problems.account.listed(name, "accept"),
-        }
-        if any(section.values()):
-            settings[name] = {key: value for key, value in section.items() if value}
+        if section := _section(name, table, account):
+            settings[name] = section
     write_new(place / TOML, tomli_w.dumps(settings))
-    if caveats := _questions_left_behind(study, place):
-        settings["caveats"] = [*study.settings.caveats, *caveats]
-        (place / TOML).write_text(tomli_w.dumps(settings), encoding="utf-8", newline="")
+
+    accepting = [name for name in tables if account.listed(name, "accept")]
+    if origin and accepting and (saved := _reopened(place)[0]):
+        for name in accepting:
+            settings[name]["accept"] = joined_lists(
+                settings[name]["accept"], _accepted_again(name, origin, saved)
+            )
+        _rewrite(place, settings)
+    if study.questions and (caveats := _questions_left_behind(study, _reopened(place)[1])):
+        _rewrite(place, settings | {"caveats": [*study.settings.caveats, *caveats]})
     return place

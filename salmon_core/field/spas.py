@@ -40,6 +40,10 @@ def _is_label(cell: object) -> bool:
     return not is_blank(cell) and read_numbers([cell], "number", {"."})[0] is NOT_A_NUMBER
 
 
+def _is_numbering(cells: list[object]) -> bool:
+    return list(map(as_text, cells)) == [str(number + 1) for number in range(len(cells))]
+
+
 def _unquoted(cell: object) -> object:
     return cell.strip('"') if isinstance(cell, str) else cell
 
@@ -51,11 +55,8 @@ def _aligned(grid: Grid) -> pd.DataFrame:
     if len(rows) > top + 2 and rows[top][-1] == "" and all(row[-1] != "" for row in rows[top + 1 : -1]):
         names = [row[0] for row in rows[top + 1 :]]
         short = all(cell != "" for cell in rows[top][:-1]) and len(set(names)) == len(names)
-        numbered = list(map(as_text, names)) == [str(n + 1) for n in range(len(names))]
-        worded = all(map(_is_label, rows[top][:-1]))
-        if short and (
-            numbered or all(map(_is_label, names)) or (worded and grid.widths[top] < len(rows[top]))
-        ):
+        worded = all(map(_is_label, rows[top][:-1])) and grid.widths[top] < len(rows[top])
+        if short and (worded or _is_numbering(names) or all(map(_is_label, names))):
             rows[top] = ["", *rows[top][:-1]]
     return pd.DataFrame(rows, grid.rows, dtype=object)
 
@@ -68,21 +69,18 @@ def _labelled(cells: pd.DataFrame) -> tuple[pd.DataFrame, list[str], list[str]]:
     if min(cells.shape) < 2:
         raise InputError("A SPAS matrix needs at least two rows and two columns.")
     first, side = cells.iloc[0].tolist(), cells.iloc[:, 0].tolist()
-    top = int(
-        first[0] == ""
-        or all(map(_is_label, first[1:-1] or first))
-        or (_is_label(first[0]) and _is_label(first[-1]))
-    )
-    numbered = len(side) > top + 2 and list(map(as_text, side[top:])) == [
-        str(n + 1) for n in range(len(side) - top)
-    ]
-    left = int(
-        first[0] == "" or numbered or all(map(_is_label, side[top:-1])) or (top and _is_label(side[-1]))
-    )
+    has_corner, ends_named = first[0] == "", _is_label(first[0]) and _is_label(first[-1])
+    has_headings = has_corner or ends_named or all(map(_is_label, first[1:-1] or first))
+    if has_headings:
+        cells, side = cells.iloc[1:], side[1:]
+    is_named = all(map(_is_label, side[:-1])) or (has_headings and _is_label(side[-1]))
+    has_names = has_corner or is_named or (len(side) > 2 and _is_numbering(side))
+    if has_names:
+        cells, first = cells.iloc[:, 1:], first[1:]
     return (
-        cells.iloc[top:, left:],
-        list(map(as_text, side[top:] * left)),
-        list(map(as_text, first[left:] * top)),
+        cells,
+        list(map(as_text, side)) if has_names else [],
+        list(map(as_text, first)) if has_headings else [],
     )
 
 
@@ -99,11 +97,9 @@ def read_spas(path: str | os.PathLike[str], sheet: str | int | None = None) -> R
         for position, number in enumerate(read):
             if not isinstance(number, float):
                 row, column = divmod(position, cells.shape[1])
-                fault = (
-                    number.message
-                    if isinstance(number, Fault) and values[position] != ""
-                    else "No value. Write 0 if there were none."
-                )
+                fault = "No value. Write 0 if there were none."
+                if isinstance(number, Fault) and values[position] != "":
+                    fault = number.message
                 raise InputError(
                     f"Row {cells.index[row]}, column {int(cells.columns[column]) + 1} ({quoted(values[position])}): {fault}"
                 )

@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from .findings.account import Account, SourceAccount
 from .findings.log import Log
 from .problems import Problem, Problems, as_finding, as_problem, as_problems
 from .settings import Settings
@@ -27,6 +28,7 @@ class Origin:
     tables: Mapping[str, pd.DataFrame]  # As they were typed, before marks were linked.
     log: Log  # What had been found by then. It is copied before it is added to.
     reread: "Callable[[Mapping[str, Any]], Study] | None"  # Reads the study with other keys of study.toml.
+    account: Account = field(default_factory=Account)  # As it stood when every check had been made.
 
 # %% ../../nbs/field/study.ipynb #2f6078e1
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +44,9 @@ class Study:
     # Each file or sheet, what was read from it and what was left.
     account: tuple[tuple[str, str, str], ...] = ()
     findings: tuple[Finding, ...] = ()  # The questions and warnings of the reader.
+    sources: tuple[SourceAccount, ...] = ()  # The facts that `account` puts in words.
+    # Files from outside the folder that are still in question. While there are any, show totals and no rows or labels.
+    withheld: tuple[str, ...] = ()
     origin: Origin | None = field(default=None, init=False)  # A copy with other tables does not inherit it.
 
     def __post_init__(self) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 
 from ...methods.findings.finding import Place
-from ...methods.words import joined
+from ...methods.words import counted, joined
 
 # %% ../../../nbs/field/findings/account.ipynb #6bc790f2
 TOML = "study.toml"  # Stands in place of a table's name, for what is found in the settings.
@@ -36,6 +36,15 @@ class TablePart:
 
 
 @dataclass(frozen=True)
+class AskedRows:
+    """The rows that one question concerned, whether or not they had been accepted."""
+
+    name: str  # Its name in `accept`.
+    entries: Mapping[int, str]  # The entry that accepts each row, by the row's index.
+    accepted: frozenset[int]
+
+
+@dataclass(frozen=True)
 class TableAccount:
     """How one table was read."""
 
@@ -43,9 +52,14 @@ class TableAccount:
     headings: Mapping[str, str] = field(default_factory=dict)  # Those of all its parts.
     settled: frozenset[str] = frozenset()  # Columns that are not ours, and that its section accounts for.
     left: Mapping[str, int] = field(default_factory=dict)  # How many rows were left out, by reason.
-    lookalikes: Mapping[str, str] = field(
-        default_factory=dict
-    )  # The heading that resembles an absent column.
+    # For a column that is absent, the heading that resembles it.
+    lookalikes: Mapping[str, str] = field(default_factory=dict)
+    # For a column that is made of several, their headings.
+    pieces: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # Where each column stands in its file, counted from 1. A wide table has none.
+    positions: Mapping[str, int] = field(default_factory=dict)
+    yearless: bool = False  # Whether some of its dates take their year from study.toml.
+    asked: tuple[AskedRows, ...] = ()
     describe: "Callable[[pd.Index[int]], list[str]] | None" = None  # Gives the cells of some rows, as text.
 
     @property
@@ -65,6 +79,7 @@ class Account:
     settings_file: str = TOML
     tables: Mapping[str, TableAccount] = field(default_factory=dict)
     unread: Mapping[str, str] = field(default_factory=dict)  # Why each other file or sheet was not read.
+    withheld: tuple[str, ...] = ()  # Files from outside the folder, whose cells may not be quoted yet.
 
     def of(self, table: str) -> TableAccount:
         """One table's account, which is empty if it was not read."""
@@ -81,6 +96,20 @@ class Account:
     def heading(self, table: str, column: str) -> str:
         """A column's name in its file."""
         return self.of(table).headings.get(column, column)
+
+    def headings_of(self, table: str, column: str) -> tuple[str, ...]:
+        """The headings that a column is read from: its own, or those that were combined to make it."""
+        return self.of(table).pieces.get(column, (self.heading(table, column),))
+
+    def in_hand(self, table: str) -> TablePart:
+        """The part that is being read. A table from no file goes by its own name."""
+        parts = self.of(table).parts
+        return parts[-1] if parts else TablePart(table)
+
+    def has_several_sources(self, table: str) -> bool:
+        """Whether a table is read from several files or sheets, though only one may have been opened so far."""
+        listed = max(len(self.listed(table, key)) for key in ("file", "sheet"))
+        return listed > 1 or len(self.of(table).labels) > 1
 
     def is_settled(self, table: str, column: str) -> bool:
         """Whether the table's section accounts for a column that is not ours."""
@@ -107,6 +136,10 @@ class Account:
         """The account while a table is being read from one file or sheet."""
         return self.with_table(table, parts=(TablePart(file, sheet),))
 
+    def with_wide(self, table: str, wide: str) -> "Account":
+        """The account while one wide column of that file is being read."""
+        return self.with_table(table, parts=tuple(replace(part, wide=wide) for part in self.of(table).parts))
+
     def with_table(self, table: str, **changes: Any) -> "Account":
         """The account with some of a table's fields replaced."""
         return replace(self, tables={**self.tables, table: replace(self.of(table), **changes)})
@@ -114,6 +147,12 @@ class Account:
     def with_headings(self, table: str, headings: Mapping[str, str]) -> "Account":
         """The account with more of a table's headings."""
         return self.with_table(table, headings={**self.of(table).headings, **headings})
+
+    def with_pieces(self, table: str, column: str, headings: Iterable[str]) -> "Account":
+        """The account with more of the headings that one column is made of."""
+        pieces = self.of(table).pieces
+        every = tuple(dict.fromkeys([*pieces.get(column, ()), *headings]))
+        return self.with_table(table, pieces={**pieces, column: every})
 
     def with_settled(self, table: str, columns: Iterable[str]) -> "Account":
         """The account with more columns accounted for."""
@@ -131,6 +170,29 @@ class Account:
     def with_unread(self, label: str, why: str) -> "Account":
         """The account with a file or sheet that was not read."""
         return replace(self, unread={**self.unread, label: why})
+
+# %% ../../../nbs/field/findings/account.ipynb #fc9c2f1e
+@dataclass(frozen=True)
+class SourceAccount:
+    """What was read from the files of one table, or why a file or sheet was not read."""
+
+    source: str
+    table: str | None = None  # `None` if it was not read.
+    rows: int = 0
+    fish: float | None = None
+    columns: tuple[str, ...] = ()  # Each column that is used, in words.
+    left: tuple[str, ...] = ()  # What was left, or why it all was, in words.
+
+    @property
+    def size(self) -> str:
+        """The table with its rows and fish, as "fence: 16 rows, 890 fish"."""
+        text = f"{self.table}: {counted(self.rows, 'row')}"
+        return text if self.fish is None else f"{text}, {self.fish:,.0f} fish"
+
+    def in_words(self) -> tuple[str, str, str]:
+        """The source, what was read and what was left."""
+        read = "" if self.table is None else f"{self.size}; columns {', '.join(self.columns)}"
+        return self.source, read, "; ".join(self.left)
 
 # %% ../../../nbs/field/findings/account.ipynb #1de9026d
 def merged_settings(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../../nbs/field/findings/log.ipynb #d46f62dc
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
@@ -15,9 +15,16 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from .account import PART_STRIDE, Account
-from .settling import TableRows, few_entries, row_entries, whole_line
-from ...methods.findings.answers import Answer, offer
+from .account import PART_STRIDE, TOML, Account, AskedRows
+from salmon_core.field.findings.settling import (
+    TableRows,
+    digest,
+    few_entries,
+    joined_lists,
+    row_entries,
+    whole_line,
+)
+from ...methods.findings.answers import Answer, Wanted, offer
 from ...methods.findings.codes import REMARK
 from ...methods.findings.finding import Finding, FindingKind, Place, finding_id
 from ...methods.inputs import InputError
@@ -32,7 +39,6 @@ class _Shown(NamedTuple):
 
     place: Place  # Without its rows.
     at: At
-    parts: tuple[int, ...] = ()  # The positions of the table's parts that are in this place.
 
     def with_rows(self) -> Place:
         if self.at is None:
@@ -58,8 +64,7 @@ def _places(account: Account, table: str, at: At) -> list[_Shown]:
         heading = None if name is None else part.headings.get(name, column)
         positions[Place(part.file, part.sheet, heading, table=table)].append(position)
     places = (
-        _Shown(place, at[np.isin(at.index // PART_STRIDE, those)], tuple(those))
-        for place, those in positions.items()
+        _Shown(place, at[np.isin(at.index // PART_STRIDE, those)]) for place, those in positions.items()
     )
     return [shown for shown in places if shown.at is not None and len(shown.at)]
 
@@ -77,17 +82,70 @@ def _row_texts(account: Account, table: str, at: "pd.Series[Any] | pd.DataFrame"
     ]
 
 
-def _limited(answer: Answer, shown: _Shown, accepted: Iterable[int]) -> Answer:
-    """`answer`, leaving out only rows of one place that have not been accepted."""
-    lines, kept = [], set(accepted)
+def _limited(answer: Answer, table: str, at: At, shown: At) -> Answer:
+    """`answer`, which leaves alone those rows of `at` that are not `shown`."""
+    if at is None or shown is None or len(at) == len(shown):
+        return answer
+    lines = []
     for line in answer.lines:
-        if isinstance(line.value, TableRows):
-            here = (row for row in line.value.index if not shown.parts or row // PART_STRIDE in shown.parts)
-            line = replace(line, value=TableRows(tuple(row for row in here if row not in kept)))
+        if line.section == table and isinstance(line.value, TableRows):
+            rows, unseen = pd.Index(line.value.index), at.index.difference(shown.index)
+            line = replace(line, value=TableRows(tuple(rows[~rows.isin(unseen)].tolist())))
         lines.append(line)
     return replace(answer, lines=tuple(lines))
 
+# %% ../../../nbs/field/findings/log.ipynb #8c6865e9
+_LONGEST_NAME = 40
+_START_KEPT = 30
+
+
+def id_word(text: str) -> str:
+    """A crew's word as a part of an id or a key."""
+    if text and (len(text) > _LONGEST_NAME or not finding_id(text)):
+        return finding_id(f"{text[:_START_KEPT]} {digest(text, 6)}")
+    return finding_id(text)
+
+# %% ../../../nbs/field/findings/log.ipynb #9b8d3f94
+def _is_same_trouble(one: Finding, other: Finding) -> bool:
+    def outline(finding: Finding) -> tuple[Any, ...]:
+        lines = [(choice.key, len(choice.lines)) for choice in finding.choices]
+        place = replace(finding.place, rows=(), values=())
+        return finding.id, finding.kind, finding.message, place, lines
+
+    return one.id == other.id and outline(one) == outline(other)
+
+
+def _joined_choice(one: Answer, other: Answer) -> Answer:
+    lines = []
+    for line, more in zip(one.lines, other.lines, strict=True):
+        if isinstance(line.value, list) and isinstance(more.value, list):
+            line = replace(line, value=joined_lists(line.value, more.value))
+        lines.append(line)
+    return replace(one, lines=tuple(lines))
+
+
+def _joined_findings(one: Finding, other: Finding) -> Finding:
+    """One finding with the rows of both, and with choices that settle both."""
+    cells: dict[int, str] = {}
+    for place in (other.place, one.place):
+        cells.update(zip(place.rows, place.values or [""] * len(place.rows), strict=True))
+    rows = tuple(sorted(cells))
+    values = tuple(cells[row] for row in rows) if one.place.values else ()
+    choices = tuple(map(_joined_choice, one.choices, other.choices))
+    return replace(one, place=replace(one.place, rows=rows, values=values), choices=choices)
+
 # %% ../../../nbs/field/findings/log.ipynb #cba5c25c
+class SettingNeeded(InputError):
+    """A file that cannot be read until a key of its table's section is set."""
+
+    def __init__(self, message: str, setting: str, wanted: Wanted) -> None:
+        super().__init__(message, setting, wanted)
+        self.message, self.setting, self.wanted = message, setting, wanted
+
+    def __str__(self) -> str:
+        return self.message
+
+
 class Log:
     """The findings of one study, as they are made."""
 
@@ -102,16 +160,14 @@ class Log:
         """Record an error in a table, or in "study.toml". Nothing is recorded if `at` is empty."""
         if at is None or len(at):
             self.failed.add(table)
-            for shown in _places(self.account, table, at):
-                self.add(self._finding("error", table, message, shown, choices, code, subject))
+            self._state("error", table, message, at, choices, code, subject)
 
     def warn(
         self, table: str, message: str, at: At = None, *choices: Answer, code: str = REMARK, subject: str = ""
     ) -> None:
         """Record a warning, whose message says what was done with the rows."""
         if at is None or len(at):
-            for shown in _places(self.account, table, at):
-                self.add(self._finding("caution", table, message, shown, choices, code, subject))
+            self._state("caution", table, message, at, choices, code, subject)
 
     def ask(
         self,
@@ -131,19 +187,32 @@ class Log:
             return
         choices = _transitional(choices)
         for shown in _places(self.account, table, at):
-            offered = [_limited(choice, shown, ()) for choice in choices]
+            accept = []
+            if name and self.has_accepted(table, name):
+                self._note_blanket(table, name, shown, message, f"{code} {subject}")
+                continue
             if name:
-                entries, accepted = self._to_accept(table, name, shown)
+                entries, shown = self._to_accept(table, name, shown)
                 if not entries:
-                    self._note_blanket(table, name, shown, message)
                     continue
-                offered = [_limited(choice, shown, accepted) for choice in choices]
-                offered.append(offer("accept", "If that is right", table, "accept", entries))
-                if shown.at is not None:
-                    shown = shown._replace(at=shown.at[~shown.at.index.isin(accepted)])
-            question = self._finding("question", table, message, shown, offered, code, subject)
-            if not self._has_same_cure(question):
-                self.add(question)
+                accept.append(offer("accept", "If that is right", table, "accept", entries))
+            offered = [*(_limited(choice, table, at, shown.at) for choice in choices), *accept]
+            self._record(self._finding("question", table, message, shown, offered, code, subject))
+
+    def of_file(
+        self, kind: FindingKind, place: Place, message: str, *choices: Answer, code: str, subject: str = ""
+    ) -> None:
+        """Record something about a whole file or sheet, which need not be a table."""
+        if kind == "error":
+            self.failed.add(place.source)
+        name = finding_id(id_word(place.file or ""), code, id_word(subject))
+        self.add(
+            Finding(id=name, code=code, kind=kind, message=message, place=place, choices=self._whole(choices))
+        )
+
+    def has_accepted(self, table: str, name: str) -> bool:
+        """Whether a table's `accept` has this entry."""
+        return name in self.account.listed(table, "accept")
 
     def add(self, finding: Finding) -> None:
         """Record a finding, unless it is there already."""
@@ -160,13 +229,30 @@ class Log:
         try:
             yield
         except InputError as fault:
-            self.error(table, str(fault), code=code)
+            choices = []
+            if isinstance(fault, SettingNeeded) and table != TOML:
+                choices.append(offer(fault.setting, "To say so", table, fault.setting, fault.wanted))
+            self.error(table, str(fault), None, *choices, code=code)
 
     def copy(self) -> "Log":
         """A log that starts from what this one holds."""
         other = Log(self.account)
         other.findings, other.failed = list(self.findings), set(self.failed)
         return other
+
+    def _state(
+        self,
+        kind: FindingKind,
+        table: str,
+        message: str,
+        at: At,
+        choices: Sequence[Answer],
+        code: str,
+        subject: str,
+    ) -> None:
+        for shown in _places(self.account, table, at):
+            offered = [_limited(choice, table, at, shown.at) for choice in choices]
+            self._record(self._finding(kind, table, message, shown, offered, code, subject))
 
     def _finding(
         self,
@@ -178,44 +264,61 @@ class Log:
         code: str,
         subject: str,
     ) -> Finding:
-        account = self.account
-        source = shown.place.source if shown.parts and len(account.of(table).labels) > 1 else ""
-        whole = (
-            replace(one, lines=tuple(whole_line(line, account) for line in one.lines)) for one in choices
-        )
+        place = shown.with_rows()
+        in_one_source = place.source in self.account.of(table).labels
+        source = place.source if in_one_source and self.account.has_several_sources(table) else ""
         return Finding(
-            id=finding_id(table, code, source, shown.place.column or "", subject),
+            id=finding_id(table, code, *map(id_word, (source, place.column or "", subject))),
             code=code,
             kind=kind,
             message=message,
-            place=shown.with_rows(),
-            choices=tuple(whole),
+            place=place,
+            choices=self._whole(choices),
         )
 
-    def _to_accept(self, table: str, name: str, shown: _Shown) -> tuple[list[str], list[int]]:
-        """The entries that `accept` still lacks for a question, and the rows that it has already."""
-        listed = set(map(str, self.account.listed(table, "accept")))
-        if name in listed:
-            return [], []
-        if shown.at is None:
-            return [name], []
-        entries = row_entries(name, _row_texts(self.account, table, shown.at))
-        accepted = [row for row, entry in zip(shown.at.index, entries, strict=True) if entry in listed]
-        lacking = few_entries(name, [entry for entry in entries if entry not in listed])
-        return [entry for entry in lacking if entry not in listed], accepted
+    def _whole(self, choices: Sequence[Answer]) -> tuple[Answer, ...]:
+        return tuple(
+            replace(one, lines=tuple(whole_line(line, self.account) for line in one.lines)) for one in choices
+        )
 
-    def _note_blanket(self, table: str, name: str, shown: _Shown, message: str) -> None:
-        """A bare name in `accept` covers rows that nobody may have seen, so they are listed."""
-        if shown.at is not None and name in self.account.listed(table, "accept"):
-            said = f"{message} Not asked about, because `accept` has {toml_value(name)}, which covers every such row."
-            self.add(self._finding("caution", table, said, shown, (), "accepted_unseen", name))
+    def _record(self, finding: Finding) -> None:
+        """Add a finding, or join it to an earlier one that says the same."""
+        if finding in self.findings:
+            return
+        if earlier := next((one for one in self.findings if _is_same_trouble(one, finding)), None):
+            self.withdraw(earlier)
+            self.add(_joined_findings(earlier, finding))
+        elif not self._has_same_cure(finding):
+            self.add(finding)
 
     def _has_same_cure(self, question: Finding) -> bool:
         """Whether the first choice of an earlier question would settle this one too."""
-        if len(question.choices) < 2:
+        if question.kind != "question" or len(question.choices) < 2:
             return False
         earlier = (one.choices[0] for one in self.findings if one.kind == "question" and one.choices)
         return any(choice.lines == question.choices[0].lines for choice in earlier)
+
+    def _to_accept(self, table: str, name: str, shown: _Shown) -> tuple[list[str], _Shown]:
+        """The entries that `accept` still lacks for a question, and the rows that they stand for."""
+        if shown.at is None:
+            return [name], shown
+        listed = set(map(str, self.account.listed(table, "accept")))
+        entries = row_entries(name, _row_texts(self.account, table, shown.at))
+        is_open = np.array([entry not in listed for entry in entries])
+        lacking = few_entries(name, [entry for entry in entries if entry not in listed])
+        if listed.issuperset(lacking):
+            lacking, is_open = [], np.zeros_like(is_open)
+        if table in self.account.tables:
+            rows = shown.at.index
+            asked = AskedRows(name, dict(zip(rows, entries, strict=True)), frozenset(rows[~is_open]))
+            self.account = self.account.with_table(table, asked=(*self.account.of(table).asked, asked))
+        return lacking, shown._replace(at=shown.at[is_open])
+
+    def _note_blanket(self, table: str, name: str, shown: _Shown, message: str, subject: str) -> None:
+        """A bare name in `accept` covers rows that nobody may have seen, so they are listed."""
+        if shown.at is not None:
+            said = f"{message} Not asked about, because `accept` has {toml_value(name)}, which covers every such row."
+            self._record(self._finding("caution", table, said, shown, (), "accepted_unseen", subject))
 
 
 def Line(meaning: str, section: str, key: str, value: Any) -> Answer:  # TRANSITIONAL: use `offer`.

@@ -25,8 +25,9 @@ _MOST_ROWS_NAMED = 20
 _LONGEST_ROW = 60
 
 
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
+def digest(text: str, letters: int = 8) -> str:
+    """A few letters that stand for some text."""
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:letters]
 
 
 def row_entries(name: str, rows: Sequence[str]) -> list[str]:
@@ -35,7 +36,7 @@ def row_entries(name: str, rows: Sequence[str]) -> list[str]:
     entries = []
     for row in map(plain, rows):
         times[row] += 1
-        text = row if len(row) <= _LONGEST_ROW else f"{row[:_LONGEST_ROW]}... {_digest(row)}"
+        text = row if len(row) <= _LONGEST_ROW else f"{row[:_LONGEST_ROW]}... {digest(row)}"
         entries.append(f"{name}: {text}" if times[row] == 1 else f"{name}: {text} ({times[row]})")
     return entries
 
@@ -44,7 +45,7 @@ def few_entries(name: str, entries: Sequence[str]) -> list[str]:
     """`entries`, or one that stands for exactly these if they are too many to list."""
     if len(entries) <= _MOST_ROWS_NAMED:
         return list(entries)
-    return [f"{name}: {len(entries)} rows, {_digest(repr(sorted(entries)))}"]
+    return [f"{name}: {len(entries)} rows, {digest(repr(sorted(entries)))}"]
 
 # %% ../../../nbs/field/findings/settling.ipynb #211fc45b
 @dataclass(frozen=True)
@@ -69,20 +70,23 @@ def _ranges(name: str, rows: set[int]) -> list[int | str]:
     return [f"{name}: {one}" if name else one for one in ranges]
 
 
-def skip_entries(parts: Sequence[TablePart], index: Sequence[int]) -> list[int | str]:
+def skip_entries(
+    parts: Sequence[TablePart], index: Sequence[int], *, by_file: bool = False
+) -> list[int | str]:
     """The entries of `skip_rows` that leave out these rows of a table, and no others."""
     parts = parts or [TablePart("")]
     positions, numbers = np.divmod(np.array(index, dtype=np.int64), PART_STRIDE)
-    labels = dict.fromkeys(part.label for part in parts)
     entries = []
-    for label in labels:
+    for label in dict.fromkeys(part.label for part in parts):
         columns = {
             part.wide: set(numbers[positions == position].tolist())
             for position, part in enumerate(parts)
             if part.label == label
         }
-        whole_rows = set.intersection(*columns.values())
-        file = label if len(labels) > 1 else ""
+        # While a wide table is being read, only the column in hand is known.
+        all_known = len(columns) > 1 or "" in columns
+        whole_rows = set.intersection(*columns.values()) if all_known else set()
+        file = label if by_file else ""
         entries += _ranges(file, whole_rows)
         for wide, rows in columns.items():
             entries += _ranges(skip_name(file, wide), rows - whole_rows)
@@ -96,7 +100,8 @@ def _left_out(condition: Any) -> list[Any] | None:
     return list(condition["not"]) if isinstance(condition["not"], list | tuple) else [condition["not"]]
 
 
-def _joined_lists(old: Sequence[Any], new: Sequence[Any]) -> list[Any]:
+def joined_lists(old: Sequence[Any], new: Sequence[Any]) -> list[Any]:
+    """`old`, and after it what only `new` has."""
     return [*old, *(one for one in new if one not in old)]
 
 
@@ -106,7 +111,7 @@ def _narrowed(where: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any
     for column, condition in new.items():
         before, now = _left_out(where.get(column)), _left_out(condition)
         if before is not None and now is not None:
-            condition = {"not": _joined_lists(before, now)}
+            condition = {"not": joined_lists(before, now)}
         elif column in where and now is not None:
             condition = {"not": [{"not": where[column]}, *now]}
         conditions[column] = condition
@@ -117,12 +122,15 @@ def whole_line(line: Line, account: Account) -> Line:
     """`line` with what its key holds already."""
     old, new = account.setting(line.section, line.key), line.value
     if isinstance(new, TableRows):
-        new = skip_entries(account.of(line.section).parts, new.index)
+        by_file = account.has_several_sources(line.section)
+        new = skip_entries(account.of(line.section).parts, new.index, by_file=by_file)
     if isinstance(new, Mapping):
         combine = _narrowed if line.key == "where" else merged_settings
-        new = combine(old if isinstance(old, Mapping) else {}, new)
+        new = combine(old if isinstance(old, Mapping) else {}, new) or None
     elif isinstance(new, list):
-        new = _joined_lists(account.listed(line.section, line.key), new)
+        new = joined_lists(account.listed(line.section, line.key), new)
+    elif isinstance(new, tuple):
+        new = list(new)
     return replace(line, value=new)
 
 

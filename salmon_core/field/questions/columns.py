@@ -14,89 +14,123 @@ from numpy.typing import NDArray
 
 from . import vocabulary as words
 from .counts import ask_of_counts
-from .evidence import Evidence, UnusedColumn
+from .evidence import Evidence, Mask, UnusedColumn
 from .kinds import ask_of_kinds
 from .vocabulary import says
 from ..reader.cells import YES_NO, bare_heading, folded, heading_key, read_tag
+from ..schema import Column
+from ...methods.findings.answers import Answer
 
 # %% ../../../nbs/field/questions/columns.ipynb #e8155515
 def _repeated(column: UnusedColumn) -> bool:
     rows = column.rows
-    for name in (name for name in rows.columns if name not in rows.unused and name not in rows.declared):
-        if name in rows.named and heading_key(rows.heading(name)) == heading_key(column.heading):
+    for name in (name for name in rows.columns if name in rows.named and name not in rows.declared):
+        if heading_key(rows.heading(name)) == heading_key(column.heading):
             differ = (rows.table[name].fillna("") != rows.table[column.name].fillna("")).to_numpy()
-            message = "Two columns have this heading, and they differ. The first is used. To use this one, give its "
-            return bool(differ.any()) and column.ask(
-                f"{message}position: columns = {{ {name} = ... }}.", differ
-            )
+            answers = []
+            if (first := rows.position(name)) and (second := rows.position(column.name)):
+                use = rows.offer("use", "To use this one", "columns", {name: second})
+                answers.append(use.also(rows.name, "ignore", [first]))
+            message = "Two columns have this heading, and they differ. The first is used."
+            return bool(differ.any()) and column.ask("twin_heading", message, differ, *answers)
     return False
+
+
+def _could_be(column: UnusedColumn, ours: Column) -> bool:
+    """Whether the cells allow that a heading near one of ours is that one. A `tag` has a warning of its own."""
+    is_constant = len(column.cells.values) == 1 and column.numbers is not None
+    if is_constant or column.says(words.HARMLESS) or ours.name in ("sex", "length", "tag"):
+        return False
+    needs_numbers = ours.kind in ("whole", "amount", "number") and not ours.part_of
+    return column.numbers is not None or not needs_numbers
 
 
 def _near_name(column: UnusedColumn) -> bool:
     rows = column.rows
     absent = {heading_key(name): one for name, one in rows.declared.items() if not rows.has(name)}
-    near = [absent[key] for key in get_close_matches(bare_heading(column.heading), absent, cutoff=0.8)]
-    near = [
-        one
-        for one in near
-        if one.kind not in ("whole", "amount", "number") or one.part_of or column.numbers is not None
-    ]
-    near = [
-        one for one in near if not column.says(words.HARMLESS) and one.name not in ("sex", "length", "tag")
-    ]
-    near *= len(column.cells.values) > 1 or column.numbers is None
+    close = get_close_matches(bare_heading(column.heading), absent, cutoff=0.8)
+    near = [absent[key].name for key in close if _could_be(column, absent[key])]
     if "date" in absent and absent["date"].required and column.holds_dates:
-        near.append(absent["date"])
-    if (
-        "dead" in absent
-        and column.says(words.DEAD)
-        and column.numbers is not None
-        and "auc" not in rows.problems.account.given
-    ):
-        near.append(absent["dead"])
+        near.append("date")
+    counts_dead = column.says(words.DEAD) and column.numbers is not None
+    if "dead" in absent and counts_dead and "auc" not in rows.problems.account.given:
+        near.append("dead")
     if not near:
         return False
-    answer = rows.answer("If it is that column", "columns", {near[0].name: column.heading})
-    return column.ask(f"Not read, though the table has no `{near[0].name}` column.", None, answer)
+    message = f"Not read, though the table has no `{near[0]}` column."
+    return column.ask(
+        "near_heading", message, None, column.read_as("column", "If it is that column", near[0])
+    )
 
 # %% ../../../nbs/field/questions/columns.ipynb #1012a764
+_MOST_VALUES = 200  # A column with more different cells is free text, and `codes` cannot list them.
+
+
+def _as_marked(column: UnusedColumn, signs: Mask) -> Answer:
+    """The answer that counts a fish as marked where the column has one of some values."""
+    codes = {
+        value: "yes" if sign else "" for value, sign in zip(column.cells.values, signs, strict=True) if value
+    }
+    return column.read_as("marked", "If they were marked", "marked", codes)
+
+
+def _as_tag(column: UnusedColumn, releases: Evidence, name: str) -> Answer:
+    """The answer that reads the column as a tag, and so too the column of `releases` that has its numbers."""
+    rows = column.rows
+    headings = [*rows.headings_of("tag"), column.heading] if rows.has("tag") else column.heading
+    answer = rows.offer("tag", "If it is a tag", "columns", {"tag": headings})
+    if name == "tag":
+        return answer
+    first = releases.headings_of("tag") if releases.has("tag") else ()
+    return answer.also(releases.name, "columns", {"tag": [*first, releases.heading(name)]})
+
+
+def _tags_in_remarks(column: UnusedColumn, releases: Evidence, untagged: Mask) -> bool:
+    rows = column.rows
+    known = set(releases.tags.dropna()) - set(rows.tags.dropna())
+    if column.numbers is not None:
+        return False
+    quoting = np.array(
+        [
+            any(read_tag(word) in known for word in re.findall(r"\b[\w.-]{4,}", value))
+            for value in column.cells.values
+        ]
+    )
+    if not (missed := quoting[column.cells.codes] & untagged).any():
+        return False
+    can_mark = "marked" in rows.declared and not rows.has("marked") and len(quoting) <= _MOST_VALUES
+    answers = [_as_marked(column, quoting)] if can_mark else []
+    message = (
+        "This has a tag from `releases`, but the fish counts as unmarked. If it was tagged, fill in its tag."
+    )
+    return column.ask("tag_in_remark", message, missed, *answers)
+
+
 def _second_tag(column: UnusedColumn) -> bool:
-    rows, releases = column.rows, column.rows.of("releases")
+    rows, releases, values = column.rows, column.rows.of("releases"), column.cells.values
     if rows.name not in ("examined", "recaptures", "resurvey") or not releases:
         return False
-    untagged = rows.tags.isna().to_numpy() & (rows.marks is None or rows.marks == 0)
+    untagged = rows.tags.isna().to_numpy()
+    if rows.marks is not None:
+        untagged = untagged & (rows.marks == 0)
     if not untagged.any() or (rows.name != "recaptures" and column.cells.where(bool)[untagged].mean() > 0.6):
         return False
-    values = np.array(column.cells.values, dtype=object)
     numbered = np.array([bool(re.search("[1-9]", value)) for value in values])
+    times = column.total(np.ones(len(untagged)))
     for name in ("tag", *(name for name in releases.columns if name not in releases.declared)):
         tags = releases.tags.dropna() if name == "tag" else releases.table[name].dropna()
         if name != "tag" and not (tags.is_unique and (name == column.name or tags.str.len().min() > 3)):
             continue
         known = set(tags if name == "tag" else map(read_tag, tags))
         found = numbered & np.array([read_tag(value) in known for value in values])
-        many = (
-            2 * found.sum() >= numbered.sum()
-            and 2 * found.sum() > column.total(np.ones(len(untagged)))[found].sum()
+        are_most, are_seldom_repeated = (
+            2 * found.sum() >= numbered.sum(),
+            times[found].sum() < 2 * found.sum(),
         )
-        if many and (missed := found[column.cells.codes] & untagged).any():
-            headings = [rows.heading("tag"), column.heading] if rows.has("tag") else column.heading
-            answers = [rows.answer("If it is a tag", "columns", {"tag": headings})]
-            if name != "tag":
-                both = [releases.heading(one) for one in ("tag", name) if one == name or releases.has(one)]
-                answers.append(releases.answer("", "columns", {"tag": both}))
-            return column.ask(
-                "These are tags from `releases`, but they are not read as tags.", missed, *answers
-            )
-    known = set(releases.tags.dropna()) - set(rows.tags.dropna())
-    quoting = np.array(
-        [any(read_tag(word) in known for word in re.findall(r"\b[\w.-]{4,}", value)) for value in values]
-    )
-    missed = (quoting & numbered)[column.cells.codes] & untagged & (column.numbers is None)
-    message = (
-        "This has a tag from `releases`, but the fish counts as unmarked. If it was tagged, fill in its tag."
-    )
-    return bool(missed.any()) and column.ask(message, missed)
+        if are_most and are_seldom_repeated and (missed := found[column.cells.codes] & untagged).any():
+            message = "These are tags from `releases`, but they are not read as tags."
+            return column.ask("second_tag", message, missed, _as_tag(column, releases, name))
+    return _tags_in_remarks(column, releases, untagged)
 
 
 def _unread_tags(column: UnusedColumn) -> bool:
@@ -104,127 +138,134 @@ def _unread_tags(column: UnusedColumn) -> bool:
     later = rows.of("recaptures") or rows.of("examined")
     if rows.name != "releases" or rows.has("tag") or not later or later.tags.count() < 2:
         return False
-    if (
-        later.tags.dropna().isin(set(map(read_tag, column.cells.values))).mean() < 0.5
-        or len(column.cells.values) < 3
-    ):
+    share_found = later.tags.dropna().isin(set(map(read_tag, column.cells.values))).mean()
+    if share_found < 0.5 or len(column.cells.values) < 3:
         return False
     message = (
         "It holds the tags that were found, but is not read, so any tag found is taken to be one of ours."
     )
-    return column.ask(message, None, rows.answer("If it is the tag", "columns", {"tag": column.heading}))
+    return column.ask("unread_tags", message, None, column.read_as("tag", "If it is the tag", "tag"))
 
 
 _ONCE_TAGGED = re.compile(r"tag(los|scar|hole|wound|shed)|(prev\w*|prior|2nd|second\w*)(tagged|mark)")
 
 
+_TAG_WORDS = "tag* etiquette* marque* marca* marke* merke*"
+
+
+def _shared_by_the_marked(column: UnusedColumn, marked: Mask) -> Mask | None:
+    """A few values that most marked fish have and few others do, if there are such."""
+    of_marked = column.total(marked) / marked.sum()
+    of_others = column.total(~marked) / max((~marked).sum(), 1)
+    signs: Mask = (of_marked > 5 * of_others) & (np.array(column.cells.values) != "")
+    is_mark = of_marked[signs].sum() >= 0.8 and of_others[signs].sum() <= 0.15
+    return signs if is_mark and marked.sum() >= 5 and signs.sum() <= 4 else None
+
+
+def _said_to_be_lost(column: UnusedColumn) -> Mask:
+    """The values that tell of a lost tag, in their own words or as a yes under such a heading."""
+    values = column.cells.values
+    other_mark = bool(_ONCE_TAGGED.search(heading_key(column.heading)))
+    tag_gone = column.says(f"{words.LOST_WORDS} scar* hole*") and column.says(_TAG_WORDS)
+    if not (other_mark or tag_gone or column.says("lost shed punch*")):
+        return np.array(
+            [says(one, f"{words.LOST_WORDS} scar hole") and says(one, _TAG_WORDS) for one in values]
+        )
+    any_word = other_mark and len(values) == 2 and "" in values  # Then any word is a yes.
+    return np.array(
+        [YES_NO.get(folded(one), one == "1" or (any_word and one not in ("", "0"))) for one in values]
+    )
+
+
 def _second_mark(column: UnusedColumn) -> bool:
     rows, values = column.rows, column.cells.values
-    if rows.name != "examined" or rows.marks is None or rows.has("marked") or len(values) > 200:
+    if rows.name != "examined" or rows.marks is None or rows.has("marked") or len(values) > _MOST_VALUES:
         return False
     marked = rows.marks > 0
-    of_marked, of_others = (
-        column.total(marked) / marked.sum(),
-        column.total(~marked) / max((~marked).sum(), 1),
-    )
-    signs = (of_marked > 5 * of_others) & (np.array(values) != "")
-    if marked.sum() < 5 or of_marked[signs].sum() < 0.8 or of_others[signs].sum() > 0.15 or signs.sum() > 4:
-        tag = "tag* etiquette* marque* marca* marke* merke*"
-        headed = column.says("lost shed punch*") or (
-            column.says(f"{words.LOST_WORDS} scar* hole*") and column.says(tag)
-        )
-        other_mark = bool(_ONCE_TAGGED.search(heading_key(column.heading)))
-        headed |= other_mark
-        unlisted = other_mark and len(values) == 2 and "" in values  # Then any word is a yes.
-        yes = [
-            bool(YES_NO.get(folded(value), value == "1" or (unlisted and value not in ("", "0"))))
-            for value in values
-        ]
-        lost = [says(value, f"{words.LOST_WORDS} scar hole") and says(value, tag) for value in values]
-        signs = np.array(yes if headed else lost)
+    if (signs := _shared_by_the_marked(column, marked)) is None:
+        signs = _said_to_be_lost(column)
     if column.says("tag* mark*"):
         signs |= np.array([says(value, "lost shed scar hole") for value in values])
     if not (missed := signs[column.cells.codes] & ~marked).any():
         return False
-    codes = {value: "yes" if sign else "" for value, sign in zip(values, signs, strict=True) if value}
-    answer = rows.answer("If they were marked", "columns", {"marked": column.heading})
     message = "These fish have no tag and count as unmarked, but the cell suggests that they had one."
-    return column.ask(message, missed, answer, rows.answer("", "codes", {"marked": codes}))
+    return column.ask("second_mark", message, missed, _as_marked(column, signs))
 
 # %% ../../../nbs/field/questions/columns.ipynb #54089ce2
 _WHOLES = (1, 24, 60, 100, 1440)
 
 
+def _is_headed_as_effort(column: UnusedColumn, timed: bool) -> bool:
+    if column.says(f"{words.EFFORT} efficien*") or (timed and column.says(words.DURATION)):
+        return True
+    return "%" in column.heading and not column.says(f"{words.HARMLESS} {words.FISH} {words.MARKED}")
+
+
+def _is_share_of_run(column: UnusedColumn, known: NDArray[np.float64]) -> bool:
+    """Whether it is the share of the run to date, which only rises, or by day, which follows the count."""
+    if len(known) > 5 and np.mean(known == known.max()) < 0.5 and (np.diff(known) >= 0).all():
+        return True
+    numbers, fish = np.asarray(column.numbers), column.rows.fish
+    counted = np.isfinite(numbers) & (fish > 0)
+    shares = numbers[counted] / fish[counted]
+    return bool(len(shares) > 5 and np.median(abs(shares - np.median(shares))) < np.median(shares) / 20)
+
+
 def _is_effort(column: UnusedColumn, known: NDArray[np.float64]) -> bool:
     rows, most = column.rows, known.max()
     timed, full = "live" not in rows.declared, np.mean(known == most)
-    named = column.says(words.EFFORT) or (timed and column.says(words.DURATION))
-    named |= column.says("efficien*") or (
-        "%" in column.heading and not column.says(f"{words.HARMLESS} {words.FISH} {words.MARKED}")
-    )
+    named = _is_headed_as_effort(column, timed)
     if known.min() < 0 or column.says("cloud* rain* visib* cum*"):
         return False
     if full == 1:
         hourly = len(known) >= 6 * (rows.visits.max() + 1) and most in (5, 10, 15, 20, 30)
         return most not in (0, *_WHOLES) and (named or (timed and hourly and not column.says(words.HARMLESS)))
-    counted = np.isfinite(np.asarray(column.numbers)) & (rows.fish > 0)
-    shares = np.asarray(column.numbers)[counted] / rows.fish[counted]
-    if (len(known) > 5 and full < 0.5 and (np.diff(known) >= 0).all()) or (
-        len(shares) > 5 and np.median(abs(shares - np.median(shares))) < np.median(shares) / 20
-    ):
-        return False  # A share of the run, to date or by day.
+    if _is_share_of_run(column, known):
+        return False
     capped = most in _WHOLES and ((known > 0) & (known < most)).any() and (known == most).sum() > 2
     trusted = column.says(words.HARMLESS) and most != 24
     return bool(named or (capped and not trusted and full >= (0.15 if most == 1 else 0.5)))
 
 
+def _ways_to_allow(column: UnusedColumn, numbers: NDArray[np.float64]) -> list[Answer]:
+    """The answer that allows for the effort: as minutes, as a share of the day, or by leaving counts out."""
+    rows, most = column.rows, np.nanmax(numbers)
+    absent = [name for name in rows.declared if not rows.has(name)]
+    are_hours = most == 24 or (most < 24 and column.says("hours hrs heures horas stunden timer"))
+    if "minutes_counted" in absent and not (are_hours or most in (1, 100)):
+        return [column.read_as("minutes", "If it is the minutes counted", "minutes_counted")]
+    share = next((name for name in ("complete", "fished") if name in absent), None)
+    if share and most <= 1:
+        return [column.read_as("share", "If it is the share of the day", share)]
+    if share and (are_hours or most == 100):
+        whole, cells = 24 if are_hours else 100, zip(rows.table[column.name], numbers, strict=True)
+        codes = {text: f"{number / whole:.3g}" for text, number in cells if number >= 0}
+        return [column.read_as("share", "If it is the share of the day", share, codes)]
+    if len(partial := numbers[numbers < most]):
+        whole_only = {column.own_name: {"not": {"to": float(partial.max())}}}
+        return [rows.offer("only", "To leave out the partial counts", "where", whole_only)]
+    return []
+
+
 def _effort(column: UnusedColumn) -> bool:
-    rows, numbers = column.rows, column.numbers
-    if (
-        not rows.is_survey
-        or numbers is None
-        or not _is_effort(column, known := numbers[np.isfinite(numbers)])
-    ):
+    if not column.rows.is_survey or (numbers := column.numbers) is None:
         return False
-    most, partial = known.max(), sorted(set(known[known < known.max()].tolist()))
-    share = next(
-        (name for name in ("complete", "fished") if name in rows.declared and not rows.has(name)), None
-    )
-    hours, answers = most <= 24 and (most == 24 or column.says("hours hrs heures horas stunden timer")), []
-    if "minutes_counted" in rows.declared and not (rows.has("minutes_counted") or hours or most in (1, 100)):
-        answers = [
-            rows.answer("If it is the minutes counted", "columns", {"minutes_counted": column.heading})
-        ]
-    elif share and (most <= 1 or hours or most == 100):
-        whole = 1 if most <= 1 else 24 if hours else 100
-        answers = [rows.answer("If it is the share of the day", "columns", {share: column.heading})]
-        codes = {
-            text: f"{number / whole:.3g}"
-            for text, number in zip(rows.table[column.name], numbers, strict=True)
-            if number >= 0
-        }
-        answers += [rows.answer("", "codes", {share: codes})] * (whole > 1)
-    elif partial:
-        answers = [
-            rows.answer(
-                "To leave out the partial counts", "where", {column.heading: {"not": {"to": partial[-1]}}}
-            )
-        ]
-    short = numbers < most if partial else np.isfinite(numbers)
-    return column.ask("It looks like effort, but each count is taken to be whole.", short, *answers)
+    if not _is_effort(column, known := numbers[np.isfinite(numbers)]):
+        return False
+    short = numbers < known.max() if known.min() < known.max() else np.isfinite(numbers)
+    message = "It looks like effort, but each count is taken to be whole."
+    return column.ask("effort_column", message, short, *_ways_to_allow(column, numbers))
 
 
 def _breaches(column: UnusedColumn) -> bool:
     rows = column.rows
-    if "complete" not in rows.declared or rows.has("complete") or len(column.cells.values) > 200:
+    if "complete" not in rows.declared or rows.has("complete") or len(column.cells.values) > _MOST_VALUES:
         return False
     codes = {value: "no" if says(value, words.PARTIAL) else "yes" for value in column.cells.values}
     odd = column.cells.where(lambda value: codes[value] == "no") & rows.table[rows.tally].notna().to_numpy()
-    answers = (
-        rows.answer("If fish passed uncounted", "columns", {"complete": column.heading}),
-        rows.answer("", "codes", {"complete": codes}),
-    )
-    return bool(odd.any()) and column.ask("The count is taken to be whole, in spite of this.", odd, *answers)
+    answer = column.read_as("partial", "If fish passed uncounted", "complete", codes)
+    message = "The count is taken to be whole, in spite of this."
+    return bool(odd.any()) and column.ask("breach_remark", message, odd, answer)
 
 # %% ../../../nbs/field/questions/columns.ipynb #302c022d
 def ask_of_columns(rows: Evidence) -> None:
@@ -233,9 +274,7 @@ def ask_of_columns(rows: Evidence) -> None:
     for other in rows.others.values():  # One file may hold a column of counts for each of several tables.
         if other.tally and other is not rows and rows.problems.account.share_rows(other.name, rows.name):
             read = {
-                part
-                for name in filter(other.has, other.declared)
-                for part in other.heading(name).split(" + ")
+                heading for name in filter(other.has, other.declared) for heading in other.headings_of(name)
             }
             columns = [column for column in columns if column.heading not in read]
     tests = (_repeated, _near_name, _second_tag, _unread_tags, _second_mark, _effort, _breaches)

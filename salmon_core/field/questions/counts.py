@@ -16,11 +16,10 @@ from numpy.typing import NDArray
 
 from ..findings.account import PART_STRIDE
 from . import vocabulary as words
-from .evidence import DESCRIPTIVE_TABLES, Evidence, UnusedColumn
+from .evidence import DESCRIPTIVE_TABLES, Evidence, Mask, UnusedColumn
 from .vocabulary import says
 from ..reader.cells import bare_heading, heading_key
 from ..reader.headings import LOOKALIKES, count_cure
-from ..settings import TABLES
 from ...methods.findings.answers import Answer
 from ...methods.words import joined, quoted
 
@@ -52,9 +51,8 @@ def _is_only_count(column: UnusedColumn, numbers: NDArray[np.float64]) -> bool:
     if rows.name in DESCRIPTIVE_TABLES:
         return False
     if tagged.any():
-        some = numbers[
-            np.isfinite(np.asarray(column.numbers))
-        ]  # A blank may be one fish, and a number a heap.
+        # A blank may be one fish, and a number a heap.
+        some = numbers[np.isfinite(np.asarray(column.numbers))]
         heaps = len(some) < len(numbers) / 2 and 1 < some.min() < some.max() / 2 and (np.diff(some) < 0).any()
         return bool(
             numbers[tagged].max() <= 1
@@ -118,12 +116,9 @@ def _is_second_count(column: UnusedColumn, numbers: NDArray[np.float64]) -> bool
     fish, read = column.rows.fish, column.rows.heading(str(column.rows.tally))
     if says(read, "unmarked untagged unclipped wild") and column.says(f"{words.MARKED} hatchery"):
         return True
-    other_year = re.fullmatch(r"(19|20)\d\d", column.heading) and not column.rows.problems.account.setting(
-        column.rows.name, "wide"
-    )
-    if other_year or (
-        "redd" in str(column.rows.tally) and column.says(f"fish live adult* jack* {words.SPECIES}")
-    ):
+    if re.fullmatch(r"(19|20)\d\d", column.heading) and not column.rows.setting("wide"):  # Another year's.
+        return False
+    if column.rows.name == "redds" and column.says(f"fish live adult* jack* {words.SPECIES}"):
         return False
     if column.says(f"{words.HARMLESS} {words.YEAR} {words.DURATION} {words.DEAD} day") or not np.ptp(numbers):
         return False
@@ -140,60 +135,71 @@ def _is_second_count(column: UnusedColumn, numbers: NDArray[np.float64]) -> bool
     return bool(together > 0.2 if idle else together > max(0.5, 2 / np.sqrt(len(fish))))
 
 
-def _ways_to_count(rows: Evidence, headings: list[str], beside: bool) -> list[Answer]:
-    """The line that would read some columns as counts, if one would."""
-    if rows.tally is None:
-        return [count_cure(TABLES[rows.name], headings, rows.problems, list(filter(rows.has, rows.declared)))]
-    read = rows.heading(rows.tally).split(" + ")
-    if wide := rows.problems.account.setting(rows.name, "wide"):
+def _ways_to_add(rows: Evidence, tally: str, found: list[UnusedColumn], beside: bool) -> list[Answer]:
+    """The answer that adds some columns to the count. If other dates stand `beside` them, none can."""
+    headings, read = [one.heading for one in found], rows.headings_of(tally)
+    if wide := rows.setting("wide"):
         lists = {key: entry for key, entry in wide.items() if isinstance(entry, list)}
-        new = set(map(heading_key, headings)).isdisjoint(
-            heading_key(label) for entry in lists.values() for label in entry
-        )
-        return [
-            rows.answer("If they belong with the others", "wide", {key: [*entry, *headings]})
-            for key, entry in lists.items()
-            if new
-        ][:1]
-    if beside or len(set(map(heading_key, [*read, *headings]))) < len(read) + len(headings):
+        listed = {heading_key(label) for entry in lists.values() for label in entry}
+        if not lists or listed.intersection(map(heading_key, headings)):
+            return []
+        key, entry = next(iter(lists.items()))
+        return [rows.offer("add", "If they belong with the others", "wide", {key: [*entry, *headings]})]
+    if beside:
         return []
+    if len(set(map(heading_key, [*read, *headings]))) < len(read) + len(headings):
+        places = [rows.position(name) for name in (tally, *(one.name for one in found))]
+        by_place = rows.offer("add", "If they are to be added", "columns", {tally: places})
+        return [by_place] if all(places) and len(read) == 1 else []
     down = [heading for heading in headings if says(heading, words.DOWN) and "downstream" in rows.declared]
     columns: dict[str, Any] = {"downstream": down if len(down) > 1 else down[0]} if down else {}
     if more := [heading for heading in headings if heading not in down]:
-        columns[rows.tally] = [*read, *more]
-    return [rows.answer("If they are to be added" if more else "If they went down", "columns", columns)]
+        return [rows.offer("add", "If they are to be added", "columns", columns | {tally: [*read, *more]})]
+    return [rows.offer("down", "If they went down", "columns", columns)]
+
+
+def _ask(code: str, message: str, found: list[UnusedColumn], at: Mask, answers: list[Answer]) -> None:
+    """One question for all the columns, which shows the first."""
+    first, *others = found
+    rows = first.rows
+    if others:
+        message += f" So it is with {joined(quoted(one.heading) for one in others)}."
+    if not answers:
+        message += " To use it, give it rows of its own."
+    ignore = rows.offer("ignore", "If it has no bearing", "ignore", [one.own_name for one in found])
+    rows.problems.ask(rows.name, message, rows.table[first.name][at], *answers, ignore, code=code)
+
+
+def _ask_of_only_count(rows: Evidence, found: list[UnusedColumn]) -> None:
+    numbers = np.asarray(found[0].numbers)
+    answer = count_cure(rows.name, [one.heading for one in found], list(filter(rows.has, rows.declared)))
+    if len(found) == 1 and np.isnan(numbers).any():
+        answer = answer.also(rows.name, "codes", {"count": {"": 1}})
+    message = "It looks like a number of fish, but is not read: each row is taken as one fish."
+    _ask("unread_count", message, found, numbers > 1, [answer])
+
+
+def _ask_of_second_count(rows: Evidence, tally: str, found: list[UnusedColumn], beside: bool) -> None:
+    numbers = np.nan_to_num(np.asarray(found[0].numbers))
+    answers = _ways_to_add(rows, tally, found, beside)
+    if len(found) == 1 and not rows.setting("wide") and (numbers >= rows.fish).all():
+        answers.insert(0, found[0].read_as("whole", "If it is the whole count", tally))
+    _ask("second_count", "It looks like more fish, but is not read.", found, numbers > 0, answers)
 
 
 def ask_of_counts(rows: Evidence, columns: list[UnusedColumn]) -> set[str]:
     """Ask about the columns that look like counts, and name those that need no more thought."""
     counts = [(column, numbers) for column in columns if (numbers := _whole_numbers(column)) is not None]
-    every = [numbers for _, numbers in counts]
-    harmless = {one.name for one, numbers in counts if rows.tally and _is_accounted_for(one, numbers, every)}
     if rows.tally is None:
         found = [one for one, numbers in counts if "count" in rows.declared and _is_only_count(one, numbers)]
-        message = "It looks like a number of fish, but is not read: each row is taken as one fish."
-    else:
-        doubtful = [(one, numbers) for one, numbers in counts if one.name not in harmless]
-        found = [
-            one
-            for one, numbers in doubtful
-            if rows.name not in DESCRIPTIVE_TABLES and _is_second_count(one, numbers)
-        ]
-        message = "It looks like more fish, but is not read."
+        if found:
+            _ask_of_only_count(rows, found)
+        return {one.name for one in found}
+    every = [numbers for _, numbers in counts]
+    harmless = {one.name for one, numbers in counts if _is_accounted_for(one, numbers, every)}
+    if rows.name in DESCRIPTIVE_TABLES:
+        return harmless
+    found = [one for one, numbers in counts if one.name not in harmless and _is_second_count(one, numbers)]
     if found:
-        first, *others = found
-        headings = [one.heading for one in found]
-        answers = _ways_to_count(rows, headings, beside=any(one.holds_dates for one in columns))
-        numbers, wide = np.asarray(first.numbers), rows.problems.account.setting(rows.name, "wide")
-        if rows.tally is None and not others and np.isnan(numbers).any():
-            answers.append(rows.answer("", "codes", {"count": {"": 1}}))
-        elif (
-            rows.tally and not (others or wide) and (np.nan_to_num(numbers) >= np.nan_to_num(rows.fish)).all()
-        ):
-            answers.insert(0, rows.answer("If it is the whole count", "columns", {rows.tally: first.heading}))
-        message += f" So it is with {joined(map(quoted, headings[1:]))}." * bool(others)
-        message += " To use it, list it by position in `columns`, or give it rows of its own." * (not answers)
-        ignore = rows.answer("If it has no bearing", "ignore", [one.own_name for one in found])
-        at = rows.table[first.name][np.nan_to_num(numbers) > (rows.tally is None)]
-        rows.problems.ask(rows.name, message, at, *answers, ignore)
+        _ask_of_second_count(rows, rows.tally, found, beside=any(one.holds_dates for one in columns))
     return harmless | {one.name for one in found}

@@ -16,20 +16,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..findings.log import Line, Log
+from ..findings.log import Log
 from .vocabulary import says
 from ..reader.cells import Cells
 from ..reader.dates import date_readings
 from ..schema import Column, column_name
 from ..settings import TABLES, Settings
-from ...methods.findings.answers import Answer
+from ...methods.findings.answers import Answer, offer
 from ...methods.words import quoted
 
 # %% ../../../nbs/field/questions/evidence.ipynb #b65667e1
-DESCRIPTIVE_TABLES = (
-    *("samples", "clips", "spawning", "fecundity", "broodstock", "gauge", "transects", "pairs", "past_runs"),
-    *("tallies", "sex_checks", "index_years", "telemetry", "detection_trials"),
-)
+_DESCRIPTIVE = """samples clips spawning fecundity broodstock gauge transects pairs past_runs tallies sex_checks
+index_years telemetry detection_trials"""
+DESCRIPTIVE_TABLES = tuple(_DESCRIPTIVE.split())
 MARK_TABLES = ("releases", "examined", "recaptures", "resurvey", "removals", "histories")
 _NUMBERED = re.compile("[1-9]")
 _Codes = NDArray[np.signedinteger[Any]]
@@ -89,14 +88,27 @@ class Evidence:
     def heading(self, column: str) -> str:
         return self.problems.account.heading(self.name, column)
 
+    def headings_of(self, column: str) -> tuple[str, ...]:
+        return self.problems.account.headings_of(self.name, column)
+
+    def position(self, column: str) -> int | None:
+        """Where a column stands in the file, unless the table is wide or has several files."""
+        account = self.problems.account
+        return None if account.has_several_sources(self.name) else account.of(self.name).positions.get(column)
+
     def of(self, table: str) -> "Evidence | None":
         """The evidence of another table, if the study has it."""
         if table in self.tables and table not in self.others:
             self.others[table] = Evidence(table, self.tables, self.named, self.problems, self.others)
         return self.others.get(table)
 
-    def answer(self, meaning: str, key: str, value: Any) -> Answer:
-        return Line(meaning, self.name, key, value)
+    def offer(self, key: str, label: str, setting: str, value: Any) -> Answer:
+        """The answer that sets one key of this table's section."""
+        return offer(key, label, self.name, setting, value)
+
+    def setting(self, key: str) -> Any:
+        """A key of this table's section, as it was typed."""
+        return self.problems.account.setting(self.name, key)
 
     @property
     def unused(self) -> list[str]:
@@ -127,10 +139,10 @@ class Evidence:
     @property
     def is_list(self) -> bool:
         """Whether rows may be alike in every label: single fish, or visits that have only their order."""
-        singles = (
-            len(self.fish) > 9 and np.mean(np.abs(self.fish) <= 1) > 0.9 and np.mean(self.fish != 0) > 0.5
-        )
-        return bool(singles or (self.name == "visits" and not self.has("date")))
+        if self.name == "visits" and not self.has("date"):
+            return True
+        fish = self.fish
+        return bool(len(fish) > 9 and np.mean(np.abs(fish) <= 1) > 0.9 and np.mean(fish != 0) > 0.5)
 
     @property
     def spans_years(self) -> bool:
@@ -140,10 +152,10 @@ class Evidence:
     def fish(self) -> NDArray[np.float64]:
         if self.tally is None:
             return np.ones(len(self.table))
-        fish = self.table[self.tally].to_numpy(np.float64)
-        return np.asarray(
-            np.nan_to_num(fish) + (np.nan_to_num(self.table["marked"]) if self.tally == "unmarked" else 0)
-        )
+        fish = np.nan_to_num(self.table[self.tally].to_numpy(np.float64))
+        if self.tally == "unmarked":
+            fish = fish + np.nan_to_num(self.table["marked"])
+        return np.asarray(fish)
 
     def groups(self, columns: Iterable[str]) -> _Codes:
         return group_codes((pd.factorize(self.table[name])[0] for name in columns), len(self.table))
@@ -182,9 +194,8 @@ class Evidence:
             lost = self.table["tag"].isin(["LOST", "UNREADABLE"])
             if "lost_tag" in self.table:
                 lost |= self.table["lost_tag"].str.lower().isin(["true", "yes", "y", "1"])
-            marks = np.fmax(
-                self.table["marked"].to_numpy(np.float64), (self.tags.notna() | lost).to_numpy() * self.fish
-            )
+            tagged = np.where(self.tags.notna() | lost, self.fish, 0)
+            marks = np.fmax(self.table["marked"].to_numpy(np.float64), tagged)
         return marks if marks.any() else None
 
 # %% ../../../nbs/field/questions/evidence.ipynb #0b1e817e
@@ -208,12 +219,11 @@ class UnusedColumn:
 
     @property
     def own_name(self) -> str:
-        """Its heading, numbered if another column has the same."""
-        return (
-            self.heading
-            if sum(self.rows.heading(name) == self.heading for name in self.rows.columns) == 1
-            else self.name
-        )
+        """What study.toml calls it: its heading, unless another column shares that or it has several."""
+        parts = self.rows.problems.account.of(self.rows.name).parts
+        is_shared = sum(self.rows.heading(name) == self.heading for name in self.rows.columns) > 1
+        varies = any(part.headings.get(self.name, self.heading) != self.heading for part in parts)
+        return self.name if is_shared or varies else self.heading
 
     @property
     def holds_dates(self) -> bool:
@@ -240,22 +250,27 @@ class UnusedColumn:
         """Whether rows of one group differ in it."""
         return bool(group_codes([groups, self.cells.codes], len(groups)).max() > groups.max())
 
-    def ask(self, message: str, rows: Mask | None, *answers: Answer) -> bool:
-        """Ask about the column, with `ignore` for the last answer."""
+    def ask(self, code: str, message: str, rows: Mask | None, *answers: Answer) -> bool:
+        """Ask about some rows of the column, or all that are filled, with `ignore` for the last answer."""
         cells = self.rows.table[self.name]
-        last = self.rows.answer("If it has no bearing", "ignore", [self.own_name])
-        self.rows.problems.ask(
-            self.rows.name, message, cells.dropna()[:3] if rows is None else cells[rows], *answers, last
-        )
+        at = cells.dropna() if rows is None else cells[rows]
+        ignore = self.rows.offer("ignore", "If it has no bearing", "ignore", [self.own_name])
+        subject = "" if self.own_name == self.heading else self.name
+        self.rows.problems.ask(self.rows.name, message, at, *answers, ignore, code=code, subject=subject)
         return True
 
-    def only(self, kept: Mask, meaning: str | None = None) -> Answer:
+    def only(self, kept: Mask, key: str = "only") -> Answer:
         """The answer that keeps the rows with some of the values."""
         values = np.array(self.cells.values, dtype=object)
-        one = kept.sum() == 1 and values[kept][0] != ""
-        condition = values[kept][0] if one else {"not": values[~kept].tolist()}
-        said = f"If only {quoted(condition)} belongs" if one else "If these rows do not belong"
-        return self.rows.answer(said if meaning is None else meaning, "where", {self.heading: condition})
+        if kept.sum() == 1 and (value := values[kept][0]):
+            return self.rows.offer(key, f"If only {quoted(value)} belongs", "where", {self.own_name: value})
+        others = {"not": values[~kept].tolist()}
+        return self.rows.offer(key, "If these rows do not belong", "where", {self.own_name: others})
+
+    def read_as(self, key: str, label: str, name: str, codes: Mapping[str, Any] | None = None) -> Answer:
+        """The answer that reads the column as one of ours, with the meaning of its cells."""
+        answer = self.rows.offer(key, label, "columns", {name: self.heading})
+        return answer.also(self.rows.name, "codes", {name: codes}) if codes else answer
 
     def twin(self) -> "UnusedColumn | None":
         """The column of this name in the other sample."""

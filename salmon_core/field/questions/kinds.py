@@ -10,11 +10,13 @@ import math
 import re
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..findings.log import Line
+from ..findings.log import id_word
+from ..findings.settling import digest
 from . import vocabulary as words
 from salmon_core.field.questions.evidence import (
     DESCRIPTIVE_TABLES,
@@ -25,41 +27,70 @@ from salmon_core.field.questions.evidence import (
 )
 from .vocabulary import says
 from ..reader.cells import folded
-from ...methods.findings.answers import Answer
+from ...methods.findings.answers import Answer, offer
 from ...methods.words import joined, quoted
 
+# %% ../../../nbs/field/questions/kinds.ipynb #ebc3da85
+class _Sign(NamedTuple):
+    """Why a column is suspect, and what could be true of its kinds."""
+
+    words: str
+    any_is_meant: bool = True  # The study may be of any one of them.
+    are_parts: bool = True  # They may be reaches, ladders or directions.
+    are_runs: bool = True  # Each may have an estimate of its own.
+
+
+_SPECIES = _Sign("It names another species", are_parts=False)
+_DIRECTIONS = _Sign("It tells fish going down from fish going up", any_is_meant=False, are_runs=False)
+_NAMED = _Sign("It sorts the rows into kinds")
+_MARKLESS = _Sign("No fish of some of its kinds is in both samples", any_is_meant=False)
+_TWICE = _Sign("It gives most counts a second row", are_parts=False, are_runs=False)
+_APART = _Sign("No tag moves between its kinds, as if they were separate populations")
+_SPLIT = _Sign("It gives one count several rows, as species, directions or methods would")
+_BLOCKS = _Sign("The season starts again with each of its kinds, as for another stream or year")
+_OFF_CURVE = _Sign(
+    "These counts are far from those around them, as in an outage or on another stream",
+    any_is_meant=False,
+    are_parts=False,
+    are_runs=False,
+)
+
 # %% ../../../nbs/field/questions/kinds.ipynb #301aa7c7
+def _ask_of_one_year(column: UnusedColumn, year: int) -> bool:
+    answers = []
+    if column.rows.problems.account.of(column.rows.name).yearless:
+        answers.append(offer("year", "If the season began in that year", "", "year", year))
+    message = "The dates are not read as of this year. Check them, and `year` in study.toml."
+    return column.ask("other_year", message, None, *answers)
+
+
 def _years(column: UnusedColumn) -> bool:
     """Years that the dates do not show. Those well before the dates are brood years."""
     rows, values = column.rows, column.cells.values
     if rows.spans_years or not all(re.fullmatch(r"((19|20)\d\d([-/]\d\d)?)?", value) for value in values):
         return False
     years = np.array([float(value[:4] or "nan") for value in values])
+    number, named = np.isfinite(years).sum(), column.says(words.YEAR)
     if (
-        (column.says("brood* birth*") or (column.says(words.HARMLESS) and not column.says(words.YEAR)))
-        or np.isnan(years).all()
-        or (np.isfinite(years).sum() < 2 and not column.says(words.YEAR))
+        not number
+        or column.says("brood* birth*")
+        or (not named and (number < 2 or column.says(words.HARMLESS)))
     ):
         return False
-    dated = (
-        rows.table["date"].dt.year.to_numpy(np.float64)
-        if rows.has("date")
-        else np.full(len(rows.table), np.nan)
-    )
+    dated = np.full(len(rows.table), np.nan)
+    if rows.has("date"):
+        dated = rows.table["date"].dt.year.to_numpy(np.float64)
     behind = (dated - years[column.cells.codes])[column.cells.where(bool)]
-    if (behind == 0).all() or ((behind >= 2).all() and not column.says(words.YEAR)):
+    if (behind == 0).all() or ((behind >= 2).all() and not named):
         return False
-    if np.isfinite(years).sum() == 1:
-        message = "The dates are not read as of this year. Check them, and `year` in study.toml."
-        return rows.has("date") and not (behind == 0).any() and column.ask(message, None)
+    if number == 1:
+        return (
+            rows.has("date") and not (behind == 0).any() and _ask_of_one_year(column, int(np.nanmax(years)))
+        )
     kept = years == (dated[0] if dated[0] in years else np.nanmax(years))
-    each = Line("For an estimate of each year", "", "each", [column.name])
-    return column.ask(
-        "It holds several years, which are taken as one season.",
-        ~kept[column.cells.codes],
-        column.only(kept),
-        each,
-    )
+    each = offer("each", "For an estimate of each year", "", "each", [column.name])
+    message = "It holds several years, which are taken as one season."
+    return column.ask("several_years", message, ~kept[column.cells.codes], column.only(kept), each)
 
 
 def _likeliest(column: UnusedColumn) -> Mask:
@@ -90,74 +121,69 @@ def _stayed(column: UnusedColumn) -> "pd.Series[bool]":
     return pd.Series(first.to_numpy() == second[first.index].to_numpy(), index=first.to_numpy())
 
 
-def _named_kinds(column: UnusedColumn) -> str | None:
-    """What the words in the heading and the cells say that the kinds are."""
-    rows, values = column.rows, [value for value in column.cells.values if value][:200]
-    named = column.says(words.KIND) and not column.says(words.NO_KIND)
-    remarks = column.says(words.HARMLESS) and not named
-    short = [value for value in values if len(value.split()) <= (2 if remarks else 3)]
+def _species_named(column: UnusedColumn, values: list[str], short: list[str], remarks: bool) -> list[str]:
     species = [
-        value
-        for value in short
-        if says(value, words.SPECIES) and not says(value, "creek river lake pool bar")
+        one for one in short if says(one, words.SPECIES) and not says(one, "creek river lake pool bar")
     ]
-    if (
-        remarks and not rows.tally
-    ):  # A longer remark counts if it starts with a fish that the title does not name.
-        title = folded(rows.problems.account.given.get("name", ""))
+    # A longer remark counts if it starts with a fish that the title does not name.
+    if remarks and not column.rows.tally:
+        title = folded(column.rows.problems.account.given.get("name", ""))
         starts = {value: folded(value).split()[0] for value in values if value not in short and folded(value)}
         species += [
             value for value, word in starts.items() if says(word, words.SPECIES) and word not in title
         ]
     coded = [value for value in values if folded(value) in words.CODES.split()]
-    species += coded * (
-        len(coded) > 1 and (not remarks or column.says("id"))
-    )  # Elsewhere they may be initials.
+    if len(coded) > 1 and (not remarks or column.says("id")):  # Elsewhere they may be initials.
+        species += coded
+    return species
+
+
+def _named_kinds(column: UnusedColumn) -> _Sign | None:
+    """What the words in the heading and the cells say that the kinds are."""
+    rows, values = column.rows, [value for value in column.cells.values if value][:200]
+    named = column.says(words.KIND) and not column.says(words.NO_KIND)
+    remarks = column.says(words.HARMLESS) and not named
+    short = [value for value in values if len(value.split()) <= (2 if remarks else 3)]
+    species = _species_named(column, values, short, remarks)
     colours = all(says(value, "pink* silver king rainbow") for value in species)
     if species and not column.says(words.PLACE) and (named or not colours):
         own = column.cells.values[int(_likeliest(column).argmax())]
         if species != [own] or (len(values) > 1 and not remarks):
-            return "It names another species"
+            return _SPECIES
     if rows.name in DESCRIPTIVE_TABLES:
-        return (
-            "It names another species"
-            if len(values) > 1 and column.says("species espece* especie*")
-            else None
-        )
+        return _SPECIES if len(values) > 1 and column.says("species espece* especie*") else None
     down = rows.name not in MARK_TABLES and any(says(value, words.DOWN) for value in short)
     if down and (not remarks or column.splits(rows.keys)):
-        return "It tells fish going down from fish going up"
+        return _DIRECTIONS
     mixed = rows.marks is not None and column.total(rows.marks).all() and not _stayed(column).all()
     measured = column.numbers is not None and (column.numbers % 1 > 0).any()
-    return "It sorts the rows into kinds" if named and len(values) > 1 and not (mixed or measured) else None
+    return _NAMED if named and len(values) > 1 and not (mixed or measured) else None
 
 # %% ../../../nbs/field/questions/kinds.ipynb #c1e2ce94
+_CHANCE_WITHIN_VISITS, _CHANCE_BETWEEN_VISITS, _CHANCE_IF_TRUSTED = 0.2, 0.002, 0.003
+
+
 def _markless(column: UnusedColumn, trusted: bool) -> Mask | None:
     """The values whose fish seem not to belong with the marked ones."""
-    rows, twin = column.rows, column.twin()
+    rows, values, twin = column.rows, np.array(column.cells.values), column.twin()
     within = column.splits(rows.visits)
-    alone = (
-        twin is not None
-        and len(twin.cells.values) == 1
-        and twin.cells.values[0] in filter(None, column.cells.values)
-    )
-    alone &= not trusted
+    # The other sample may be all of one kind, which shares its visits here with others.
+    sole = twin.cells.values[0] if twin and len(twin.cells.values) == 1 else ""
+    one_sided = sole != "" and sole in values and within and not trusted
     if rows.marks is None:
-        return np.array(column.cells.values) != twin.cells.values[0] if twin and alone and within else None
-    fish, none = column.total(rows.fish), column.total(rows.marks) == 0
-    none &= fish > 0
-    if (
-        not none.any() or rows.marks.sum() > 0.8 * fish[~none].sum()
-    ):  # Or else it only says which fish were marked.
+        return values != sole if one_sided else None
+    fish, marks = column.total(rows.fish), rows.marks.sum()
+    none: Mask = (column.total(rows.marks) == 0) & (fish > 0)
+    only_shows_marks = marks > 0.8 * fish[~none].sum()
+    if not none.any() or only_shows_marks:
         return None
-    missed = rows.marks.sum() * math.log(max(1 - fish[none].sum() / fish.sum(), 1e-12))
-    chance = missed + math.log(math.comb(int((fish <= 2 * fish[none].max()).sum()), int(none.sum())))
+    log_chance = marks * math.log(max(1 - fish[none].sum() / fish.sum(), 1e-12))
+    log_chance += math.log(math.comb(int((fish <= 2 * fish[none].max()).sum()), int(none.sum())))
     if trusted:
-        return (
-            none if within and chance < math.log(0.003) and all(np.array(column.cells.values)[none]) else None
-        )
-    within_tally = rows.tally and not rows.has("tag") and column.splits(rows.keys)
-    return none if (alone and within) or within_tally or chance < math.log(0.2 if within else 0.002) else None
+        return none if within and log_chance < math.log(_CHANCE_IF_TRUSTED) and all(values[none]) else None
+    splits_tally = rows.tally and not rows.has("tag") and column.splits(rows.keys)
+    unlikely = log_chance < math.log(_CHANCE_WITHIN_VISITS if within else _CHANCE_BETWEEN_VISITS)
+    return none if one_sided or splits_tally or unlikely else None
 
 
 def _kept_apart(column: UnusedColumn) -> bool:
@@ -190,21 +216,19 @@ def _off_the_curve(column: UnusedColumn) -> Mask | None:
     low, high = np.zeros((2, len(codes)))
     for one in np.unique(series[codes != usual])[:100]:
         known = np.flatnonzero((series == one) & counted & (codes == usual))
-        known, other = (
-            known[np.argsort(days[known])],
-            np.flatnonzero((series == one) & counted & (codes != usual)),
-        )
+        known = known[np.argsort(days[known])]
+        other = np.flatnonzero((series == one) & counted & (codes != usual))
         after = np.searchsorted(days[known], days[other])
         inside = (after > 0) & (after < len(known))
         around = rows.fish[known[after[inside] - 1]], rows.fish[known[after[inside]]]
         low[other[inside]], high[other[inside]] = np.minimum(*around), np.maximum(*around)
     judged = (np.maximum(low, rows.fish) >= max(10, rows.fish.max() / 20)) & (high > 0)
     below, above = column.total(judged & (3 * rows.fish < low)), column.total(judged & (rows.fish > 3 * high))
-    odd = (np.maximum(below, above) > column.total(judged) / 2) & (
-        (np.maximum(below, above) >= 3) | (column.total(judged & (10 * rows.fish < low)) > 0)
-    )
-    halved = column.total(judged & (2 * rows.fish < low))
-    odd |= (halved >= 2) & (halved == column.total(counted)) & ("complete" in rows.declared)
+    off, collapsed = np.maximum(below, above), column.total(judged & (10 * rows.fish < low))
+    odd: Mask = (off > column.total(judged) / 2) & ((off >= 3) | (collapsed > 0))
+    if "complete" in rows.declared:  # At a fence, days that are all halved may be part days.
+        halved = column.total(judged & (2 * rows.fish < low))
+        odd |= (halved >= 2) & (halved == column.total(counted))
     return odd if odd.any() else None
 
 # %% ../../../nbs/field/questions/kinds.ipynb #ed40a529
@@ -218,39 +242,50 @@ def _is_trusted(column: UnusedColumn) -> bool:
     """Whether the heading speaks for the column. An "ID" that several counts share names a place or a kind."""
     if column.rows.is_survey and column.says(words.YEAR):
         return False
-    shared = column.rows.is_survey and column.splits(column.rows.keys)
-    return says(
-        re.sub(r"(?i)(?<![a-z])id$|(?-i:I[Dd])$", "", column.heading) if shared else column.heading,
-        words.HARMLESS,
-    )
+    heading = column.heading
+    if column.rows.is_survey and column.splits(column.rows.keys):
+        heading = re.sub(r"(?i)(?<![a-z])id$|(?-i:I[Dd])$", "", heading)
+    return says(heading, words.HARMLESS)
 
 
-def _behaviour(column: UnusedColumn, trusted: bool) -> tuple[str | None, Mask | None]:
+def _counts_twice(column: UnusedColumn) -> bool:
+    """Two observers of the same fish are no more to be added than two methods are."""
+    rows = column.rows
+    if not rows.is_survey or rows.tally == "live" or _are_parts(column):
+        return False
+    tells_all_apart = group_codes([rows.keys, column.cells.codes], len(rows.keys)).max() + 1 == len(rows.keys)
+    return bool(tells_all_apart and len(rows.keys) > 1.5 * (rows.keys.max() + 1))
+
+
+def _behaviour(column: UnusedColumn, trusted: bool) -> tuple[_Sign | None, Mask | None]:
     """What the column does that a harmless one would not, and the values to keep. A `trusted` one must do far more."""
     rows = column.rows
     if (odd := _markless(column, trusted)) is not None:
-        return f"No fish of {'this kind' if odd.sum() == 1 else 'these kinds'} is in both samples", ~odd
-    splits = (
-        rows.tally
-        and not (rows.is_list and rows.name != "fence")
-        and rows.marks is None
-        and column.splits(rows.keys)
-    )
-    if trusted:  # Two observers of the same fish are no more to be added than two methods are.
-        apart = group_codes([rows.keys, column.cells.codes], len(rows.keys)).max() + 1
-        twice = splits and apart == len(rows.keys) > 1.5 * (rows.keys.max() + 1) and not _are_parts(column)
-        return (
-            "It gives most counts a second row" if twice and rows.is_survey and rows.tally != "live" else None
-        ), None
+        return _MARKLESS, ~odd
+    is_tally = rows.tally and (rows.name == "fence" or not rows.is_list)
+    splits = is_tally and rows.marks is None and column.splits(rows.keys)
+    if trusted:
+        return _TWICE if splits and _counts_twice(column) else None, None
     if _kept_apart(column):
-        return "No tag moves between its kinds, as if they were separate populations", None
+        return _APART, None
     if splits:
-        return "It gives one count several rows, as species, directions or methods would", None
+        return _SPLIT, None
     if rows.is_survey and not rows.is_list and _starts_again(column):
-        return "The season starts again with each of its kinds, as for another stream or year", None
+        return _BLOCKS, None
     if rows.is_survey and not rows.is_list and (odd := _off_the_curve(column)) is not None:
-        return "These counts are far from those around them, as in an outage or on another stream", ~odd
+        return _OFF_CURVE, ~odd
     return None, None
+
+
+def _could_be_kinds(column: UnusedColumn) -> bool:
+    """Whether its cells are few enough to be kinds, and are not times of day or the places of a sample."""
+    rows, values = column.rows, column.cells.values
+    if rows.name in (*DESCRIPTIVE_TABLES, "histories") or (
+        rows.name in MARK_TABLES and column.says(words.PLACE)
+    ):
+        return False
+    most = 12 if column.numbers is not None else max(3, len(rows.table) / 2)
+    return len(values) <= most and not all(re.fullmatch(r"(.* )?\d\d?[:h]\d\d.*|", value) for value in values)
 
 
 def _ways_to_add(column: UnusedColumn, kept: Mask) -> Iterator[Answer]:
@@ -258,75 +293,77 @@ def _ways_to_add(column: UnusedColumn, kept: Mask) -> Iterator[Answer]:
     rows, values = column.rows, column.cells.values
     absent = {name for name in rows.declared if not rows.has(name)}
     if "direction" in absent and len(values) == 2 and column.splits(rows.keys):
-        yield rows.answer("If they are directions", "columns", {"direction": column.heading})
         ways = dict(zip(values, np.where(kept, "up", "down").tolist(), strict=True))
-        ways |= {"-": ways[""]} if "" in ways else {}  # A minus sign was read as a blank.
-        yield rows.answer("", "codes", {"direction": ways})
-    for place in (
-        absent & {"reach", "ladder"}
-        if rows.is_survey and not any(says(v, words.DOWN) for v in values)
-        else ()
-    ):
-        yield rows.answer("If they are parts of one stream, to be added", "columns", {place: column.heading})
+        if "" in ways:  # A minus sign was read as a blank.
+            ways["-"] = ways[""]
+        yield column.read_as("directions", "If they are directions", "direction", ways)
+    if rows.is_survey and not any(says(value, words.DOWN) for value in values):
+        for place in (place for place in ("reach", "ladder") if place in absent):
+            yield column.read_as(place, "If they are parts of one stream, to be added", place)
+
+
+def _in_twin(column: UnusedColumn, kept: Mask) -> Answer | None:
+    """The answer that keeps the same values in the other sample, if that has some of them and some others."""
+    if twin := column.twin():
+        same = np.isin(twin.cells.values, np.array(column.cells.values, dtype=object)[kept])
+        return twin.only(same) if same.any() and not same.all() else None
+    return None
+
+
+def _only(column: UnusedColumn, kept: Mask, key: str = "only") -> Answer:
+    answer = column.only(kept, key)
+    for line in other.lines if (other := _in_twin(column, kept)) else ():
+        answer = answer.also(line.section, line.key, line.value)
+    return answer
+
+
+def _answers(column: UnusedColumn, sign: _Sign, kept: Mask) -> Iterator[Answer]:
+    rows, values = column.rows, column.cells.values
+    yield _only(column, kept)
+    stands_alone = rows.name not in MARK_TABLES or column.twin() is not None
+    if sign.any_is_meant and stands_alone and len(values) <= 3 and kept.sum() == 1:
+        others = [i for i, value in enumerate(values) if value and not kept[i]]
+        keys = [id_word(values[i]) for i in others]
+        for i, key in zip(others, keys, strict=True):
+            name = key if keys.count(key) == 1 else f"{key}-{digest(values[i], 4)}"
+            yield _only(column, np.arange(len(values)) == i, f"only-{name}")
+    if sign.are_parts:
+        yield from _ways_to_add(column, kept)
+    if sign.are_runs and stands_alone and all(values) and rows.name not in DESCRIPTIVE_TABLES:
+        yield offer("each", "For an estimate of each", "", "each", [column.name])
+
+
+def _struck_out(column: UnusedColumn) -> bool:
+    values = column.cells.values
+    if len(values) >= 200 or column.rows.name in DESCRIPTIVE_TABLES:
+        return False
+    void = np.array([len(value) < 30 and says(value, words.VOID) for value in values])
+    if not void.any() or void.all():
+        return False
+    message = "These rows seem to be struck out, but are read."
+    return column.ask("struck_rows", message, void[column.cells.codes], column.only(~void))
 
 
 def ask_of_kinds(column: UnusedColumn) -> bool:
     """Ask if the column sorts the rows into kinds that should not be added, and say whether it does."""
-    rows, values = column.rows, column.cells.values
-    if _years(column):
+    problems, values = column.rows.problems, column.cells.values
+    if _years(column) or _struck_out(column):
         return True
     if len(values) < 2:
         return False
-    fault, kept, twin = _named_kinds(column), None, column.twin()
-    void = np.array([len(values) < 200 and len(value) < 30 and says(value, words.VOID) for value in values])
-    if void.any() and not void.all() and rows.name not in DESCRIPTIVE_TABLES:
-        return column.ask(
-            "These rows seem to be struck out, but are read.", void[column.cells.codes], column.only(~void)
-        )
-    many = len(values) > (12 if column.numbers is not None else max(3, len(rows.table) / 2))
-    clock = all(re.fullmatch(r"(.* )?\d\d?[:h]\d\d.*|", value) for value in values)
-    if not (
-        fault
-        or many
-        or clock
-        or rows.name in (*DESCRIPTIVE_TABLES, "histories")
-        or (column.says(words.PLACE) and rows.name in MARK_TABLES)
-    ):
-        fault, kept = _behaviour(column, trusted=_is_trusted(column))
-    if not fault:
+    sign, kept = _named_kinds(column), None
+    if sign is None and _could_be_kinds(column):
+        sign, kept = _behaviour(column, trusted=_is_trusted(column))
+    if sign is None:
         return False
     if kept is None:
         kept = _likeliest(column)
-        if "another species" in fault and column.says(
-            "comment* note* remar*"
-        ):  # Only a few of them name a species.
-            kept |= np.array([not says(value, words.SPECIES) for value in values])
-    answers = [column.only(kept)]
-    shared = [value for value, keep in zip(values, kept, strict=True) if keep]
-    if twin and 0 < (same := np.isin(twin.cells.values, shared)).sum() < len(same):
-        answers.append(twin.only(same, ""))
-        rows.problems.account = rows.problems.account.with_settled(twin.rows.name, [twin.name])
-    if (
-        len(values) <= 3
-        and kept.sum() == 1
-        and rows.name not in MARK_TABLES
-        and re.search("species|kinds|several", fault)
-    ):
-        answers += [
-            column.only(np.arange(len(values)) == i)
-            for i, value in enumerate(values)
-            if value and not kept[i]
-        ]
-    if not re.search("another species|far from|second row", fault):
-        answers += _ways_to_add(column, kept)
-    if (
-        all(values)
-        and rows.name not in DESCRIPTIVE_TABLES
-        and not re.search("far from|going down|second row", fault)
-        and (twin or rows.name not in MARK_TABLES)
-    ):
-        answers.append(Line("For an estimate of each", "", "each", [column.name]))
-    listed = joined(
-        [*(quoted(value) if value else "blank" for value in values[:4]), *["more"] * (len(values) > 4)]
-    )
-    return column.ask(f"{fault}. Its {listed} are counted together.", ~kept[column.cells.codes], *answers)
+    if sign is _SPECIES and column.says("comment* note* remar*"):  # Only a few remarks name a species.
+        kept |= np.array([not says(value, words.SPECIES) for value in values])
+    if (twin := column.twin()) and _in_twin(column, kept):  # One question serves both samples.
+        problems.account = problems.account.with_settled(twin.rows.name, [twin.name])
+    listed = [quoted(value) if value else "blank" for value in values[:4]]
+    if len(values) > len(listed):
+        listed.append("more")
+    message = f"{sign.words}. Its {joined(listed)} are counted together."
+    return column.ask("mixed_kinds", message, ~kept[column.cells.codes], *_answers(column, sign, kept))

@@ -8,8 +8,9 @@ __all__ = []
 # %% ../../../nbs/field/questions/rows.ipynb #2585fed3
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from itertools import permutations
 from typing import Any
@@ -19,24 +20,28 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..findings.account import PART_STRIDE
-from ..findings.log import Line
+from ..findings.cures import MOST_CELLS_LISTED, blanking, correcting
 from ..findings.settling import skipping
 from .evidence import DESCRIPTIVE_TABLES, MARK_TABLES, Evidence, Mask, group_codes
 from .vocabulary import HARMLESS, PLACE, SHIFT, TRAIT, says
 from ..reader.cells import Cells, folded, heading_key, is_blank
-from ..reader.dates import first_of_range
+from ..reader.dates import ends_of_range
 from ..reader.table import Records
+from ...methods.findings.answers import Answer, Wanted, offer
 from ...methods.words import as_text, quoted
 
 
-def _ask(rows: Evidence, records: Records, odd: Mask, message: str, meaning: str, name: str) -> None:
-    """Ask about some rows, which `skip_rows` would leave out."""
-    if odd.any():
-        answer = skipping(meaning, rows.name, records.rows[odd])
-        at = (
-            records.shown("date", odd) if "date" in records.columns else pd.DataFrame(index=records.rows[odd])
-        )
-        rows.problems.ask(rows.name, message, at, answer, name=name)
+def _dates_of(records: Records, odd: Mask) -> "pd.Series[str] | pd.DataFrame":
+    """Some rows, shown by their dates if they have any."""
+    return records.shown("date", odd) if "date" in records.columns else pd.DataFrame(index=records.rows[odd])
+
+
+def _correcting(rows: Evidence, records: Records, name: str, odd: Mask, what: str) -> list[Answer]:
+    """The answer that corrects some cells, unless other rows have the same cell and would change with them."""
+    codes = records.columns[name].codes
+    if np.isin(codes[~odd], codes[odd]).any():
+        return []
+    return correcting(rows.name, records.shown(name, odd), what)
 
 # %% ../../../nbs/field/questions/rows.ipynb #623852d9
 _NO_FISH = re.compile(
@@ -46,62 +51,96 @@ _NO_FISH = re.compile(
 )
 
 
+_MOST, _NEARLY_ALL = 0.9, 0.98  # Shares of the fish that have a sex or a length.
+
+
 def _ending(mask: Mask) -> Mask:
     """The last rows, as far back as `mask` holds."""
     return np.asarray(np.logical_and.accumulate(mask[::-1])[::-1])
 
 
-def _bare(rows: Evidence, records: Records) -> None:
-    if (
-        (rows.fish != 1).any()
-        or rows.name not in ("releases", "examined", "resurvey")
-        or not rows.has("date")
-    ):
-        return
-    own = [
-        name
+def _filled(rows: Evidence, records: Records) -> dict[str, Mask]:
+    """For each column that describes a fish, the rows that have a value."""
+    filled = {
+        name: ~records.columns[name].where(is_blank)
         for name, one in rows.declared.items()
         if rows.has(name) and one.kind not in ("date", "text") and name != rows.tally
-    ]
-    filled = {name: ~records.columns[name].where(is_blank) for name in own}
+    }
     if "length" in filled:  # A form may hold 0 for no length, and then for no tag.
-        filled["length"] &= (measured := rows.table["length"].to_numpy() != 0)
-        filled |= (
-            {"tag": filled["tag"] & (measured | rows.tags.notna().to_numpy())} if "tag" in filled else {}
-        )
-    odd = np.zeros(len(records.rows), dtype=np.bool_)
-    if (bare := ~np.any([odd, *filled.values()], axis=0)).any():
-        alone = np.bincount(rows.visits)[rows.visits] == 1
-        rare = alone[~bare].mean() < 0.1 if not bare.all() else False
-        for name, cells in records.columns.items():
-            if name not in ("date", *own):
-                remark = cells.where(bool)
-                odd |= bare & alone & remark & (name not in rows.declared and remark.mean() < 0.2)
-                odd[bare] |= cells.take(bare).where(lambda value: _NO_FISH.fullmatch(folded(value)))
-        usual = ~bare & (rows.tags.isna().to_numpy() | (rows.name == "releases"))
-        shares = [
-            one[usual].mean() for name, one in filled.items() if name in ("sex", "length") and usual.any()
-        ]
-        if max(shares, default=0) >= 0.9:
-            odd |= _ending(bare) | (bare & (alone | (min(shares) >= 0.98 and bare.mean() <= 0.2)))
-        elif rare and _ending(bare & alone).sum() >= 3:
-            odd |= _ending(bare & alone)
-    copies = _ending(
-        np.all(
-            [odd | True, *(records.columns[name].codes == records.columns[name].codes[-1] for name in own)],
-            axis=0,
-        )
-    )
-    if 5 <= copies.sum() < len(copies):
-        odd |= copies & any(
-            one[~copies].mean() >= 0.98 and not one[-1] for name, one in filled.items() if name != "tag"
-        )
-    if rows.name == "releases" and (traits := [filled[name] for name in ("sex", "length") if name in filled]):
-        spare = _ending(~np.any(traits, axis=0))  # Tag numbers written in ahead, and never used.
-        if 2 < spare.sum() < len(spare) and min(one[~spare].mean() for one in traits) >= 0.98:
-            odd |= spare & (rows.marks is None or not rows.marks[spare].any())
+        measured = rows.table["length"].to_numpy() != 0
+        filled["length"] &= measured
+        if "tag" in filled:
+            filled["tag"] &= measured | rows.tags.notna().to_numpy()
+    return filled
+
+
+def _without_fish(rows: Evidence, records: Records, filled: dict[str, Mask]) -> Mask:
+    """Rows that have only a date and a place, where that is unusual or a remark says why."""
+    odd, bare = np.zeros(len(records.rows), np.bool_), np.ones(len(records.rows), np.bool_)
+    for has_value in filled.values():
+        bare &= ~has_value
+    if not bare.any():
+        return odd
+    alone = np.bincount(rows.visits)[rows.visits] == 1
+    for name, cells in records.columns.items():
+        if name not in ("date", *filled):
+            remark = cells.where(bool)
+            if name not in rows.declared and remark.mean() < 0.2:
+                odd |= bare & alone & remark
+            odd[bare] |= cells.take(bare).where(lambda value: _NO_FISH.fullmatch(folded(value)))
+    usual = ~bare if rows.name == "releases" else ~bare & rows.tags.isna().to_numpy()
+    shares = [one[usual].mean() for name, one in filled.items() if name in ("sex", "length") and usual.any()]
+    seldom_alone = not bare.all() and alone[~bare].mean() < 0.1
+    if max(shares, default=0) >= _MOST:
+        odd |= _ending(bare) | (bare & alone)
+        if min(shares) >= _NEARLY_ALL and bare.mean() <= 0.2:
+            odd |= bare
+    elif seldom_alone and _ending(bare & alone).sum() >= 3:
+        odd |= _ending(bare & alone)
+    return odd
+
+
+def _dragged_down(records: Records, filled: dict[str, Mask]) -> Mask:
+    """Five or more last rows that are alike, and lack what every other fish has."""
+    same = np.ones(len(records.rows), np.bool_)
+    for name in filled:
+        same &= records.columns[name].codes == records.columns[name].codes[-1]
+    copies = _ending(same)
+    lacking = (one for name, one in filled.items() if name != "tag" and not one[-1])
+    if 5 <= copies.sum() < len(copies) and any(one[~copies].mean() >= _NEARLY_ALL for one in lacking):
+        return copies
+    return np.zeros_like(copies)
+
+
+def _never_used(rows: Evidence, filled: dict[str, Mask]) -> Mask:
+    """Tag numbers that were written in ahead, with no fish beside them and none found again."""
+    traits = [filled[name] for name in ("sex", "length") if name in filled]
+    if rows.name == "releases" and traits:
+        spare = _ending(~np.any(traits, axis=0))
+        are_unlike = 2 < spare.sum() < len(spare) and min(one[~spare].mean() for one in traits) >= _NEARLY_ALL
+        if are_unlike and (rows.marks is None or not rows.marks[spare].any()):
+            return spare
+    return np.zeros(len(rows.table), np.bool_)
+
+
+def _bare(rows: Evidence, records: Records) -> None:
+    if (
+        rows.name not in ("releases", "examined", "resurvey")
+        or not rows.has("date")
+        or (rows.fish != 1).any()
+    ):
+        return
+    filled = _filled(rows, records)
+    odd = _without_fish(rows, records, filled) | _dragged_down(records, filled) | _never_used(rows, filled)
     message = "Each counts as one fish, but the row lacks what the others have, or says that there were none."
-    _ask(rows, records, odd, message, "If they are not fish", "bare rows")
+    skip = skipping("If they are not fish", rows.name, records.rows[odd])
+    rows.problems.ask(rows.name, message, _dates_of(records, odd), skip, name="bare rows", code="bare_rows")
+
+
+def _let_go_unmarked(rows: Evidence, at: "pd.Series[str]") -> Answer:
+    return rows.offer(
+        "unmarked", "If they were let go unmarked", "where", {"tag": {"not": at.unique().tolist()}}
+    )
 
 
 def _filler_tags(rows: Evidence, records: Records) -> None:
@@ -110,13 +149,11 @@ def _filler_tags(rows: Evidence, records: Records) -> None:
     again = rows.tags[rows.tags.duplicated(keep=False)].dropna().unique().tolist()
     if fillers := [tag for tag in again if re.fullmatch(r"-\d{1,4}|9{3,}", tag)]:
         at = records.shown("tag", rows.tags.isin(fillers).to_numpy())
-        answers = [
-            rows.answer("If they were let go unmarked", "where", {"tag": {"not": at.unique().tolist()}})
-        ]
+        answer = _let_go_unmarked(rows, at)
         if "examined" in rows.problems.account.tables:
-            answers.append(Line("", "examined", "no_tag", at.unique().tolist()))
+            answer = answer.also("examined", "no_tag", at.unique().tolist())
         message = "It looks like a code for no tag, but is read as one fish's tag."
-        rows.problems.ask(rows.name, message, at, *answers, name="filler tags")
+        rows.problems.ask(rows.name, message, at, answer, name="filler tags", code="filler_tags")
 
 
 def _untagged(rows: Evidence, records: Records) -> None:
@@ -130,44 +167,55 @@ def _untagged(rows: Evidence, records: Records) -> None:
     if rows.has("second_tag"):
         odd &= rows.table["second_tag"].isna().to_numpy()
     at = records.shown("tag", odd)
-    answer = rows.answer("If they were let go unmarked", "where", {"tag": {"not": at.unique()[:20].tolist()}})
-    rows.problems.ask(rows.name, "No tag, among tagged fish; counted as marked.", at, answer, name="untagged")
+    message = "No tag, among tagged fish; counted as marked."
+    rows.problems.ask(
+        rows.name, message, at, _let_go_unmarked(rows, at), name="untagged", code="untagged_releases"
+    )
 
 # %% ../../../nbs/field/questions/rows.ipynb #4ecbafba
+_LEAST_TOTAL = 30  # A smaller count is the sum of others too often by chance.
+_RARE_CHANCE = 0.003
+
+
 def _day_sums(rows: Evidence) -> Mask:
     fish, days = rows.fish, rows.groups(filter(rows.has, ["date"]))
     totals, enough = np.bincount(days, fish), np.bincount(days, fish > 0) >= 3
-    sums = enough[days] & (2 * fish == totals[days])
+    halves = 2 * fish == totals[days]
+    sums: Mask = enough[days] & halves
     if not (hits := int(sums.sum())):
-        return np.asarray(sums)
-    for name in rows.table.columns.difference(
-        ["date", str(rows.tally)]
-    ):  # One label, on these rows and no others.
-        same = rows.table[name].isin(rows.table[name][sums]).to_numpy()
-        label = rows.table[name].dtype != float and rows.table[name][sums].nunique(dropna=False) == 1
-        if label and fish[sums].sum() >= 30 and (2 * fish == totals[days])[same].all():
-            return np.asarray(same)
+        return sums
+    for name in rows.table.columns.difference(["date", str(rows.tally)]):
+        cells = rows.table[name]  # It may have one label on these rows, and on no others.
+        same: Mask = cells.isin(cells[sums]).to_numpy()
+        is_label = cells.dtype != float and cells[sums].nunique(dropna=False) == 1
+        if is_label and fish[sums].sum() >= _LEAST_TOTAL and halves[same].all():
+            return same
     expected = (1 / np.sqrt(np.abs(totals[enough]) + 1)).sum()  # As when males and females are about equal.
-    unlikely = hits > expected and hits * math.log(expected) - math.lgamma(hits + 1) < math.log(0.003)
-    return np.asarray(sums & unlikely)
+    unlikely = hits > expected and hits * math.log(expected) - math.lgamma(hits + 1) < math.log(_RARE_CHANCE)
+    return sums if unlikely else np.zeros_like(sums)
 
 
 def _running_sums(rows: Evidence) -> Mask:
     fish, sums, start = rows.fish, np.zeros(len(rows.fish), dtype=np.bool_), 0
     for _ in range(200):
         rest = fish[start:]
-        least = 2 if sums.sum() > 1 else 30
+        least = 2 if sums.sum() > 1 else _LEAST_TOTAL
         found = np.flatnonzero((np.cumsum(rest) == 2 * rest) & (np.cumsum(rest > 0) > 3) & (rest >= least))
         if not len(found):
             break
-        sums[start + found[0]], start = True, start + found[0] + 1
-    sums[-1] |= sums.sum() > 1 and len(fish) - start > 2 and 2 * fish[-1] == fish[start:].sum() > 0
-    sums[-1] |= fish[-1] >= 30 and fish[-1] == fish[:-1][~sums[:-1]].sum() and (fish > 0).sum() > 3
-    repeated = rows.keys.max() >= 0.7 * len(fish) and bool(
-        (np.bincount(rows.keys)[rows.keys][sums] > 1).any()
-    )
-    sums &= sums.sum() > 1 or sums[-1] or repeated
-    sums[0] |= fish[0] >= 30 and fish[0] == fish[1:][~sums[1:]].sum() and (fish > 0).sum() > 4
+        sums[start + found[0]] = True
+        start += found[0] + 1
+    counts, last, rest = (fish > 0).sum(), fish[-1], fish[start:]
+    if sums.sum() > 1 and len(rest) > 2 and last > 0 and 2 * last == rest.sum():  # A short last week.
+        sums[-1] = True
+    if counts > 3 and last >= _LEAST_TOTAL and last == fish[:-1][~sums[:-1]].sum():
+        sums[-1] = True
+    keys_differ = rows.keys.max() >= 0.7 * len(fish)
+    shares_a_day = keys_differ and (np.bincount(rows.keys)[rows.keys][sums] > 1).any()
+    if not (sums.sum() > 1 or sums[-1] or shares_a_day):  # One sum in the middle may be chance.
+        sums[:] = False
+    if counts > 4 and fish[0] >= _LEAST_TOTAL and fish[0] == fish[1:][~sums[1:]].sum():
+        sums[0] = True
     return sums
 
 
@@ -197,70 +245,76 @@ def _may_divide(rows: Evidence, name: str) -> bool:
     return not says(rows.heading(name), HARMLESS) and rows.table[name].nunique() < len(rows.table) / 2
 
 
-def _totals_and_repeats(rows: Evidence, records: Records) -> None:
-    size, sums = len(records.rows), np.zeros(len(records.rows), dtype=np.bool_)
-    if rows.tally and rows.name not in ("strata", "histories"):
-        sums = _day_sums(rows) | _running_sums(rows)
-        _ask(
-            rows,
-            records,
-            sums,
-            "The sum of the rows beside it, and yet counted with them.",
-            "If it is a total",
-            "sums",
-        )
-    if "live" in rows.declared or rows.name in (
-        "histories",
-        "test_fishing",
-    ):  # Counts of one survey are averaged, so a repeat adds nothing.
-        return
-    every = group_codes((cells.codes for cells in records.columns.values()), size)
-    telling = [
+def _surveys_repeated(rows: Evidence, records: Records) -> Mask:
+    """The rows that give a day a second count, with nothing to tell the two apart."""
+    labels = [
         name
-        for name in records.columns
-        if name in rows.declared or not says(name, "id row record* serial no")
+        for name in rows.columns
+        if name not in rows.declared and not says(name, "comment* note* remark* id")
     ]
-    lines = (
-        group_codes((records.columns[name].codes for name in telling), size)
-        if len(telling) < len(records.columns)
-        else every
-    )
+    if _later(rows.keys).mean() <= 0.2:  # With one row a day, a serial number or initials excuse no second.
+        labels = [name for name in labels if _may_divide(rows, name)]
+    keys = group_codes([rows.keys, rows.groups(labels)], len(rows.keys))
+    later, parts = _later(keys), rows.problems.account.of(rows.name).parts
+    if later.mean() <= 0.2 or np.bincount(keys).max() == 2:
+        return later
+    if len(parts) < 2:
+        return np.zeros_like(later)
+    files = pd.factorize(np.array([part.label for part in parts]))[0][records.rows // PART_STRIDE]
+    return later & ~_later(group_codes([keys, files], len(keys)))  # Two files or sheets give one day.
+
+
+def _repeats(rows: Evidence, records: Records) -> Mask:
+    size, columns = len(records.rows), records.columns
+    telling = [
+        name for name in columns if name in rows.declared or not says(name, "id row record* serial no")
+    ]
+    lines = group_codes((columns[name].codes for name in telling), size)
     again = _pasted(lines)
-    if any(
-        len(cells.values) > max(9, 0.9 * size)
-        for name, cells in records.columns.items()
-        if name not in rows.declared
-    ):
-        again |= _later(every)  # Even its serial number is the same.
+    others = (cells for name, cells in columns.items() if name not in rows.declared)
+    if any(len(cells.values) > max(9, 0.9 * size) for cells in others):  # Even its serial number is the same.
+        again |= _later(group_codes((cells.codes for cells in columns.values()), size))
+    several = rows.fish > 1
     if rows.is_survey and not rows.is_list:
-        labels = [
-            name
-            for name in rows.columns
-            if name not in rows.declared and not says(name, "comment* note* remark* id")
-        ]
-        if (
-            _later(rows.keys).mean() <= 0.2
-        ):  # With one row a day, a serial number or initials excuse no second.
-            labels = [name for name in labels if _may_divide(rows, name)]
-        later = _later(keys := group_codes([rows.keys, rows.groups(labels)], size))
-        if len(parts := rows.problems.account.of(rows.name).parts) > 1:  # Two files or sheets give one day.
-            files = pd.factorize(np.array([part.label for part in parts]))[0][records.rows // PART_STRIDE]
-            again |= later & ~_later(group_codes([keys, files], size))
-        again |= later & (later.mean() <= 0.2 or np.bincount(keys).max() == 2)
-    elif rows.tally and (several := rows.fish > 1).sum() > 2:
-        again |= _later(lines) & several & (_later(rows.keys[several]).mean() <= 0.25)
-    again &= ~sums & (rows.fish > 0) & (rows.tags.isna().to_numpy() | (rows.name == "examined"))
+        again |= _surveys_repeated(rows, records)
+    elif rows.tally and several.sum() > 2 and _later(rows.keys[several]).mean() <= 0.25:
+        again |= _later(lines) & several
+    if rows.name != "examined":  # Elsewhere a repeated tag has a check of its own.
+        again &= rows.tags.isna().to_numpy()
+    return again & (rows.fish > 0)
+
+
+def _totals_and_repeats(rows: Evidence, records: Records) -> None:
+    table, sums = rows.name, np.zeros(len(records.rows), dtype=np.bool_)
+    if rows.tally and table not in ("strata", "histories"):
+        sums = _day_sums(rows) | _running_sums(rows)
+        message = "The sum of the rows beside it, and yet counted with them."
+        skip = skipping("If it is a total", table, records.rows[sums])
+        rows.problems.ask(table, message, _dates_of(records, sums), skip, name="sums", code="sum_rows")
+    # Counts of one survey are averaged, so there a repeat adds nothing.
+    if "live" in rows.declared or table in ("histories", "test_fishing"):
+        return
+    again = _repeats(rows, records) & ~sums
+    answers = [skipping("If it was entered twice", table, records.rows[again])]
+    if again.sum() == 1 and rows.is_survey:
+        earlier = (rows.keys == rows.keys[again]) & ~again
+        if earlier.sum() == 1 and rows.fish[earlier] != rows.fish[again]:
+            corrected = skipping("If it corrects the other row", table, records.rows[earlier])
+            answers.append(replace(corrected, key="replace"))
     message = "It repeats an earlier row, or its date, and both are counted."
-    _ask(rows, records, again, message, "If it was entered twice", "repeats")
+    rows.problems.ask(
+        table, message, _dates_of(records, again), *answers, name="repeats", code="repeated_rows"
+    )
 
 # %% ../../../nbs/field/questions/rows.ipynb #9306d86f
 def _refitted(day: date, first: date, last: date) -> date | None:
-    for year, month, number in (
-        (y, *md) for y in (first.year, last.year) for md in [(day.month, day.day), (day.day, day.month)]
-    ):
-        with suppress(ValueError):
-            if (first - date(year, month, number)).days <= 14 >= (date(year, month, number) - last).days:
-                return date(year, month, number)
+    """The day in the season's year, or with day and month swapped, if that is within two weeks of the season."""
+    for year in (first.year, last.year):
+        for month, number in [(day.month, day.day), (day.day, day.month)]:
+            with suppress(ValueError):
+                meant = date(year, month, number)
+                if max(first - meant, meant - last).days <= 14:
+                    return meant
     return None
 
 
@@ -276,9 +330,13 @@ def _strays(days: NDArray[Any], end: int, gap: int, gaps: NDArray[Any]) -> bool:
     )
 
 
+def _places(rows: Evidence) -> NDArray[Any]:
+    return rows.groups(filter(rows.has, ("reach", "stream", "ladder", "bank", "direction")))
+
+
 def _series(rows: Evidence) -> Iterator[NDArray[np.intp]]:
     """The dated rows of each place that is counted through the season."""
-    places = rows.groups(filter(rows.has, ("reach", "stream", "ladder", "bank", "direction")))
+    places = _places(rows)
     if rows.is_survey and not rows.is_list and not rows.spans_years:
         dated = rows.table["date"].notna().to_numpy()
         yield from (np.flatnonzero((places == place) & dated) for place in range(min(places.max() + 1, 100)))
@@ -302,9 +360,36 @@ def _wrong_months(rows: Evidence, records: Records, days: NDArray[Any]) -> None:
         codes = {as_text(cells.values[code]): day for code, day in meant.items()}
         at = records.shown("date", np.isin(cells.codes, list(meant)))
         message = "Out of order, and would be in order in another month; used as it stands."
-        rows.problems.ask(
-            rows.name, message, at, rows.answer("If it is a slip", "codes", {"date": codes}), name="far dates"
-        )
+        slip = rows.offer("slip", "If it is a slip", "codes", {"date": codes})
+        rows.problems.ask(rows.name, message, at, slip, name="far dates", code="wrong_month")
+
+
+_LEAST_GAP, _OFF_SEASON = 45, 200  # Days. A gap that is longer than the second always parts two seasons.
+
+
+def _season(days: NDArray[Any], known: NDArray[Any]) -> tuple[date, date]:
+    """The first and last day of the main season. `known` are the different days as numbers, in order."""
+    gaps = np.diff(known)
+    longest = min(max(_LEAST_GAP, 5 * np.median(gaps)), _OFF_SEASON) if len(known) > 3 else _OFF_SEASON
+    seasons = np.split(known, np.flatnonzero(gaps > longest) + 1)
+    main = next(one for one in reversed(seasons) if 3 * len(one) > 2 * max(map(len, seasons)))
+    reach = min(np.ptp(main) / 2, _OFF_SEASON)
+    near = [one for one in seasons if max(main[0] - one[-1], one[0] - main[-1]) <= reach]
+    first, last = near[0][0], near[-1][-1]
+    if len(seasons) == 1 and len(known) > 5:
+        first = known[1] if _strays(days, known[0], gaps[0], gaps) else first
+        last = known[-2] if _strays(days, known[-1], gaps[-1], gaps) else last
+    start, end = np.array([first, last]).astype("datetime64[D]").tolist()
+    return start, end
+
+
+def _leaving_days(rows: Evidence, far: dict[str, date], first: date) -> Answer:
+    """The answer that leaves out some days, and not those that are yet to be entered."""
+    left: list[Any] = list(far)
+    if len(far) > MOST_CELLS_LISTED:
+        sides = ([day for day in far.values() if day < first], [day for day in far.values() if day > first])
+        left = [{"from": min(days), "to": max(days)} for days in sides if days]
+    return rows.offer("skip", "If they do not belong", "where", {"date": {"not": left}})
 
 
 def _far_dates(rows: Evidence, records: Records) -> None:
@@ -314,61 +399,62 @@ def _far_dates(rows: Evidence, records: Records) -> None:
     known = np.sort(pd.unique(days[~np.isnat(days)].view(np.int64)))
     if len(known) < 2:
         return
-    gaps = np.diff(known)
-    seasons = np.split(
-        known, np.flatnonzero(gaps > (min(max(45, 5 * np.median(gaps)), 200) if len(known) > 3 else 200)) + 1
-    )
-    main = next(one for one in reversed(seasons) if 3 * len(one) > 2 * max(map(len, seasons)))
-    near = [one for one in seasons if max(main[0] - one[-1], one[0] - main[-1]) <= min(np.ptp(main) / 2, 200)]
-    if len(seasons) == 1 and len(known) > 5:
-        near = [
-            known[
-                _strays(days, known[0], gaps[0], gaps) : len(known) - _strays(days, known[-1], gaps[-1], gaps)
-            ]
-        ]
-    first, last = np.array([near[0][0], near[-1][-1]]).astype("datetime64[D]").tolist()
-    if not (far := (days < np.datetime64(first)) | (days > np.datetime64(last))).any():
+    first, last = _season(days, known)
+    if not (odd := (days < np.datetime64(first)) | (days > np.datetime64(last))).any():
         _wrong_months(rows, records, days)
         return
-    at = records.shown("date", far)
-    answers = [rows.answer("If they do not belong", "where", {"date": {"from": first, "to": last}})]
-    meant = {
-        text: _refitted(day, first, last)
-        for text, day in dict(zip(at, days[far].tolist(), strict=True)).items()
-    }
-    if len(meant) > 3:
-        answers += [Line("For an estimate of each year", "", "each", ["year"])] * bool(np.ptp(known) > 270)
-    elif all(meant.values()):
-        answers.insert(
-            0,
-            rows.answer(
-                "If it is a slip", "codes", {"date": {text: str(day) for text, day in meant.items()}}
-            ),
-        )
+    at = records.shown("date", odd)
+    far = dict(zip(at, days[odd].tolist(), strict=True))
+    meant = {text: _refitted(day, first, last) for text, day in far.items()}
+    answers = [_leaving_days(rows, far, first)]
+    if len(far) <= 3 and all(meant.values()):
+        codes = {"date": {text: str(day) for text, day in meant.items()}}
+        answers.insert(0, rows.offer("slip", "If it is a slip", "codes", codes))
+    answers += correcting(rows.name, at, "the true date, written as 2025-09-30")
+    if len(far) > 3 and np.ptp(known) > 270:
+        answers.append(offer("each", "For an estimate of each year", "", "each", ["year"]))
     message = f"Far from the season of {first} to {last}; used as it stands. Check the year, day and month."
-    rows.problems.ask(rows.name, message, at, *answers, name="far dates")
+    rows.problems.ask(rows.name, message, at, *answers, name="far dates", code="far_dates")
 
 
 def _date_ranges(rows: Evidence, records: Records) -> None:
-    if rows.has("date") and rows.problems.account.given.get("year"):
-        at = records.shown("date", records.columns["date"].where(first_of_range))
-        rows.problems.ask(
-            rows.name,
-            "Several days; read as the first. To choose another, write that day.",
-            at,
-            name="date ranges",
-        )
+    if not rows.has("date") or not rows.problems.account.setting("", "year"):
+        return
+    codes = rows.setting("codes")
+    coded = set(map(folded, codes.get("date", ()))) if isinstance(codes, Mapping) else set()
+    ranges = records.columns["date"].where(lambda value: ends_of_range(value) and folded(value) not in coded)
+    at = records.shown("date", ranges)
+    last_days = {text: ends[1] for text in at if (ends := ends_of_range(text))}
+    last = rows.offer("last", "To take the last", "codes", {"date": last_days})
+    rows.problems.ask(
+        rows.name, "Several days; read as the first.", at, last, name="date ranges", code="date_ranges"
+    )
 
 # %% ../../../nbs/field/questions/rows.ipynb #779c48fb
+_NUMBERING = re.compile(r"\d+|\b\w\w?\b|\b[ivx]+\b")
+
+
 def _one_slip(rare: str, usual: str) -> bool:
-    if re.findall(r"\d+|\b\w\w?\b|\b[ivx]+\b", folded(rare)) != re.findall(
-        r"\d+|\b\w\w?\b|\b[ivx]+\b", folded(usual)
-    ):
+    if _NUMBERING.findall(folded(rare)) != _NUMBERING.findall(folded(usual)):
         return False
-    a, b = heading_key(rare), heading_key(usual)
-    same = next((i for i, (x, y) in enumerate(zip(a, b, strict=False)) if x != y), min(len(a), len(b)))
-    a, b, long = a[same:], b[same:], len(b) >= 5
-    return a == b or (long and (a[1:] in (b, b[1:]) or a == b[1:] or a == b[1::-1] + b[2:]))
+    typed, meant = heading_key(rare), heading_key(usual)
+    if typed == meant or len(meant) < 5:
+        return typed == meant
+    while typed[:1] == meant[:1]:
+        typed, meant = typed[1:], meant[1:]
+    added, changed, dropped = typed[1:] == meant, typed[1:] == meant[1:], typed == meant[1:]
+    return added or changed or dropped or typed == meant[1:2] + meant[:1] + meant[2:]
+
+
+def _slips(rows: Evidence, cells: Cells) -> Iterator[tuple[int, str]]:
+    """The code of each label that is one slip from a commoner one, with that one."""
+    times, days = np.bincount(cells.codes), rows.groups(filter(rows.has, ["date"]))
+    for i, j in permutations(range(len(cells.values)), 2):
+        is_rarer = times[i] < times[j] or (times[i] == times[j] and i > j)
+        if not (is_rarer and cells.values[i] and _one_slip(cells.values[i], cells.values[j])):
+            continue
+        if rows.name in MARK_TABLES or not np.isin(days[cells.codes == i], days[cells.codes == j]).any():
+            yield i, cells.values[j]
 
 
 def _labels(rows: Evidence, records: Records) -> None:
@@ -376,53 +462,50 @@ def _labels(rows: Evidence, records: Records) -> None:
     for name in (name for name in rows.columns if name in (*places, *rows.named) and name in records.columns):
         if name in rows.declared and rows.declared[name].kind != "text":
             continue
-        cells, days = Cells.of(rows.table[name]), rows.groups(filter(rows.has, ["date"]))
-        times = np.bincount(cells.codes)
-        for i, j in permutations(range(len(cells.values)) if len(cells.values) <= 100 else (), 2):
-            rare, usual = cells.values[i], cells.values[j]
-            if (times[i], j) < (times[j], i) and rare and _one_slip(rare, usual):
-                if (
-                    rows.name not in MARK_TABLES
-                    and np.isin(days[cells.codes == i], days[cells.codes == j]).any()
-                ):
-                    continue
-                at = records.shown(name, cells.codes == i)
-                answer = rows.answer("If they are one", "codes", {name: dict.fromkeys(at.unique(), usual)})
-                rows.problems.ask(
-                    rows.name,
-                    f"Nearly {quoted(usual)}, but kept apart from it.",
-                    at,
-                    answer,
-                    name=f"{name} {as_text(rare)}",
-                )
+        if len((cells := Cells.of(rows.table[name])).values) > 100:
+            continue
+        for code, usual in _slips(rows, cells):
+            rare, at = as_text(cells.values[code]), records.shown(name, cells.codes == code)
+            rows.problems.ask(
+                rows.name,
+                f"Nearly {quoted(usual)}, but kept apart from it.",
+                at,
+                rows.offer("same", "If they are one", "codes", {name: dict.fromkeys(at.unique(), usual)}),
+                name=f"{name} {rare}",
+                code="near_label",
+                subject=f"{rare} {usual}",
+            )
 
 
 def _units(rows: Evidence, records: Records) -> None:
-    if (
-        not rows.has("length")
-        or (lengths := rows.table["length"].to_numpy(np.float64)).size < 3
-        or not (lengths > 0).any()
-    ):
+    if not rows.has("length"):
         return
-    usual = np.quantile(lengths[lengths > 0], 0.5, method="higher")
-    if (
-        rows.name in ("examined", "recaptures")
-        and (first := rows.of("releases"))
-        and (first.table["length"] > 0).any()
-    ):
+    lengths = rows.table["length"].to_numpy(np.float64)
+    if len(lengths) < 3 or not (measured := lengths > 0).any():
+        return
+    usual = np.quantile(lengths[measured], 0.5, method="higher")
+    first = rows.of("releases") if rows.name in ("examined", "recaptures") else None
+    if first and (first.table["length"] > 0).any():
         usual = first.table["length"][first.table["length"] > 0].median()
-    odd = (lengths > 0) & ((lengths > 6 * usual) | (lengths < usual / 6))
+    if not (odd := measured & ((lengths > 6 * usual) | (lengths < usual / 6))).any():
+        return
     at = records.shown("length", odd)
-    short, long = sorted([float(np.median(lengths[odd])) if odd.any() else usual, usual])
-    table = "releases" if short == usual and odd.sum() == (lengths > 0).sum() else rows.name
-    answer = Line(
-        "If they are centimetres and millimetres", table, "centimetres_below", round(math.sqrt(short * long))
-    )
-    answers = [answer] if 6 < long / short < 17 and short > 1 else []
+    short, long = sorted([float(np.median(lengths[odd])), usual])
+    if 6 < long / short < 17 and short > 1:
+        table = "releases" if short == usual and odd.sum() == measured.sum() else rows.name
+        label, cut = "If they are centimetres and millimetres", round(math.sqrt(short * long))
+        answers = [offer("centimetres", label, table, "centimetres_below", cut)]
+    else:
+        answers = blanking(rows.name, at, "If they are no lengths")
+    answers += correcting(rows.name, at, "the true length")
     message = f"Far from the usual length of {usual:g}, as if in other units; used as it stands. Write them all in one unit."
-    rows.problems.ask(rows.name, message, at, *answers, name="lengths")
+    rows.problems.ask(rows.name, message, at, *answers, name="lengths", code="odd_lengths")
 
 # %% ../../../nbs/field/questions/rows.ipynb #5135368a
+_FILLER = re.compile(r"-9{2,}8?|-8{3,}|9{3,}8?|8{4,}")
+_MANY = {"live": 30, "new_redds": 15}  # Between two surveys that found so many, one would not find none.
+
+
 def _spike(daily: NDArray[np.float64], season: float) -> int | None:
     if len(daily) < 7:
         return None
@@ -433,82 +516,99 @@ def _spike(daily: NDArray[np.float64], season: float) -> int | None:
     return day if steep and daily[day] >= max(100, season / 10, 5 * daily[[day - 1, day + 1]].max()) else None
 
 
-def _odd_days(rows: Evidence, records: Records) -> None:
-    spikes, zeros = np.zeros((2, len(records.rows)), dtype=np.bool_)
+def _fillers(rows: Evidence) -> Mask:
+    """Counts that are written like a code: any negative one, and one that is thrice the counts on both sides."""
+    table = pd.DataFrame({"fish": rows.table[rows.tally], "date": rows.table["date"], "place": _places(rows)})
+    table = table.reset_index(drop=True).sort_values("date", kind="stable")
+    coded = table["fish"].isin([fish for fish in table["fish"].unique() if _FILLER.fullmatch(f"{fish:.15g}")])
+    true = table["fish"].mask(coded).groupby(table["place"])
+    around = np.fmax(true.ffill(), true.bfill())
+    return np.asarray((coded & ((table["fish"] < 0) | (table["fish"] > 3 * around))).sort_index())
+
+
+def _huge(fish: NDArray[np.float64]) -> Mask:
+    """The highest count, if no run could have it beside the others."""
+    counts = np.unique(fish[fish > 0])
+    is_huge = len(counts) > 5 and counts[-1] > max(500, 200 * counts[-2])
+    return fish == counts[-1] if is_huge else np.zeros(len(fish), np.bool_)
+
+
+def _spikes_and_zeros(rows: Evidence, fillers: Mask) -> tuple[Mask, Mask]:
+    spikes, zeros = np.zeros((2, len(fillers)), dtype=np.bool_)
+    fish = np.where(fillers, 0, rows.fish)
+    counted = rows.table[rows.tally].notna().to_numpy() & ~fillers
     for own in _series(rows):
-        own = own[rows.table[rows.tally].notna().to_numpy()[own]]
+        own = own[counted[own]]
         days = np.unique(rows.table["date"].to_numpy()[own], return_inverse=True)[1]
-        daily = np.bincount(days, rows.fish[own]).astype(np.float64)
-        if (day := _spike(daily, rows.fish.sum())) is not None:
-            largest = own[days == day][rows.fish[own[days == day]].argmax()]
-            spikes[largest] = (days == day).sum() == 1 or rows.fish[largest] > 0.8 * daily[day]
-        if rows.tally in ("live", "new_redds") and len(daily) > 2:
-            busy = np.minimum(daily[:-2], daily[2:]) >= max(
-                30 if rows.tally == "live" else 15, rows.fish.max() / 5
-            )
+        daily = np.bincount(days, fish[own]).astype(np.float64)
+        if (day := _spike(daily, fish.sum())) is not None:
+            largest = own[days == day][fish[own[days == day]].argmax()]
+            spikes[largest] = (days == day).sum() == 1 or fish[largest] > 0.8 * daily[day]
+        if rows.tally in _MANY and len(daily) > 2:
+            busy = np.minimum(daily[:-2], daily[2:]) >= max(_MANY[rows.tally], fish.max() / 5)
             zeros[own] = np.r_[False, busy & (daily[1:-1] == 0), False][days]
-    for odd, message, meaning, name in (
-        (
-            spikes,
-            "Many times the counts on both sides, in an otherwise steady run; used as it stands. Check the field sheet.",
-            "To treat it as not counted",
-            "extreme counts",
-        ),
-        (
-            zeros,
-            "None, between two surveys that found many; taken as a true count.",
-            "If no count was made",
-            "true zeros",
-        ),
-    ):
-        if odd.any() and not any(
-            set(records.rows[odd] % PART_STRIDE) <= set(one.place.rows)
-            for one in rows.problems.findings
-            if one.kind == "question" and one.place.source == rows.problems.account.label(rows.name)
-        ):
-            answer = skipping(meaning, rows.name, records.rows[odd])
-            rows.problems.ask(rows.name, message, records.shown(str(rows.tally), odd), answer, name=name)
+    return spikes, zeros
 
 
-def _outliers(rows: Evidence, records: Records) -> None:
-    if not rows.is_survey or not rows.tally:
+def _unless_asked(rows: Evidence, records: Records, odd: Mask) -> Mask:
+    """`odd`, or no rows if one open question is about them all already."""
+    numbers, source = set(records.rows[odd] % PART_STRIDE), rows.problems.account.label(rows.name)
+    for one in rows.problems.findings:
+        if one.kind == "question" and one.place.source == source and numbers <= set(one.place.rows):
+            return np.zeros_like(odd)
+    return odd
+
+
+def _odd_counts(rows: Evidence, records: Records) -> None:
+    if not rows.is_survey or (tally := rows.tally) is None:
         return
-    fish = np.nan_to_num(rows.fish)
-    others = np.unique(fish[fish > 0])
-    spike = len(others) > 5 and others[-1] > max(
-        500, (3 if set(f"{others[-1]:.0f}") == {"9"} else 200) * others[-2]
+    table, problems, fillers = rows.name, rows.problems, _fillers(rows)
+    spikes, zeros = _spikes_and_zeros(rows, fillers)
+    spikes = _unless_asked(rows, records, spikes) | _huge(np.where(fillers, 0, rows.fish))
+    zeros = _unless_asked(rows, records, zeros)
+
+    at = records.shown(tally, fillers)
+    missing = rows.offer("missing", "If it is a code for no count", "missing", at.unique().tolist())
+    message = "It looks like a code for no count, but is used as so many fish."
+    problems.ask(table, message, at, missing, name="filler counts", code="filler_counts")
+
+    answers = [skipping("To treat it as not counted", table, records.rows[spikes])]
+    answers += _correcting(rows, records, tally, spikes, "the true count")
+    message = "Many times the counts on both sides; used as it stands. Check the field sheet."
+    problems.ask(
+        table, message, records.shown(tally, spikes), *answers, name="extreme counts", code="extreme_counts"
     )
-    at = records.shown(rows.tally, np.isin(fish, [-99, -999, -9999, *(others[-1:] if spike else ())]))
-    answer = rows.answer("If it is a code for no count", "missing", at.unique().tolist())
-    rows.problems.ask(
-        rows.name, "Far beyond every other count; used as it stands.", at, answer, name="extreme counts"
-    )
+
+    skip = skipping("If no count was made", table, records.rows[zeros])
+    message = "None, between two surveys that found many; taken as a true count."
+    problems.ask(table, message, records.shown(tally, zeros), skip, name="true zeros", code="zero_between")
 
 
 def _serial_counts(rows: Evidence, records: Records) -> None:
-    if rows.tally == "count" and len(rows.fish) > 7 and np.mean(np.diff(rows.fish) == 1) > 0.7:
-        answers = [rows.answer("If it numbers the fish", "ignore", [rows.heading("count")])] * (
-            not rows.declared["count"].required
-        )
-        message = "It rises by one from row to row, like a serial number, but is read as so many fish."
-        rows.problems.ask(
-            rows.name, message, records.shown("count", rows.fish > 1), *answers, name="rising counts"
-        )
+    if rows.tally != "count" or len(rows.fish) <= 7 or np.mean(np.diff(rows.fish) == 1) <= 0.7:
+        return
+    other = {"count": Wanted("its heading")}
+    answers = [rows.offer("column", "If another column holds the count", "columns", other)]
+    if not rows.declared["count"].required:
+        ignore = rows.offer("ignore", "If it numbers the fish", "ignore", list(rows.headings_of("count")))
+        if "count" in (rows.setting("columns") or ()):
+            ignore = ignore.also(rows.name, "columns", {"count": None})
+        answers.insert(0, ignore)
+    message = "It rises by one from row to row, like a serial number, but is read as so many fish."
+    at = records.shown("count", rows.fish > 1)
+    rows.problems.ask(rows.name, message, at, *answers, name="rising counts", code="rising_counts")
 
 
 def ask_of_rows(rows: Evidence, records: Records) -> None:
     """Ask about the rows of a table that are unlike the rest."""
-    tests = (
-        _serial_counts,
-        _bare,
-        _untagged,
-        _filler_tags,
-        _totals_and_repeats,
-        _far_dates,
-        _date_ranges,
-        _labels,
-        _outliers,
-        _odd_days,
-    )
-    for test in (*tests * (rows.name not in DESCRIPTIVE_TABLES), _units):
-        test(rows, records)
+    if rows.name not in DESCRIPTIVE_TABLES:
+        _serial_counts(rows, records)
+        _bare(rows, records)
+        _untagged(rows, records)
+        _filler_tags(rows, records)
+        _totals_and_repeats(rows, records)
+        _far_dates(rows, records)
+        _date_ranges(rows, records)
+        _labels(rows, records)
+        _odd_counts(rows, records)
+    _units(rows, records)

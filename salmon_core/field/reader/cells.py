@@ -48,7 +48,9 @@ class Cells:
         """The cells of a pandas column."""
         codes, distinct = pd.factorize(column)
         values = list(map(trimmed, distinct.tolist()))
-        return cls(np.where(codes < 0, len(values), codes), values + [""] * bool((codes < 0).any()))
+        if (codes < 0).any():
+            return cls(np.where(codes < 0, len(values), codes), [*values, ""])
+        return cls(codes, values)
 
     @classmethod
     def constant(cls, value: Any, rows: int) -> Self:
@@ -70,37 +72,25 @@ class Cells:
 
 @dataclass(frozen=True)
 class Fault:
-    """What a cell is read as when it cannot be read. The message says why, and gives the cure."""
+    """What a cell is read as when it cannot be read. The message says why."""
 
     message: str
+    sort: str = ""  # A word that tells it from the other faults that one column can have.
 
 # %% ../../../nbs/field/reader/cells.ipynb #cfb18406
 UNCALCULATED, MERGED = "#UNCALCULATED", "#MERGED"  # What stands for cells that a workbook leaves empty.
 
 # %% ../../../nbs/field/reader/cells.ipynb #3a55862d
 NOT_SURVEYED = frozenset({"not surveyed", "no survey", "not sampled", "not counted", "no count", "ns", "n/s"})
-_BLANKS = NOT_SURVEYED | {
-    *(
-        "",
-        "na",
-        "n/a",
-        "n.a.",
-        "n.a",
-        "nan",
-        "nat",
-        "<na>",
-        "null",
-        "nd",
-        "n/d",
-        "n.d.",
-        "s/o",
-        "s.o.",
-        "\\n",
-    ),
-    *("-", "--", "---", "–", "—", ".", "no data", "not recorded", "not measured", "(blank)"),
-    *("#n/a", "#na", "#ref!", "#value!", "#valeur!", "#div/0!", "#name?", "#nom?", "#num!", "#null!"),
-    *("#spill!", "#calc!", "#error!", UNCALCULATED.lower(), MERGED.lower()),
-}
+_NOTHING = "na n/a n.a. n.a nan nat <na> null nd n/d n.d. s/o s.o. \\n - -- --- – — . (blank)"
+_SPREADSHEET_ERRORS = (
+    "#n/a #na #ref! #value! #valeur! #div/0! #name? #nom? #num! #null! #spill! #calc! #error!"
+)
+_BLANKS = NOT_SURVEYED.union(
+    ("", "no data", "not recorded", "not measured", UNCALCULATED.lower(), MERGED.lower()),
+    _NOTHING.split(),
+    _SPREADSHEET_ERRORS.split(),
+)
 UNKNOWN = frozenset({"u", "un", "unk", "unkn", "unknown", "?", "??", "inconnu", "none", "missing"})
 
 
@@ -143,9 +133,10 @@ _SEXES = {
     }.items()
     for word in words
 }
-YES_NO = dict.fromkeys(
-    ("yes", "y", "true", "t", "x", "oui", "vrai", "marked", "tagged"), True
-) | dict.fromkeys(("no", "n", "false", "f", "non", "faux", "unmarked", "untagged"), False)
+YES_NO = {
+    **dict.fromkeys(("yes", "y", "true", "t", "x", "oui", "vrai", "marked", "tagged"), True),
+    **dict.fromkeys(("no", "n", "false", "f", "non", "faux", "unmarked", "untagged"), False),
+}
 
 
 def read_sex(value: object) -> str | Fault:
@@ -175,16 +166,17 @@ _CLOCK = re.compile(
 
 def read_time(value: object) -> float | Fault:
     """A time of day, or the start of a span, in hours."""
-    if isinstance(value, float) and 0 < value < 24 and value % 1:
-        return (
-            round(value * 24, 6) if value < 1 else value
-        )  # A spreadsheet holds a time as a share of the day.
-    if clock := _CLOCK.fullmatch(
-        "0" if isinstance(value, date) and len(as_text(value)) == 10 else folded(value)
-    ):
-        hour, minute = int(clock[1]), int(clock[2] or 0)
-        if minute < 60 and hour + minute / 60 <= (12.99 if clock[3] else 24):
-            return (hour % 12 + 12 * (clock[3] == "p") if clock[3] else hour) + minute / 60
+    if isinstance(value, float) and 0 < value < 1:  # A spreadsheet holds a time as a share of the day.
+        return round(value * 24, 6)
+    if isinstance(value, float) and 1 < value < 24 and value % 1:
+        return value
+    is_midnight = isinstance(value, date) and len(as_text(value)) == len("2025-09-30")
+    if clock := _CLOCK.fullmatch("0" if is_midnight else folded(value)):
+        hour, minute, half = int(clock[1]), int(clock[2] or 0), clock[3]
+        if minute < 60 and not half and hour + minute / 60 <= 24:
+            return hour + minute / 60
+        if minute < 60 and half and hour <= 12:
+            return hour % 12 + (12 if half == "p" else 0) + minute / 60
     return Fault("Not a time of day. Write it as 13:20.")
 
 # %% ../../../nbs/field/reader/cells.ipynb #3c55d386

@@ -13,15 +13,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..findings.log import Line, Log
+from ..findings.log import Log
+from ..findings.settling import skipping
 from .cells import Cells, heading_key, is_blank, read_tag
 from .numbers import decimal_marks, read_numbers
+from .rows import skipped_rows
 from .table import Records, translated
 from .wide import heading_position
 from ..schema import Column, Source, TableSpec, column_name
+from ...methods.findings.answers import offer
 from ...methods.words import as_text, joined, quoted
 
 # %% ../../../nbs/field/reader/combined.ipynb #aeb87975
+_MOST_ROWS = 0.8  # A column is a total if it is the sum of the others in this share of the rows.
+
+
 def _sums(rows: Sequence[Sequence[Any]], column: Column, source: Source, delimiter: str) -> list[Any]:
     written = list({cell for row in rows for cell in row})
     cells = dict(zip(written, translated(written, column, source), strict=True))
@@ -43,8 +49,8 @@ def _sums(rows: Sequence[Sequence[Any]], column: Column, source: Source, delimit
 def _ask_of_sum(
     table: str, name: str, read: Mapping[str, list[Any]], columns: Sequence[Cells], problems: Log
 ) -> None:
-    """Ask if one of the columns that are added is the sum of the others."""
-    if not 2 < len(read) == len(columns):
+    """Ask if one of the columns that are added is the sum of the others. A bare "sums" accepts any."""
+    if not 2 < len(read) == len(columns) or problems.has_accepted(table, "sums"):
         return
     numbers = [
         np.array([one if isinstance(one, float) else 0.0 for one in values])[cells.codes]
@@ -52,20 +58,33 @@ def _ask_of_sum(
     ]
     total = np.sum(numbers, axis=0)
     for heading, one in zip(read, numbers, strict=True):
-        if (total > 0).sum() > 1 and np.mean((2 * one == total)[total > 0]) > 0.8:
-            answer = Line(
-                "If it is their total",
-                table,
-                "columns",
-                {name: [other for other in read if other != heading]},
-            )
+        if (total > 0).sum() > 1 and np.mean((2 * one == total)[total > 0]) > _MOST_ROWS:
+            others = [other for other in read if other != heading]
             problems.ask(
                 table,
                 f"{quoted(heading)} is the sum of the other columns, and is added to them.",
                 None,
-                answer,
-                name="sums",
+                offer("total", "If it is their total", table, "columns", {name: others}),
+                name=f"sum in {heading}",
+                code="sum_column",
+                subject=heading,
             )
+
+
+def _ask_of_blanks(
+    spec: TableSpec, source: Source, name: str, headings: list[str], rows: "pd.Index[int]", problems: Log
+) -> None:
+    """Ask about the rows in which a blank was added to numbers."""
+    rows = rows[~skipped_rows(rows, source, problems.account.in_hand(spec.name))]
+    choices = [skipping("To leave out the rows that are not whole", spec.name, rows)]
+    places = [one.name for one in spec.columns if one.name in ("reach", "ladder")]
+    if places and name in ("live", "count") and not source.wide:
+        label = f"If each column is a {places[0]}, and a blank is a count not made"
+        wide = offer("wide", label, spec.name, "wide", {places[0]: headings})
+        choices.insert(0, wide.also(spec.name, "columns", {name: None}))
+    message = f"A blank among {joined(map(quoted, headings))} is added as 0."
+    at = pd.DataFrame(index=rows)
+    problems.ask(spec.name, message, at, *choices, name="blanks as 0", code="blank_added", subject=name)
 
 
 def _numbered(row: Sequence[Any]) -> list[Any]:
@@ -75,7 +94,7 @@ def _numbered(row: Sequence[Any]) -> list[Any]:
 def _joined(row: Sequence[Any], column: Column) -> Any:
     filled = [cell for cell in row if not is_blank(cell)]
     if column.name == "history":
-        return "".join("0" if is_blank(cell) else as_text(cell) for cell in row) * bool(filled)
+        return "".join("0" if is_blank(cell) else as_text(cell) for cell in row) if filled else ""
     if column.kind == "tag":
         return next(iter(_numbered(filled) or filled or row))
     if column.kind == "date" and len(filled) == 2:
@@ -85,6 +104,19 @@ def _joined(row: Sequence[Any], column: Column) -> Any:
     return " ".join(map(as_text, filled))
 
 # %% ../../../nbs/field/reader/combined.ipynb #0b40a809
+def _found(wanted: Sequence[str | int], headings: Sequence[str], table: str, source: Source) -> list[int]:
+    """The positions of the listed columns that this file has."""
+    if isinstance(source.file, tuple) or isinstance(source.sheet, tuple):
+        keys = set(map(heading_key, headings))
+        wanted = [one for one in wanted if isinstance(one, int) or heading_key(one) in keys] or wanted
+    return [
+        one - 1
+        if isinstance(one, int) and 0 < one <= len(headings)
+        else heading_position(one, headings, table)
+        for one in wanted
+    ]
+
+
 def combine_columns(
     spec: TableSpec,
     source: Source,
@@ -99,48 +131,29 @@ def combine_columns(
     for name, wanted in source.columns.items():
         if not isinstance(wanted, tuple):
             continue
-        if isinstance(source.file, tuple) or isinstance(source.sheet, tuple):
-            wanted = (
-                tuple(
-                    one for one in wanted if isinstance(one, int) or heading_key(one) in map(heading_key, own)
-                )
-                or wanted
-            )
-        found = [
-            one - 1 if isinstance(one, int) and 0 < one <= len(own) else heading_position(one, own, spec.name)
-            for one in wanted
-        ]
-        column = declared.get(column_name(name), Column(name, "text", ""))
+        found = _found(wanted, own, spec.name, source)
+        pieces, column = [own[i] for i in found], declared.get(column_name(name), Column(name, "text", ""))
         codes, distinct = pd.MultiIndex.from_arrays([columns[i].codes for i in found]).factorize()
         rows = [[columns[i].values[code] for i, code in zip(found, row, strict=True)] for row in distinct]
         if column.kind in ("whole", "amount", "number"):
             values = _sums(rows, column, source, whole.delimiter)
-            gaps = np.array(
-                [
-                    isinstance(v, float) and any(map(is_blank, translated(row, column, source)))
-                    for v, row in zip(values, rows, strict=True)
-                ],
-                dtype=bool,
-            )
-            message = f"A blank among {joined(quoted(own[i]) for i in found)} is added as 0. "
-            message += "If it is a count not made, read the columns with `wide`."
-            problems.ask(spec.name, message, pd.DataFrame(index=whole.rows[gaps[codes]]), name="blanks as 0")
-            _ask_of_sum(
-                spec.name,
-                name,
-                {
-                    own[i]: _sums([[v] for v in columns[i].values], column, source, whole.delimiter)
-                    for i in found
-                },
-                [columns[i] for i in found],
-                problems,
-            )
+            gaps = [
+                isinstance(value, float) and any(map(is_blank, translated(row, column, source)))
+                for value, row in zip(values, rows, strict=True)
+            ]
+            _ask_of_blanks(spec, source, name, pieces, whole.rows[np.array(gaps, bool)[codes]], problems)
+            read = {
+                own[i]: _sums([[cell] for cell in columns[i].values], column, source, whole.delimiter)
+                for i in found
+            }
+            _ask_of_sum(spec.name, name, read, [columns[i] for i in found], problems)
         else:
             values = [_joined(row, column) for row in rows]
         if column.kind == "tag":
             tags = ([str(read_tag(cell)) for cell in _numbered(row)] for row in rows)
             aliases = {other: row[0] for row in tags for other in row[1:]}
-        headings.append(" + ".join(own[i] for i in found))
+        problems.account = problems.account.with_pieces(spec.name, column_name(name), pieces)
+        headings.append(" + ".join(pieces))
         columns.append(Cells(codes, values))
         places[name] = len(headings)
         used += [i + 1 for i in found]

@@ -24,6 +24,8 @@ class _Day(NamedTuple):
 
 
 _ORDERS = ("mdy", "dmy", "ymd")
+_YEARS = range(1800, 2201)
+_SERIAL_DAYS = range(18_264, 73_051)  # Excel's count of days, from 1950 to 2099.
 _NAMES = (
     "january february march april may june july august september october november december",
     "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
@@ -51,8 +53,8 @@ def _candidates(value: Any) -> dict[str, _Day]:
     if isinstance(value, date):
         return dict.fromkeys(_ORDERS, _Day(value.year, value.month, value.day))
     text = _WEEKDAY.sub("", _TIME.sub("", folded(value)[:80].removeprefix("'")))
-    if (serial := _SERIAL.fullmatch(text)) and 18_264 <= (days := int(serial[1] + serial[2])) < 73_051:
-        return _candidates(date(1899, 12, 30) + timedelta(days))  # Excel's count of days, from 1950 to 2099.
+    if (serial := _SERIAL.fullmatch(text)) and (days := int(serial[1] + serial[2])) in _SERIAL_DAYS:
+        return _candidates(date(1899, 12, 30) + timedelta(days))
     if re.fullmatch(r"(19|20)\d{6}", text):
         text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
     parts = re.findall(r"[0-9]+|[^-–‐/., 0-9]+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b| of\b", "", text))
@@ -79,9 +81,8 @@ def _candidates(value: Any) -> dict[str, _Day]:
             return {"mdy": _Day(None, a, b), "dmy": _Day(None, b, a), "ymd": _Day(None, a, b)}
         case [2, 2, 4] | [2, 2, 2]:
             a, b, c = numbers
-            return {"mdy": _Day(c, a, b), "dmy": _Day(c, b, a)} | (
-                {"ymd": _Day(a, b, c)} if sizes[2] == 2 else {}
-            )
+            year_last = {"mdy": _Day(c, a, b), "dmy": _Day(c, b, a)}
+            return year_last | {"ymd": _Day(a, b, c)} if sizes[2] == 2 else year_last
     return {}
 
 
@@ -91,13 +92,14 @@ def _date(day: _Day, near: int | None = None) -> date | None:
     if year < 100:
         year += 100 * round(((near or 2018.5) - year) / 100)
     try:
-        return date(year, day.month, day.day) if 1800 <= year <= 2200 else None
+        return date(year, day.month, day.day) if year in _YEARS else None
     except ValueError:
         return None
 
 
 @lru_cache(maxsize=4096)
 def date_readings(value: Any) -> dict[str, _Day]:
+    """The day that a cell is under each order of day, month and year that fits it."""
     return {order: day for order, day in _candidates(value).items() if _date(day)}
 
 # %% ../../../nbs/field/reader/dates.ipynb #bf0fdef3
@@ -107,10 +109,8 @@ class Calendar:
 
     year: int | None = None
     orders: tuple[str, ...] = _ORDERS  # Those that the file allows.
-    opening: tuple[int, int] = (
-        1,
-        1,
-    )  # With no year written, an earlier month and day falls in the next year.
+    # With no year written, an earlier month and day falls in the next year.
+    opening: tuple[int, int] = (1, 1)
 
 
 def possible_orders(values: Iterable[Any], year: int | None) -> tuple[str, ...]:
@@ -126,9 +126,9 @@ def possible_orders(values: Iterable[Any], year: int | None) -> tuple[str, ...]:
     def spread(order: str) -> int:
         days = (reading[order] for reading in readings.values())
         years = {known.year for day in days if day.year is not None and (known := _date(day, year))}
-        return (
-            len(years - {year, year + 1}) if year else max(max(years, default=0) - min(years, default=0), 1)
-        )
+        if year:
+            return len(years - {year, year + 1})
+        return max(max(years, default=0) - min(years, default=0), 1)
 
     first, last = spread("ymd"), spread(orders[0])
     if first < last:
@@ -142,6 +142,9 @@ def possible_orders(values: Iterable[Any], year: int | None) -> tuple[str, ...]:
     return tuple(orders[:-1] if first > last or named else orders)
 
 # %% ../../../nbs/field/reader/dates.ipynb #78937300
+_SHORTEST_OFF_SEASON = 60  # Days.
+
+
 def season_opening(tables: Iterable[tuple[Sequence[Any], Calendar]]) -> tuple[int, int]:
     """The month and day on which the season starts, if dates with no year run across New Year."""
     days, wanted = set(), False
@@ -156,59 +159,66 @@ def season_opening(tables: Iterable[tuple[Sequence[Any], Calendar]]) -> tuple[in
     ordered = sorted(days)
     gaps = [(day - before).days % 366 for before, day in zip(ordered[-1:] + ordered, ordered, strict=False)]
     first = ordered[gaps.index(max(gaps))]
-    return (1, 1) if first == ordered[0] or max(gaps) < 60 else (first.month, first.day)
+    return (1, 1) if first == ordered[0] or max(gaps) < _SHORTEST_OFF_SEASON else (first.month, first.day)
 
 # %% ../../../nbs/field/reader/dates.ipynb #62d8863e
-_CURE = 'date_order = "mdy", "dmy" or "ymd" in the table\'s section of study.toml.'
-_NOT_A_DATE = Fault("Not a date. Write it as 2025-09-30, or list the row in `skip_rows` if it is not data.")
-_OPEN = Fault(f"The day cannot be told from the month or year. Set {_CURE}")
+_NOT_A_DATE = Fault("Not a date. Write it as 2025-09-30.")
+OPEN_ORDER = Fault("The day cannot be told from the month or year.", "open")
 _OTHER_ORDER = Fault(
-    "Day and month are not in the order of the file's other dates, or of `date_order`. Write them all one way."
+    "Day and month are not in the order of the file's other dates, or of `date_order`. Write them all one way.",
+    "order",
 )
-_NO_YEAR = Fault("The date has no year. Set `year` at the top of study.toml to the year the season starts.")
-_SWAPPED = Fault(
+NO_YEAR = Fault("The date has no year, and study.toml has no `year`.", "no year")
+SWAPPED = Fault(
     "The spreadsheet seems to have swapped day and month in these cells, and left as text the dates that it "
-    "could not swap. Enter them again as 2025-09-30."
+    "could not swap. Enter them again as 2025-09-30.",
+    "swapped",
 )
 
 
 _DAY_OF_YEAR = Fault(
-    "Not a date. For a day of the year, add a column of dates: in a spreadsheet, =DATE(2025,1,day)."
+    "Not a date. For a day of the year, add a column of dates: in a spreadsheet, =DATE(2025,1,day).",
+    "day of year",
 )
-_ODD_YEAR = Fault("The year cannot be right. Correct it.")
+_ODD_YEAR = Fault("The year cannot be right. Correct it.", "year")
 _RANGE = re.compile(
     r"([a-z]{3,9})\.? (\d\d?) ?(?:[-–&/+]|to|and) ?(\d\d?)|(\d\d?) ?(?:[-–&/+]|to|and) ?(\d\d?) ([a-z]{3,9})\.?"
 )
 
 
-def first_of_range(value: Any) -> str | None:
-    """The first day of a survey that took several, such as "Oct 4-5"."""
+def ends_of_range(value: Any) -> tuple[str, str] | None:
+    """The first and last day of a survey that took under a week, such as "Oct 4-5"."""
     if not (isinstance(value, str) and (found := _RANGE.fullmatch(folded(value)))):
         return None
     month, first, last = found.group(1, 2, 3) if found[1] else found.group(6, 4, 5)
-    return f"{month} {first}" if month in _MONTHS and 0 < int(last) - int(first) < 7 else None
+    if month in _MONTHS and 0 < int(last) - int(first) < 7:
+        return f"{month} {first}", f"{month} {last}"
+    return None
 
 # %% ../../../nbs/field/reader/dates.ipynb #a0339680
+def _why_not_a_date(value: Any) -> Fault:
+    if re.fullmatch(r"[1-3]\d\d", as_text(value)):
+        return _DAY_OF_YEAR
+    years = {day.year for day in _candidates(value).values() if _date(day._replace(year=None))}
+    if any(year and year > 99 and year not in _YEARS for year in years):
+        return _ODD_YEAR
+    return _NOT_A_DATE
+
+
 def _read_date(value: Any, calendar: Calendar) -> date | Fault:
-    if calendar.year and (first := first_of_range(value)):
-        value = first
+    if calendar.year and (ends := ends_of_range(value)):
+        value = ends[0]
     if not (readings := date_readings(value)):
-        if re.fullmatch(r"[1-3]\d\d", as_text(value)):
-            return _DAY_OF_YEAR
-        years = {day.year for day in _candidates(value).values() if _date(day._replace(year=None))}
-        return (
-            _ODD_YEAR
-            if any(year and year > 99 and not 1800 <= year <= 2200 for year in years)
-            else _NOT_A_DATE
-        )
+        return _why_not_a_date(value)
     days = {readings[order] for order in calendar.orders if order in readings}
     if len(days) != 1:
-        return _OPEN if days else _OTHER_ORDER
+        return OPEN_ORDER if days else _OTHER_ORDER
     (day,) = days
     if day.year is None:
         if calendar.year is None:
-            return _NO_YEAR
-        day = day._replace(year=calendar.year + ((day.month, day.day) < calendar.opening))
+            return NO_YEAR
+        after_new_year = (day.month, day.day) < calendar.opening
+        day = day._replace(year=calendar.year + 1 if after_new_year else calendar.year)
     return _date(day, calendar.year) or _NOT_A_DATE
 
 
@@ -230,7 +240,7 @@ def read_dates(values: Sequence[Any], calendar: Calendar) -> list[date | Fault]:
     """The different values of a column as days."""
     days = [_read_date(value, calendar) for value in values]
     if _swapped(values, days):
-        return [_SWAPPED if isinstance(value, date) else day for value, day in zip(values, days, strict=True)]
+        return [SWAPPED if isinstance(value, date) else day for value, day in zip(values, days, strict=True)]
     return days
 
 # %% ../../../nbs/field/reader/dates.ipynb #cde3a681

@@ -11,60 +11,33 @@ from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
-from ..findings.log import Line, Log
+from ..findings.account import TOML
+from ..findings.log import Log
 from . import limits
 from .grid import Grid
 from .text import Recogniser, decoded, text_grid
 from ..schema import Source, as_tuple, column_name
 from ..settings import TABLES
+from ...methods.findings.answers import Answer, Wanted, offer
+from ...methods.findings.finding import Place
 from ...methods.inputs import InputError
 from ...methods.words import quoted, suggestion
 
 # %% ../../../nbs/field/reader/files.ipynb #6e1fc139
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 # Any other table's name was free when format 1 was fixed, so a folder may hold a file of that name for its own ends.
-FIRST_TABLES = (
-    *(
-        "releases",
-        "examined",
-        "recaptures",
-        "resurvey",
-        "removals",
-        "sex_checks",
-        "strata",
-        "tallies",
-        "counts",
-    ),
-    *(
-        "strips",
-        "sightings",
-        "detection_trials",
-        "telemetry",
-        "flights",
-        "fence",
-        "fence_carcasses",
-        "index_years",
-    ),
-    *(
-        "index_surveys",
-        "pairs",
-        "gauge",
-        "transects",
-        "samples",
-        "clips",
-        "broodstock",
-        "spawning",
-        "fecundity",
-    ),
-    *("tributaries", "censuses", "past_runs"),
-)
+_FIRST_NAMES = """releases examined recaptures resurvey removals sex_checks strata tallies counts strips sightings
+detection_trials telemetry flights fence fence_carcasses index_years index_surveys pairs gauge transects samples
+clips broodstock spawning fecundity tributaries censuses past_runs"""
+FIRST_TABLES = tuple(_FIRST_NAMES.split())
 
 
 def named_like(name: str) -> tuple[str | None, bool]:
     """The table that the name of a file or sheet suggests, and whether it is nearly that table's name."""
     words = re.findall(r"[a-z]+", name.lower().partition(".")[0])
-    near = get_close_matches("_".join(words), TABLES, n=1, cutoff=0.8)
-    return next(iter(near or [table for table in TABLES if table in words]), None), bool(near)
+    if near := get_close_matches("_".join(words), TABLES, n=1, cutoff=0.8):
+        return near[0], True
+    return next((table for table in TABLES if table in words), None), False
 
 
 def is_ignored(name: str, problems: Log) -> bool:
@@ -77,7 +50,49 @@ def is_ignored(name: str, problems: Log) -> bool:
 
 
 def files_present(folder: Path) -> list[str]:
+    """The names of a folder's files, apart from hidden ones and a spreadsheet's locks."""
     return sorted(path.name for path in folder.iterdir() if path.is_file() and path.name[0] not in ".~")
+
+
+def replacing_file(key: str, label: str, table: str, file: str, wanted: Wanted, problems: Log) -> Answer:
+    """The answer that reads another file in place of one of a table's."""
+    listed = problems.account.listed(table, "file")
+    if len(listed) < 2:
+        return offer(key, label, table, "file", wanted)
+    files = tuple(wanted if column_name(_slashed(str(one))) == column_name(file) else one for one in listed)
+    return offer(key, label, table, "file", files)
+
+
+def _slashed(path: str) -> str:
+    return path.replace("\\", "/")
+
+
+def _report_missing(table: str, file: str, present: Collection[str], problems: Log) -> None:
+    if file.isprintable():
+        hint = suggestion(file, (name for name in present if name.lower().endswith(TABLE_SUFFIXES)), "files")
+    else:
+        hint = "Write / in place of \\ in a path."
+    problems.error(
+        TOML,
+        f"[{table}] needs {quoted(file)}, which is not there. {hint}",
+        None,
+        replacing_file("file", "If it has another name", table, file, Wanted("the file's name"), problems),
+        code="missing_file",
+        subject=f"{table} {file}",
+    )
+    problems.failed.add(table)
+
+
+def _report_misnamed(file: str, table: str, problems: Log) -> None:
+    problems.of_file(
+        "error",
+        Place(file),
+        f"Not read, but named like `{table}`.",
+        offer("read", "If it is that table", table, "file", file),
+        offer("ignore", "If not", "", "ignore_files", [file]),
+        code="misnamed_file",
+    )
+    problems.failed.add(table)
 
 
 def files_of_tables(
@@ -87,22 +102,17 @@ def files_of_tables(
     present = files_present(folder)
     found: dict[str, list[str]] = {}
     for table in (table for table in TABLES if table not in without):
-        for given in as_tuple((table in sources and sources[table].file) or f"{table}.csv"):
-            wanted = given.replace("\\", "/")
-            alike = [name for name in present if column_name(name) == column_name(wanted)]
+        given = sources[table].file if table in sources else None
+        for wanted in map(_slashed, as_tuple(given or f"{table}.csv")):
             if table not in sources and is_ignored(wanted, problems):
                 continue
-            if len(alike) == 1 or (wanted.isprintable() and (folder / wanted).is_file()):
-                found.setdefault(table, []).append(alike[0] if len(alike) == 1 else wanted)
+            alike = [name for name in present if column_name(name) == column_name(wanted)]
+            if len(alike) == 1:
+                found.setdefault(table, []).append(alike[0])
+            elif wanted.isprintable() and (folder / wanted).is_file():
+                found.setdefault(table, []).append(wanted)
             elif table in sources:
-                hint = suggestion(
-                    wanted, (name for name in present if name.lower().endswith(TABLE_SUFFIXES)), "files"
-                )
-                hint = hint if wanted.isprintable() else "Write / in place of \\ in a path."
-                problems.error(
-                    "study.toml", f"[{table}] needs {quoted(wanted)}, which is not there; set `file`. {hint}"
-                )
-                problems.failed.add(table)
+                _report_missing(table, wanted, present, problems)
     named = {file for table in sources for file in found.get(table, ())}
     found = {
         table: files
@@ -114,14 +124,7 @@ def files_of_tables(
         like, near = named_like(file)
         unread = file.lower().endswith(TABLE_SUFFIXES) and file not in read and not is_ignored(file, problems)
         if unread and near and like in FIRST_TABLES and like not in (*found, *sources):
-            problems.error(
-                file,
-                f"Not read, but named like `{like}`.",
-                None,
-                Line("If it is that table", like, "file", file),
-                Line("If not", "", "ignore_files", [file]),
-            )
-            problems.failed.add(like)
+            _report_misnamed(file, like, problems)
     return found
 
 # %% ../../../nbs/field/reader/files.ipynb #3911a932
@@ -131,6 +134,7 @@ def table_files(folder: Path, sources: Mapping[str, Source], problems: Log) -> d
 
 # %% ../../../nbs/field/reader/files.ipynb #b79af552
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+NO_SHEETS = "A text file has no sheets, so `sheet` is ignored."
 
 # %% ../../../nbs/field/reader/files.ipynb #f463f047
 def file_bytes(path: Path, limit: limits.Limit = limits.FILE_BYTES) -> bytes:
@@ -160,7 +164,7 @@ def file_grid(
     if re.match(r"\s*(<(\?xml|!doctype|html|table)|%PDF|\{\\rtf)", text[:200], re.IGNORECASE):
         raise InputError("A web page or document, not a table. Open it in a spreadsheet and save it as CSV.")
     if source.sheet is not None and not isinstance(source.file, tuple):
-        warn("A text file has no sheets, so `sheet` is ignored.")
+        warn(NO_SHEETS)
     return text_grid(text, source.delimiter, recognise), None
 
 # %% ../../../nbs/field/reader/files.ipynb #480bd91b

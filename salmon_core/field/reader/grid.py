@@ -25,8 +25,14 @@ _BLOCK = 256  # Few enough rows that they are freed before the garbage collector
 
 def _narrowed(row: Sequence[Any]) -> Sequence[Any]:
     """A row without the thousands of empty cells that a spreadsheet may write after it."""
-    limits.COLUMNS.check(len(row) * any(row[limits.COLUMNS.most :]))
+    if any(row[limits.COLUMNS.most :]):
+        limits.COLUMNS.check(len(row))
     return row[: limits.COLUMNS.most]
+
+
+def _new_codes() -> defaultdict[Any, int]:
+    """Gives a blank the code 0, and each new value the next."""
+    return defaultdict(count(1).__next__, {"": 0})
 
 
 @dataclass(frozen=True)
@@ -58,7 +64,7 @@ class Grid:
             cells = list(zip_longest(*block, fillvalue=""))
             limits.CELLS.check(len(numbers) * max(len(cells), len(columns)))
             while len(columns) < len(cells):
-                columns.append((defaultdict(count(1).__next__, {"": 0}), [np.zeros(kept, np.int32)]))
+                columns.append((_new_codes(), [np.zeros(kept, np.int32)]))
             cells += [("",) * len(block)] * (len(columns) - len(cells))
             for (seen, codes), column in zip(columns, cells, strict=True):
                 codes.append(np.fromiter(map(seen.__getitem__, column), np.int32, len(block)))

@@ -16,34 +16,34 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..findings.log import Line, Log
+from ..findings.account import TOML
+from ..findings.log import Log, SettingNeeded
 from . import limits
 from .cells import MERGED, Cells, bare_heading, heading_key, is_blank
 from .combined import combine_columns
 from .grid import Grid
 from .rows import skipped_rows
 from .table import Records, describer
-from .wide import lengthened, wide_names
+from .wide import lengthened, unnamed_column, wide_names
 from ..schema import Source, TableSpec, as_tuple, column_name
-from ...methods.findings.answers import Answer
+from ...methods.findings.answers import Answer, Wanted, offer
 from ...methods.inputs import InputError
 from ...methods.words import as_text, joined, quoted, suggestion
 
 # %% ../../../nbs/field/reader/headings.ipynb #bfa09e4f
+_LONGEST_HEADING = 200
+
+
+def _could_be_heading(cell: object) -> bool:
+    return isinstance(cell, str | date) and str(cell)[:1] > " " and len(str(cell)) < _LONGEST_HEADING
+
+
 def headings_in(row: Sequence[Any], spec: TableSpec, source: Source) -> int:
     """How many of a table's headings are among the cells of a row."""
     named = [*source.columns.values(), *source.wide, *map(wide_names, source.wide.values())]
-    wanted = {heading_key(column.name) for column in spec.columns} | {
-        bare_heading(one) for name in named for one in as_tuple(name)
-    }
-    return len(
-        wanted
-        & {
-            bare_heading(cell)
-            for cell in row
-            if isinstance(cell, str | date) and str(cell)[:1] > " " and len(str(cell)) < 200
-        }
-    )
+    wanted = {heading_key(column.name) for column in spec.columns}
+    wanted |= {bare_heading(one) for name in named for one in as_tuple(name)}
+    return len(wanted & {bare_heading(cell) for cell in row if _could_be_heading(cell)})
 
 # %% ../../../nbs/field/reader/headings.ipynb #3240905b
 def _ignored(source: Source, headings: Sequence[str]) -> list[int]:
@@ -51,74 +51,89 @@ def _ignored(source: Source, headings: Sequence[str]) -> list[int]:
     return [i for i, heading in enumerate(headings) if heading_key(heading) in keys or i + 1 in source.ignore]
 
 
+def _report_misspelt(spec: TableSpec, name: str, meant: str, heading: Any, problems: Log) -> None:
+    problems.error(
+        TOML,
+        f"`{spec.name}.columns.{name}` is not a column. Did you mean {quoted(meant)}?",
+        None,
+        offer("rename", "If so", spec.name, "columns", {name: None, meant: heading}),
+        code="bad_setting",
+        subject=f"{spec.name}.columns.{name}",
+    )
+    problems.failed.add(spec.name)
+
+
+def _report_repeated(table: str, name: str, heading: Any, found: Sequence[int], problems: Log) -> None:
+    places = [position + 1 for position in found]
+    message = f"Columns {joined(map(str, places))} are both headed {quoted(heading)}, and they differ."
+    choices = [
+        offer(f"column-{place}", f"To use column {place}", table, "columns", {name: place})
+        for place in places
+    ]
+    if name == "date":
+        message += " If they are blocks of one table side by side, put one below the other."
+    else:
+        message += " If the row above tells them apart, set `header_row` to both rows, and `wide`."
+        choices.append(offer("all", "To use them all", table, "columns", {name: places}))
+    problems.error(table, message, None, *choices, code="repeated_heading", subject=name)
+
+
+def _report_absent(table: str, name: str, heading: Any, headings: Sequence[str], problems: Log) -> None:
+    sentences = [f"There is no column {quoted(heading)}.", suggestion(str(heading), headings, "headings")]
+    if name in ("date", "live", "count"):
+        sentences.append(
+            "For several columns, give a list; for a column to each reach, date or hour, set `wide`."
+        )
+    if name in ("count", "new_redds"):
+        sentences.append("For a list with a row to each fish or redd, add that column with 1 in every row.")
+    choice = offer("column", "If it has another heading", table, "columns", {name: Wanted("that heading")})
+    problems.error(table, " ".join(sentences), None, choice, code="missing_column", subject=name)
+
+
+def _different(found: list[int], columns: Sequence[Cells]) -> list[int]:
+    """Of some columns, the first of each that differ and are not empty."""
+    if len(found) < 2:
+        return found
+    texts = {tuple(np.array(columns[i].values, dtype=object)[columns[i].codes]): i for i in reversed(found)}
+    return sorted(i for cells, i in texts.items() if set(cells) - {""}) or found[:1]
+
+
 def _positions(
     spec: TableSpec, source: Source, headings: list[str], columns: Sequence[Cells], problems: Log
 ) -> dict[str, int] | None:
     """Where each of our columns is, or None if one cannot be placed."""
-    declared = {column.name: column for column in spec.columns}
+    declared = [column.name for column in spec.columns]
+    ours = [*declared, "lost_tag"] if "tag" in declared else declared
+    needed = [column.name for column in spec.columns if column.required and not column.optional]
+    each = set(map(heading_key, problems.account.listed("", "each")))
+    for name, heading in source.columns.items():
+        is_known = column_name(name) in ours or heading_key(name) in each
+        if not is_known and (near := get_close_matches(column_name(name), declared, n=1, cutoff=0.65)):
+            _report_misspelt(spec, name, near[0], heading, problems)
+            return None
+
     mapped = {column_name(name): heading for name, heading in source.columns.items()}
-    keys, plain = list(map(heading_key, headings)), list(map(bare_heading, headings))
-    wanted_elsewhere = set(map(heading_key, problems.account.listed("", "each")))
+    keys, bare = list(map(heading_key, headings)), list(map(bare_heading, headings))
     ignored = _ignored(source, headings)
     positions: dict[str, int] = {}
-    faults = []
-    extra = ["lost_tag"] * ("tag" in declared)
-    for name in dict.fromkeys([*mapped, *declared, *extra]):
+    sound = True
+    for name in dict.fromkeys([*mapped, *ours]):
         wanted = mapped.get(name, name)
-        if (
-            name not in (*declared, *extra)
-            and heading_key(name) not in wanted_elsewhere
-            and (near := get_close_matches(name, declared, n=1, cutoff=0.65))
-        ):
-            problems.error(
-                "study.toml", f"`{spec.name}.columns.{name}` is not a column. Did you mean {quoted(near[0])}?"
-            )
-            problems.failed.add(spec.name)
-            return None
         free = [i for i in range(len(headings)) if name in mapped or i not in (*positions.values(), *ignored)]
-        found = [i for i in free if keys[i] == heading_key(wanted)] or [
-            i for i in free if plain[i] == bare_heading(wanted)
-        ]
-        if isinstance(wanted, int):
-            found = [wanted - 1] if 1 <= wanted <= len(headings) else found
-        if len(found) > 1:
-            texts = {
-                tuple(np.array(columns[i].values, dtype=object)[columns[i].codes]): i for i in found[::-1]
-            }
-            found = sorted(i for cells, i in texts.items() if set(cells) - {""}) or found[:1]
-        if len(found) > 1:
-            places = joined(str(i + 1) for i in found)
-            cure = f"Choose one by position in [{spec.name}]: columns = {{ {name} = {found[0] + 1} }}."
-            cure += (
-                f" To use them all, list them: columns = {{ {name} = {[i + 1 for i in found]} }}. If the row above "
-                "tells them apart, set `header_row` to both rows, and `wide`."
-            )
-            if name == "date":
-                cure = "If they are blocks of one table side by side, put one below the other. If not, choose one "
-                cure += f"by position in [{spec.name}]: columns = {{ date = {found[0] + 1} }}."
-            faults.append(
-                (
-                    "repeated_heading",
-                    name,
-                    f"Columns {places} are both headed {quoted(wanted)}, and they differ. {cure}",
-                )
-            )
-        elif found:
+        found = [i for i in free if keys[i] == heading_key(wanted)]
+        found = found or [i for i in free if bare[i] == bare_heading(wanted)]
+        if isinstance(wanted, int) and 1 <= wanted <= len(headings):
+            found = [wanted - 1]
+        found = _different(found, columns)
+        if len(found) == 1:
             positions[name] = found[0]
-        elif name in mapped or (name in declared and declared[name].required and not declared[name].optional):
-            cure = f'Give its heading in [{spec.name}]: columns = {{ {name} = "..." }}.'
-            if name in ("date", "live", "count"):
-                cure += (
-                    " For several columns, give a list; for a column to each reach, date or hour, set `wide`."
-                )
-            cure += " For a list with a row to each fish or redd, add that column with 1 in every row." * (
-                name in ("count", "new_redds")
-            )
-            hint = suggestion(str(wanted), headings, "headings")
-            faults.append(("missing_column", name, f"There is no column {quoted(wanted)}. {hint} {cure}"))
-    for code, name, fault in faults:
-        problems.error(spec.name, fault, code=code, subject=name)
-    return None if faults else positions
+        elif found:
+            _report_repeated(spec.name, name, wanted, found, problems)
+            sound = False
+        elif name in mapped or name in needed:
+            _report_absent(spec.name, name, wanted, headings, problems)
+            sound = False
+    return positions if sound else None
 
 # %% ../../../nbs/field/reader/headings.ipynb #496a6df9
 LOOKALIKES = {
@@ -134,23 +149,20 @@ LOOKALIKES = {
 
 
 def _lookalikes(spec: TableSpec, columns: Mapping[str, Cells], problems: Log) -> None:
-    declared = [column.name for column in spec.columns]
-    for name in (
-        name for name in ("tag", "marked", "sex", "length") if name in declared and name not in columns
-    ):
-        others = [
-            other
-            for other in _unused(spec, columns, problems)
-            if re.fullmatch(LOOKALIKES[name], bare_heading(other))
-        ]
+    absent = {column.name for column in spec.columns} - set(columns)
+    unused = _unused(spec, columns, problems)
+    for name in (name for name in ("tag", "marked", "sex", "length") if name in absent):
+        others = [other for other in unused if re.fullmatch(LOOKALIKES[name], bare_heading(other))]
         if name == "length" and len(others) > 1:  # Several measures, kept apart on purpose.
             continue
         for other in others:
             heading = problems.account.heading(spec.name, other)
             problems.warn(
                 spec.name,
-                f"There is no `{name}` column, and {quoted(heading)} is not read as one. If it is, set columns = "
-                f"{{ {name} = {quoted(heading)} }} in [{spec.name}]; if not, set ignore = [{quoted(heading)}] there.",
+                f"There is no `{name}` column, and {quoted(heading)} is not read as one.",
+                None,
+                offer("column", "If it is", spec.name, "columns", {name: heading}),
+                offer("ignore", "If not", spec.name, "ignore", [heading]),
                 code="lookalike_column",
                 subject=f"{name} {heading}",
             )
@@ -164,17 +176,26 @@ def _unused(spec: TableSpec, columns: Iterable[str], problems: Log) -> list[str]
     return [name for name in columns if name not in ours and not problems.account.is_settled(spec.name, name)]
 
 
-def count_cure(spec: TableSpec, headings: Sequence[str], problems: Log, columns: Iterable[str]) -> Answer:
+def count_cure(table: str, headings: Sequence[str], columns: Iterable[str]) -> Answer:
     """The answer that takes some columns for the fish. Beside `marked`, they may or may not include those."""
-    if (
-        "marked" in columns
-        and len(headings) == 1
-        and re.match(r"un(mark|tag|clip)|no[nt]?(mar|tag)", heading_key(headings[0]))
-    ):
-        return Line("If it holds the unmarked fish", spec.name, "columns", {"unmarked": headings[0]})
-    if len(headings) == 1:
-        return Line("If it holds all the row's fish", spec.name, "columns", {"count": headings[0]})
-    return Line("If these add up to the row's fish", spec.name, "columns", {"count": list(headings)})
+    if len(headings) > 1:
+        return offer(
+            "count", "If these add up to the row's fish", table, "columns", {"count": list(headings)}
+        )
+    (heading,) = headings
+    if "marked" in columns and re.match(r"un(mark|tag|clip)|no[nt]?(mar|tag)", heading_key(heading)):
+        return offer("unmarked", "If it holds the unmarked fish", table, "columns", {"unmarked": heading})
+    return offer("count", "If it holds all the row's fish", table, "columns", {"count": heading})
+
+
+def _could_be_totals(name: str, cells: Cells) -> bool:
+    """Whether a column holds mostly whole numbers that are no labels, tags or ticks."""
+    if name in ("year", "week", "day", "month", "period", "stratum", "age"):
+        return False
+    if re.fullmatch(LOOKALIKES["tag"], bare_heading(name)):
+        return False
+    numbers = [as_text(value).replace(",", "") for value in cells.values if not is_blank(value)]
+    return sum(map(str.isdecimal, numbers)) > len(numbers) / 2 and not set(numbers) <= {"0", "1"}
 
 
 def _unread_counts(spec: TableSpec, columns: Mapping[str, Cells], problems: Log) -> None:
@@ -183,34 +204,21 @@ def _unread_counts(spec: TableSpec, columns: Mapping[str, Cells], problems: Log)
     declared = [column.name for column in spec.columns]
     if {"count", "tag", "length", "unmarked"} & set(columns) & set(declared) or "date" not in columns:
         return
-    numeric = [
-        name
-        for name in _unused(spec, columns, problems)
-        if name not in ("year", "week", "day", "month", "period", "stratum", "age")
-        and not re.fullmatch(LOOKALIKES["tag"], bare_heading(name))
-        and (numbers := [as_text(v).replace(",", "") for v in columns[name].values if not is_blank(v)])
-        and sum(map(str.isdecimal, numbers)) > len(numbers) / 2
-        and not set(numbers) <= {"0", "1"}
-    ]
+    numeric = [name for name in _unused(spec, columns, problems) if _could_be_totals(name, columns[name])]
     labels = pd.DataFrame({name: cells.codes for name, cells in columns.items() if name in declared})
-    if numeric and not labels.duplicated().any():
-        likely = [name for name in numeric if re.fullmatch(LOOKALIKES["count"], bare_heading(name))][
-            :1
-        ] or numeric
-        headings = [problems.account.heading(spec.name, name) for name in likely]
-        problems.error(
-            spec.name,
-            f"There is no `count` column, so each row would be one fish, but the rows look like totals in "
-            f"{joined(map(quoted, headings))}.",
-            None,
-            count_cure(spec, headings, problems, columns),
-            Line(
-                "If each row is one fish",
-                spec.name,
-                "ignore",
-                [problems.account.heading(spec.name, n) for n in numeric],
-            ),
-        )
+    if not numeric or labels.duplicated().any():
+        return
+    headings = [problems.account.heading(spec.name, name) for name in numeric]
+    likely = [one for one in headings if re.fullmatch(LOOKALIKES["count"], bare_heading(one))][:1] or headings
+    problems.error(
+        spec.name,
+        f"There is no `count` column, so each row would be one fish, but the rows look like totals in "
+        f"{joined(map(quoted, likely))}.",
+        None,
+        count_cure(spec.name, likely, columns),
+        offer("ignore", "If each row is one fish", spec.name, "ignore", headings),
+        code="unread_totals",
+    )
 
 
 def _named(
@@ -226,18 +234,21 @@ def _named(
         return None
     taken = {column.name for column in spec.columns} | set(positions)
     for position, heading in enumerate(headings):
-        if position not in positions.values() and (
-            heading or any(value != "" for value in columns[position].values)
-        ):
-            name = column_name(heading) or f"column {position + 1}"
-            name = next(
-                n for n in (name, *(f"{name} {i}" for i in range(2, len(headings) + 3))) if n not in taken
-            )
+        is_empty = not heading and all(value == "" for value in columns[position].values)
+        if position not in positions.values() and not is_empty:
+            name = stem = column_name(heading) or unnamed_column(position)
+            number = 1
+            while name in taken:
+                number += 1
+                name = f"{stem} {number}"
             taken.add(name)
             positions[name] = position
     problems.account = problems.account.with_headings(
         spec.name, {name: headings[position] or name for name, position in positions.items()}
     )
+    if not source.wide:
+        places = {name: position + 1 for name, position in positions.items()}
+        problems.account = problems.account.with_table(spec.name, positions=places)
     named = {name: columns[positions[name]] for name in sorted(positions, key=positions.__getitem__)}
     spent = {*_ignored(source, headings), *(place - 1 for place in used)}
     spoken = {heading_key(one) for one in (*source.ignore, *source.where)}
@@ -255,7 +266,7 @@ def _parts(
     """The rows under our names: once, or once for each group of wide columns. `whole` has them in the file's order."""
     if source.wide:  # Positions are those of the file, which the parts do not keep.
         headings = [
-            heading or f"column {i + 1}" * any(whole.columns[str(i)].values)
+            unnamed_column(i) if not heading and any(whole.columns[str(i)].values) else heading
             for i, heading in enumerate(headings)
         ]
         own = {i + 1: heading for i, heading in enumerate(headings) if heading}
@@ -268,6 +279,7 @@ def _parts(
         source = source.model_copy(update={"columns": mapped, "ignore": ignore})
     problems.account = problems.account.with_table(spec.name, describe=describer(whole, spec))
     for names, columns, shown, wide in lengthened(spec, source, headings, list(whole.columns.values())):
+        problems.account = problems.account.with_wide(spec.name, wide)
         places, used, aliases = combine_columns(spec, source, names, columns, whole, problems)
         placed = source.model_copy(update={"columns": source.columns | places})
         if (named := _named(spec, placed, names, columns, problems, used)) is None:
@@ -279,44 +291,40 @@ def _parts(
         yield replace(whole, columns=named, aliases=aliases, wide=wide)
 
 # %% ../../../nbs/field/reader/headings.ipynb #29b02048
+_WANTED_ROW = Wanted("the number of the row of headings", "number")
+
+
 def _header(grid: Grid, spec: TableSpec, source: Source) -> int:
     if not len(grid.rows):
         raise InputError("The file is empty. Give it a row of headings and the data, or remove it.")
     if source.header_row is not None:
         if empty := [row for row in as_tuple(source.header_row) if row not in grid.rows]:
-            raise InputError(f"`header_row` is {empty[0]}, but that row is empty.")
+            raise SettingNeeded(
+                f"`header_row` is {empty[0]}, but that row is empty.", "header_row", _WANTED_ROW
+            )
         return int(np.searchsorted(grid.rows, max(as_tuple(source.header_row))))
     rows = [grid.row(position) for position in range(min(len(grid.rows), 100))]
-    merits = [
-        (headings_in(row, spec, source), sum(isinstance(cell, str) and cell[:1].isalpha() for cell in row))
-        for row in rows
-    ]
-    if max(merits)[0] == 0 and not any(
-        isinstance(as_tuple(place)[0], int) for place in source.columns.values()
-    ):
-        seen = ", ".join(quoted(cell) for cell in rows[merits.index(max(merits))][:20] if cell != "")
-        raise InputError(
-            f"No row has any of the headings {', '.join(column.name for column in spec.columns)}. The nearest "
-            f"is {seen}. Add a row of headings, or set `columns`, `header_row` or `delimiter` in [{spec.name}]."
-        )
-    if max(merits)[0] == 0:
-        raise InputError(
-            f"Set `header_row` in [{spec.name}]: the row of headings cannot be told from the data."
-        )
-    best = merits.index(max(merits))
-    return next(
-        position
-        for position in range(best + 1)
-        if merits[position][0] == merits[best][0] and 2 * merits[position][1] > merits[best][1]
+    ours = [headings_in(row, spec, source) for row in rows]
+    words = [sum(isinstance(cell, str) and cell[:1].isalpha() for cell in row) for row in rows]
+    best = max(range(len(rows)), key=lambda position: (ours[position], words[position]))
+    if ours[best]:  # The first row that has as many of our headings, and over half as many words.
+        return next(i for i in range(best + 1) if ours[i] == ours[best] and 2 * words[i] > words[best])
+    if any(isinstance(as_tuple(place)[0], int) for place in source.columns.values()):
+        raise SettingNeeded("The row of headings cannot be told from the data.", "header_row", _WANTED_ROW)
+    seen = ", ".join(quoted(cell) for cell in rows[best][:20] if cell != "")
+    raise InputError(
+        f"No row has any of the headings {', '.join(column.name for column in spec.columns)}. The nearest "
+        f"is {seen}. Add a row of headings, or set `columns`, `header_row` or `delimiter` in [{spec.name}]."
     )
 
 
 def _stacked(rows: Sequence[Sequence[Any]]) -> list[str]:
     """Headings from several rows. An upper one reaches to the right, over the cells that are blank beside it."""
-    *upper, last = ([as_text(cell) * (cell != MERGED) for cell in row] for row in rows)
+    *upper, last = (["" if cell == MERGED else as_text(cell) for cell in row] for row in rows)
     for row in upper:
         for i in range(1, len(row)):
-            row[i] = row[i] or row[i - 1] * bool(last[i] and last[i - 1] != row[i - 1])
+            if not row[i] and last[i] and last[i - 1] != row[i - 1]:
+                row[i] = row[i - 1]
     return [" ".join(filter(None, dict.fromkeys(words))) for words in zip(*upper, last, strict=True)]
 
 
@@ -331,24 +339,18 @@ def grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Log) -> It
     spilled = data & (grid.widths > width)
     if np.array_equal(spilled, data) and len(set(grid.widths[data])) == 1:  # A delimiter ends every line.
         spilled &= np.any(filled[width:], axis=0)
+    skipped = skipped_rows(grid.rows, source, problems.account.in_hand(spec.name))
     problems.error(
         spec.name,
         f"More cells than the {width} headings. Put quotation marks round a cell that holds "
         f"{quoted(grid.delimiter)}, or give every column a heading.",
-        pd.DataFrame(
-            index=grid.rows[spilled & ~skipped_rows(grid.rows, source, problems.account.label(spec.name))]
-        ),
+        pd.DataFrame(index=grid.rows[spilled & ~skipped]),
         code="spilled_cells",
     )
     data &= ~spilled
     columns = {str(i): cells.take(data) for i, cells in enumerate(grid.columns)}
-    return _parts(
-        spec,
-        source,
-        Records(pd.Index(grid.rows[data], name="row"), columns, grid.delimiter),
-        headings,
-        problems,
-    )
+    whole = Records(pd.Index(grid.rows[data], name="row"), columns, grid.delimiter)
+    return _parts(spec, source, whole, headings, problems)
 
 # %% ../../../nbs/field/reader/headings.ipynb #aca97f5d
 def grid_records(grid: Grid, spec: TableSpec, source: Source, problems: Log) -> Records | None:

@@ -43,30 +43,26 @@ def decimal_marks(values: Iterable[object]) -> set[str]:
     return {mark for reading in readings if len(reading) == 1 for mark in reading}
 
 # %% ../../../nbs/field/reader/numbers.ipynb #e868d8da
-NOT_A_NUMBER = Fault(
-    "Not a number. Write the number alone, and put any remark in another column; or, in the table's section of "
-    "study.toml, list the cell under `missing` if it means a blank, or give its number in `codes`."
-)
-_OPEN = Fault(
-    'The mark could be a decimal or separate thousands. Set decimal = "." or decimal = "," in the '
-    "table's section of study.toml."
-)
-_FRACTION = Fault(
-    "Not a whole number. Correct it; if the mark separates thousands, set the other mark as `decimal` in the "
-    "table's section of study.toml."
-)
-_NEGATIVE = Fault("Cannot be negative. Correct it; if it is a code for no data, list it under `missing`.")
-_HUGE = Fault("Too large to be true. Correct it from the field records.")
+OPEN_MARK = Fault("The mark could be a decimal or separate thousands.", "mark")
+FRACTION = Fault("Not a whole number.", "fraction")
+
+# %% ../../../nbs/field/reader/numbers.ipynb #9f5d5865
+NOT_A_NUMBER = Fault("Not a number. Write the number alone, and put any remark in another column.")
+
+
+_NEGATIVE = Fault("Cannot be negative. It may be a code for no data.", "negative")
+_HUGE = Fault("Too large to be true. Correct it from the field records.", "huge")
+_LARGEST = 1e12
 
 
 def _checked(number: float, kind: Kind) -> float | Fault:
-    if not abs(number) <= 1e12:
+    if not abs(number) <= _LARGEST:
         return _HUGE
     if number < 0 and kind != "number":
         return _NEGATIVE
     if kind != "whole":
         return float(number)
-    return float(round(number)) if math.isclose(number, round(number), rel_tol=1e-14) else _FRACTION
+    return float(round(number)) if math.isclose(number, round(number), rel_tol=1e-14) else FRACTION
 
 
 def read_numbers(
@@ -87,8 +83,9 @@ def read_numbers(
             return _checked(next(iter(reading.values())), kind)
         if len(marks) == 1:
             return _checked(reading[next(iter(marks))], kind)
-        thousands = whole or (counted and delimiter != ";")
-        point = not marks and (thousands if "," in value else not counted and delimiter != ";")
-        return _checked(reading["."], kind) if point else _OPEN
+        comma_is_thousands = whole or (counted and delimiter != ";")
+        point_is_decimal = not counted and delimiter != ";"
+        has_point = comma_is_thousands if "," in value else point_is_decimal
+        return _checked(reading["."], kind) if has_point and not marks else OPEN_MARK
 
     return list(map(read, values, readings))

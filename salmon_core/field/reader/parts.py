@@ -15,32 +15,55 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ..findings.account import PART_STRIDE
+from ..findings.account import PART_STRIDE, TOML, TablePart
 from ..findings.log import Log
 from ..findings.settling import skipping
 from ..inp import inp_grid
 from . import limits
 from .cells import Cells
-from .files import WORKBOOK_SIGNATURES, file_bytes, file_grid
+from .files import NO_SHEETS, WORKBOOK_SIGNATURES, file_bytes, file_grid
 from .headings import grid_parts, headings_in
 from .rows import data_rows, skipped_rows
 from .table import Records, describer
+from .text import WANTED_ENCODING
 from .where import chosen_rows
 from ..schema import Source, TableSpec, as_tuple, row_range
+from ...methods.findings.answers import Wanted, offer
 from ...methods.inputs import InputError
 from ...methods.words import joined
 
 # %% ../../../nbs/field/reader/parts.ipynb #b5ba4bc3
+_SERIAL_DAYS_1904 = (16_802, 71_589)  # From 1950 to 2099.
+_DAYS_BEFORE_1904 = 1462
+
+
+def _from_1900(value: object) -> object:
+    if isinstance(value, int | float) and _SERIAL_DAYS_1904[0] <= value < _SERIAL_DAYS_1904[1]:
+        return value + _DAYS_BEFORE_1904
+    return value
+
+
 def _from_1904(records: Records, spec: TableSpec) -> Records:
     """`records` with its bare-number dates counted as other workbooks count them, from 1900."""
     columns = dict(records.columns)
     for column in spec.columns:
         if column.kind in ("date", "stratum") and (cells := columns.get(column.name)):
-            days = [
-                v + 1462 if isinstance(v, int | float) and 16_802 <= v < 71_589 else v for v in cells.values
-            ]
-            columns[column.name] = Cells(cells.codes, days)
+            columns[column.name] = Cells(cells.codes, list(map(_from_1900, cells.values)))
     return replace(records, columns=columns)
+
+
+def _doubt_encoding(table: str, problems: Log, message: str) -> None:
+    choice = offer("encoding", "If they look wrong", table, "encoding", WANTED_ENCODING)
+    problems.warn(table, message, None, choice, code="doubtful_encoding")
+
+
+def _sheets_wanted(table: str, data: bytes, source: Source, problems: Log) -> tuple[str | int | None, ...]:
+    if data.startswith(WORKBOOK_SIGNATURES):
+        return as_tuple(source.sheet)
+    if source.sheet is not None and not isinstance(source.file, tuple):
+        choice = offer("remove", "To be rid of this", table, "sheet", None)
+        problems.warn(table, NO_SHEETS, None, choice, code="idle_sheet")
+    return (None,)
 
 
 def file_parts(
@@ -52,24 +75,18 @@ def file_parts(
     checksums: dict[str, str],
 ) -> Iterator[Records]:
     """The parts of a table. While each is in hand, the account names it alone."""
-    name, labels = spec.name, set()
+    name, labels, recognise = spec.name, set(), partial(headings_in, spec=spec, source=source)
     for file in files:
         problems.account = problems.account.with_file(name, file)
         data = file_bytes(folder / file)
         checksums[file] = hashlib.sha256(data).hexdigest()
         if name == "histories" and file.lower().endswith(".inp"):
-            yield from grid_parts(
-                inp_grid(data, problems.account.listed("mark_recapture", "inp_groups")),
-                spec,
-                source,
-                problems,
-            )
+            grid = inp_grid(data, problems.account.listed("mark_recapture", "inp_groups"))
+            yield from grid_parts(grid, spec, source, problems)
             continue
-        for wanted in as_tuple(source.sheet)[: None if data.startswith(WORKBOOK_SIGNATURES) else 1]:
+        for wanted in _sheets_wanted(name, data, source, problems):
             one = source.model_copy(update={"sheet": wanted})
-            grid, sheet = file_grid(
-                data, name, one, partial(headings_in, spec=spec, source=source), partial(problems.warn, name)
-            )
+            grid, sheet = file_grid(data, name, one, recognise, partial(_doubt_encoding, name, problems))
             problems.account = problems.account.with_file(name, file, sheet)
             label = problems.account.label(name)
             if label in labels:
@@ -102,6 +119,47 @@ def _end_to_end(parts: Sequence[Records], spec: TableSpec) -> Records:
     return Records(pd.Index(rows, name="row"), columns, delimiter, aliases, hidden).take(np.arange(len(rows)))
 
 
+def _check_skip_rows(table: str, source: Source, places: Sequence[TablePart], problems: Log) -> None:
+    """Each entry of `skip_rows` that names a file or a wide column must name one of the table's."""
+    for entry in source.skip_rows:
+        alone, named = source.model_copy(update={"skip_rows": (entry,)}), row_range(entry)
+        if named and not any(skipped_rows([named[1]], alone, place).any() for place in places):
+            label = problems.account.label(table)
+            message = f"`{table}.skip_rows` names {named[0]}, but the table is read from {label}."
+            problems.error(TOML, message, code="bad_setting", subject=f"{table}.skip_rows {named[0]}")
+
+
+def _ask_of_lacking(spec: TableSpec, source: Source, places: Sequence[TablePart], problems: Log) -> None:
+    for column in (one.name for one in spec.columns if one.name in ("count", "tag", "marked", "dead")):
+        lacking = [place.label for place in places if column not in place.headings]
+        # Without the names of the files, the entry of `accept` covers them all.
+        if not 0 < len(lacking) < len(places) or problems.has_accepted(spec.name, f"no {column}"):
+            continue
+        done = "each row is one fish" if column == "count" else "it is blank"
+        headings = [*as_tuple(source.columns.get(column, column)), Wanted("that heading")]
+        problems.ask(
+            spec.name,
+            f"There is no `{column}` column in {joined(lacking)}, so there {done}.",
+            None,
+            offer("column", "If it has another heading there", spec.name, "columns", {column: headings}),
+            name=f"no {column} in {joined(sorted(lacking))}",
+            code="column_in_some_files",
+            subject=column,
+        )
+
+
+def _ask_of_hidden(table: str, records: Records, problems: Log) -> None:
+    hidden = records.rows[records.rows.isin(records.hidden)]
+    if len(hidden) < len(records.rows):
+        choice = skipping("If they were struck out", table, hidden)
+    else:
+        choice = offer("sheet", "If another sheet is meant", table, "sheet", Wanted("the name of that sheet"))
+    message = (
+        "These rows are hidden or struck through, or their sheet is hidden. They are read like the rest."
+    )
+    problems.ask(table, message, pd.DataFrame(index=hidden), choice, name="hidden rows", code="hidden_rows")
+
+
 def whole_table(
     found: Iterable[Records], spec: TableSpec, source: Source, year: int | None, problems: Log
 ) -> Records | None:
@@ -109,42 +167,19 @@ def whole_table(
     name, parts, places = spec.name, [], []
     for part in found:
         parts.append(data_rows(spec, part, source, problems))
-        (in_hand,) = problems.account.of(name).parts
         headings = {column: problems.account.heading(name, column) for column in part.columns}
-        places.append(replace(in_hand, headings=headings, wide=part.wide))
+        places.append(replace(problems.account.in_hand(name), headings=headings, wide=part.wide))
     if not parts:
         return None
     records = parts[0] if len(parts) == 1 else _end_to_end(parts, spec)
     problems.account = problems.account.with_table(
         name, parts=tuple(places), describe=describer(records, spec)
     )
-    for entry in source.skip_rows:
-        alone, named = source.model_copy(update={"skip_rows": (entry,)}), row_range(entry)
-        if named and not any(skipped_rows([named[1]], alone, one.label, one.wide).any() for one in places):
-            problems.error(
-                "study.toml",
-                f"`{name}.skip_rows` names {named[0]}, but the table is read from {problems.account.label(name)}.",
-            )
-    if len(parts) > 1:
-        for column in (c.name for c in spec.columns if c.name in ("count", "tag", "marked", "dead")):
-            lacking = dict.fromkeys(one.label for one in places if column not in one.headings)
-            if lacking and column in records.columns and not source.wide:
-                done = "each row is one fish" if column == "count" else "it is blank"
-                message = f"There is no `{column}` column in {joined(lacking)}, so there {done}. "
-                message += "If it has another heading, list both in `columns`."
-                problems.ask(name, message, name=f"no {column}")
-    records = chosen_rows(spec, records, source, year, problems) if source.where else records
+    _check_skip_rows(name, source, places, problems)
+    if not source.wide:
+        _ask_of_lacking(spec, source, places, problems)
+    if source.where:
+        records = chosen_rows(spec, records, source, year, problems)
     if records.hidden:
-        hidden = records.rows[records.rows.isin(records.hidden)]
-        answer = skipping("If they were struck out", name, hidden)
-        message = (
-            "These rows are hidden or struck through, or their sheet is hidden. They are read like the rest."
-        )
-        problems.ask(
-            name,
-            message,
-            pd.DataFrame(index=hidden),
-            *[answer] * (len(hidden) < len(records.rows)),
-            name="hidden rows",
-        )
+        _ask_of_hidden(name, records, problems)
     return replace(records, hidden=())

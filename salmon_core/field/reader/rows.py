@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..findings.log import Line, Log
+from ..findings.account import TOML, TablePart
+from ..findings.log import Log
 from ..findings.settling import skip_name
 from ..questions.vocabulary import SPECIES, says
 from .cells import MERGED, NOT_SURVEYED, UNCALCULATED, Cells, folded, is_blank
@@ -22,8 +23,8 @@ from .dates import date_readings
 from .numbers import read_numbers
 from .table import Records, describer
 from ..schema import Source, TableSpec, column_name, row_range
-from ...methods.findings.answers import Answer
-from ...methods.words import suggestion
+from ...methods.findings.answers import Answer, offer
+from ...methods.words import as_text, quoted, suggestion
 
 _Mask = NDArray[np.bool_]
 
@@ -43,73 +44,91 @@ def _numbers(cells: Cells) -> NDArray[np.float64]:
     return np.array([number if isinstance(number, float) else np.nan for number in read]).take(cells.codes)
 
 
-def _totals(spec: TableSpec, records: Records, filled: dict[str, _Mask], problems: Log) -> _Mask:
-    columns = records.columns
-    dated = filled.get("date", np.zeros(len(records.rows), dtype=bool))
-    totals = columns["date"].matching(_TOTAL) if "date" in columns else dated.copy()
+_MOST_WORDED_ROWS = 1000  # Each is compared with all the rows above it.
+
+
+def _labelled_totals(spec: TableSpec, records: Records, filled: dict[str, _Mask]) -> _Mask:
+    columns, size = records.columns, len(records.rows)
+    if "date" in columns:
+        totals, undated, days = columns["date"].matching(_TOTAL), ~filled["date"], columns["date"].codes
+    else:
+        totals, undated, days = np.zeros(size, np.bool_), np.ones(size, np.bool_), np.zeros(size, np.int32)
     needs_date = any(column.name == "date" and column.required for column in spec.columns)
-    first = ~dated
     for name, cells in columns.items():
-        if first.any():
-            totals |= first & cells.matching(_TOTAL)
-            first &= needs_date | ~filled[name]
+        if undated.any():
+            totals |= undated & cells.matching(_TOTAL)
+        if not needs_date:  # Then only a row's first cell can be its label.
+            undated &= ~filled[name]
         if name in ("sex", "reach", "site", "tag") and (subtotals := cells.matching(_BARE_TOTAL)).any():
-            days = columns["date"].codes if "date" in columns else np.zeros(len(dated))
             totals |= subtotals & np.isin(days, days[~subtotals])
-    labels = [
-        column.name
-        for column in spec.columns
-        if column.kind not in ("whole", "amount") and column.name in columns
-    ]
+    return totals
+
+
+def _ends_without_label(spec: TableSpec, records: Records, filled: dict[str, _Mask]) -> bool:
+    labels = [one.name for one in spec.columns if one.kind not in ("whole", "amount") and one.name in filled]
+    return bool(labels) and len(records.rows) > 3 and not any(filled[name][-1] for name in labels)
+
+
+def _totals(spec: TableSpec, records: Records, filled: dict[str, _Mask], problems: Log) -> _Mask:
+    columns, totals = records.columns, _labelled_totals(spec, records, filled)
     counted = next((name for name in ("count", "live") if name in columns), None)
-    bare = bool(labels) and len(dated) > 3 and not any(filled[name][-1] for name in labels)
-    worded = np.zeros_like(totals)
-    for name in set(columns) - {column.name for column in spec.columns} if counted else ():
+    if counted is None:
+        return totals
+    bare, worded = _ends_without_label(spec, records, filled), np.zeros_like(totals)
+    for name in set(columns) - {column.name for column in spec.columns}:
         worded |= columns[name].matching(_TOTAL)
-    if counted and (totals.any() or bare or worded.any()):
-        counts = _numbers(columns[counted])
-        for row in np.flatnonzero(worded & ~totals)[:1000]:
-            above = np.nancumsum(counts[:row][~totals[:row]][::-1])[1:]
-            totals[row] = counts[row] > 0 and counts[row] in above
-        totals[-1] |= bare and counts[-1] == np.nansum(counts[:-1][~totals[:-1]]) > 0
-        if totals.sum() == 1 and abs(counts[totals][0] - (added := np.nansum(counts[~totals]))) > 0:
-            message = f"The other rows add up to {added:,.0f}, and they are used. Look for a missing or mistyped row."
-            problems.warn(spec.name, message, records.shown(counted, totals))
+    if not (totals.any() or bare or worded.any()):
+        return totals
+    counts = _numbers(columns[counted])
+    for row in np.flatnonzero(worded & ~totals)[:_MOST_WORDED_ROWS]:
+        above = np.nancumsum(counts[:row][~totals[:row]][::-1])[1:]
+        totals[row] = counts[row] > 0 and counts[row] in above
+    if bare and counts[-1] > 0 and counts[-1] == np.nansum(counts[:-1][~totals[:-1]]):
+        totals[-1] = True
+    if totals.sum() == 1 and abs(counts[totals][0] - (added := np.nansum(counts[~totals]))) > 0:
+        message = (
+            f"The other rows add up to {added:,.0f}, and they are used. Look for a missing or mistyped row."
+        )
+        problems.warn(spec.name, message, records.shown(counted, totals), code="total_differs")
     return totals
 
 # %% ../../../nbs/field/reader/rows.ipynb #6cfc7756
 def _to_the_end(spec: TableSpec, row: int, problems: Log) -> Answer:
     """The answer that leaves out a row and all below it."""
-    several = any(isinstance(problems.account.setting(spec.name, key), list) for key in ("file", "sheet"))
-    file = f"{problems.account.label(spec.name)}: " * several
-    return Line("If it is another table", spec.name, "skip_rows", [f"{file}{row}-"])
+    account, entry = problems.account, f"{row}-"
+    if account.has_several_sources(spec.name):
+        entry = f"{account.label(spec.name)}: {entry}"
+    return offer("skip", "If it is another table", spec.name, "skip_rows", [entry])
 
 
 def _second_table(spec: TableSpec, records: Records, totals: _Mask, blank: _Mask, problems: Log) -> None:
     if not totals.any() or "date" not in records.columns:
         return
-    below = np.arange(len(totals)) > totals.argmax()
+    dates, below = records.columns["date"], np.arange(len(totals)) > totals.argmax()
     data = below & ~totals & ~blank
-    dated = data & records.columns["date"].where(date_readings)
+    dated = data & dates.where(date_readings)
     for name, cells in records.columns.items():
         new = dated & ~np.isin(cells.codes, cells.codes[~below])
-        if (
-            name == "date" or not np.isfinite(_numbers(cells.take(new))).any()
-        ) and new.sum() > data.sum() / 4:
+        is_label = name == "date" or not np.isfinite(_numbers(cells.take(new))).any()
+        if is_label and new.sum() > data.sum() / 4:
             return
-    if (data & ~records.columns["date"].where(is_blank)).sum() > 1 and len(
-        set(records.columns["date"].codes[~below])
-    ) > 3:
-        answer = _to_the_end(spec, records.rows[int(totals.argmax())] + 1, problems)
-        message = "These rows stand below a total, and bring no new dates; read like those above."
+    days_above = len(set(dates.codes[~below]))
+    if (data & ~dates.where(is_blank)).sum() > 1 and days_above > 3:
         problems.ask(
-            spec.name, message, pd.DataFrame(index=records.rows[data]), answer, name="below the total"
+            spec.name,
+            "These rows stand below a total, and bring no new dates; read like those above.",
+            pd.DataFrame(index=records.rows[data]),
+            _to_the_end(spec, records.rows[int(totals.argmax())] + 1, problems),
+            name="below the total",
+            code="below_total",
         )
 
 # %% ../../../nbs/field/reader/rows.ipynb #32a55ce4
 def _is_note(value: object) -> bool:
     text = folded(value)
-    words = len(re.findall(r"[a-z]{2,}", text)) - bool(re.match(r"\w+day\b", text))
+    words = len(re.findall(r"[a-z]{2,}", text))
+    if re.match(r"\w+day\b", text):  # A weekday may start a date.
+        words -= 1
     return not text[:1].isdigit() and (words >= 3 or bool(re.match(r"# |\*|notes?\b|source\b", text)))
 
 
@@ -139,10 +158,9 @@ def _margins(spec: TableSpec, records: Records) -> _Mask:
     if not used.any() or len(ours) < 2:
         return np.zeros_like(used)
     inside = np.logical_or.accumulate(labelled) & np.logical_or.accumulate(used[::-1])[::-1]
-    tallied = dated and any(
-        column.name in ("count", "live") for column in ours
-    )  # Then a blank row is no fish.
-    return ~(inside & (labelled | (not tallied)))
+    if dated and any(column.name in ("count", "live") for column in ours):  # Then a blank row is no fish.
+        inside &= labelled
+    return ~inside
 
 
 def _headings(spec: TableSpec, records: Records, problems: Log) -> _Mask:
@@ -160,7 +178,8 @@ def _titles(spec: TableSpec, records: Records, headings: _Mask, skipped: _Mask, 
         return titles
     filled = {name: cells.where(lambda value: value != "") for name, cells in records.columns.items()}
     alone = np.r_[headings[1:], False] & (np.sum(list(filled.values()), axis=0) == 1)
-    for row in np.flatnonzero(alone)[:100]:
+    starts: dict[tuple[str, str], list[int]] = {}  # The rows of each title that may start another table.
+    for row in np.flatnonzero(alone)[:100].tolist():
         name = next(name for name in filled if filled[name][row])
         title = records.columns[name].values[records.columns[name].codes[row]]
         titles[row] = (
@@ -173,11 +192,17 @@ def _titles(spec: TableSpec, records: Records, headings: _Mask, skipped: _Mask, 
             continue
         days = records.columns["date"].codes if "date" in records.columns else np.arange(len(titles))
         if says(title, SPECIES) or np.isin(np.unique(days[data & below]), days[data & ~below]).mean() > 0.5:
-            message = "This title starts another table, whose rows are read like those above."
-            at = records.shown(name, np.arange(len(titles)) == row)
-            problems.ask(
-                spec.name, message, at, _to_the_end(spec, records.rows[row], problems), name="titles"
-            )
+            starts.setdefault((name, as_text(title)), []).append(row)
+    for (name, title), rows in starts.items():
+        problems.ask(
+            spec.name,
+            "This title starts another table, whose rows are read like those above.",
+            records.shown(name, np.isin(np.arange(len(titles)), rows)),
+            _to_the_end(spec, records.rows[rows[0]], problems),
+            name="titles",
+            code="second_title",
+            subject=title,
+        )
     return titles
 
 # %% ../../../nbs/field/reader/rows.ipynb #875b5763
@@ -187,17 +212,23 @@ _DITTO = frozenset(
 
 
 def _filled_down(cells: Cells, blanks: bool, label: bool) -> Cells:
-    marks = _DITTO | set([MERGED] * label + ["", MERGED, UNCALCULATED] * blanks)
+    marks = set(_DITTO)
+    if label:
+        marks.add(MERGED)
+    if blanks:
+        marks.update(("", MERGED, UNCALCULATED))
     if marks.isdisjoint(cells.values):
         return cells
-    above = np.maximum.accumulate(np.where(cells.where(marks.__contains__), 0, np.arange(len(cells.codes))))
+    above = np.maximum.accumulate(
+        np.where(cells.where(lambda value: value in marks), 0, np.arange(len(cells.codes)))
+    )
     return cells.take(above)
 
 # %% ../../../nbs/field/reader/rows.ipynb #21aac129
-def skipped_rows(rows: Any, source: Source, file: str, wide: str = "") -> _Mask:
-    """Which of the rows of a file, or of a "file [sheet]", are among `skip_rows`, whole or in one `wide` column."""
-    files = ("", file, *file.removesuffix("]").split(" [", 1))
-    names = {column_name(skip_name(name, column)) for name in files for column in ("", wide)}
+def skipped_rows(rows: Any, source: Source, part: TablePart) -> _Mask:
+    """Which of the rows of one file, sheet or wide column are among `skip_rows`."""
+    files = ("", part.label, part.file, part.sheet or "")
+    names = {column_name(skip_name(file, column)) for file in files for column in ("", part.wide)}
     ranges = [one for one in map(row_range, source.skip_rows) if one and column_name(one[0]) in names]
     skipped = np.zeros(len(rows), dtype=np.bool_)
     for _, first, last in ranges:
@@ -205,57 +236,88 @@ def skipped_rows(rows: Any, source: Source, file: str, wide: str = "") -> _Mask:
     return skipped
 
 # %% ../../../nbs/field/reader/rows.ipynb #f61ec2f0
+_REASONS = {  # For each reason to leave a row out: how the account says it, and the warning.
+    "note": ("of notes", "A note; the row is left out."),
+    "skipped": ("by `skip_rows`", "Left out, as `skip_rows` asks."),
+    "headings": ("of headings", "The headings again; the row is left out."),
+    "total": ("of totals", "A total; left out, so that no fish counts twice."),
+    "no data": ("with no data", "No date and no fish in the columns that are read; the row is left out."),
+    "not surveyed": ("not surveyed", "Not surveyed, so the row stands for no fish and is left out."),
+}
+
+
+def _leave(table: str, records: Records, rows: _Mask, reason: str, problems: Log, wide: str = "") -> None:
+    """Say that some rows are left out, whole or from one `wide` column."""
+    if rows.any():
+        words, message = _REASONS[reason]
+        if wide:
+            message += f" That is from column {quoted(wide)} alone."
+        at = pd.DataFrame(index=records.rows[rows])
+        problems.warn(table, message, at, code="rows_left_out", subject=f"{reason} {wide}")
+        problems.account = problems.account.with_left(table, words, int(rows.sum()))
+
+
+def _without(records: Records, rows: _Mask) -> Records:
+    return records.take(~rows) if rows.any() else records
+
+
+def _check_named_columns(table: str, records: Records, source: Source, problems: Log) -> None:
+    """`fill_down` and `codes` must name columns, unless the column may be in another of the table's files."""
+    if isinstance(source.file, tuple):
+        return
+    for key, names in [
+        ("fill_down", list(map(column_name, source.fill_down))),
+        ("codes", list(source.codes)),
+    ]:
+        for name in (name for name in names if name not in records.columns):
+            hint = suggestion(name, records.columns, "columns")
+            message = f"`{table}.{key}` names `{name}`, which is not a column. {hint}"
+            problems.error(TOML, message, code="bad_setting", subject=f"{table}.{key}.{name}")
+
+
+def _is_not_surveyed(value: object) -> bool:
+    return isinstance(value, str) and folded(value) in NOT_SURVEYED
+
+
 def data_rows(spec: TableSpec, records: Records, source: Source, problems: Log) -> Records:
     """`records` without the rows that are not data, and with ditto marks filled in."""
-
-    def leave(rows: _Mask, reason: str, message: str) -> None:
-        if rows.any():
-            problems.warn(spec.name, message, pd.DataFrame(index=records.rows[rows]))
-            problems.account = problems.account.with_left(spec.name, reason, int(rows.sum()))
-
-    def without(rows: _Mask, reason: str, message: str) -> Records:
-        leave(rows, reason, message)
-        return records.take(~rows) if rows.any() else records
-
-    down = list(map(column_name, source.fill_down))
-    for key, names in [("fill_down", down), ("codes", list(source.codes))]:
-        for name in names:
-            if name not in records.columns and not isinstance(source.file, tuple):
-                hint = suggestion(name, records.columns, "columns")
-                problems.error(
-                    "study.toml", f"`{spec.name}.{key}` names `{name}`, which is not a column. {hint}"
-                )
+    table = spec.name
+    _check_named_columns(table, records, source, problems)
     if not records.columns:
         return records
-    problems.account = problems.account.with_table(spec.name, describe=describer(records, spec))
-    skipped = skipped_rows(records.rows, source, problems.account.label(spec.name), records.wide)
+    problems.account = problems.account.with_table(table, describe=describer(records, spec))
+
+    part = problems.account.in_hand(table)
+    skipped = skipped_rows(records.rows, source, replace(part, wide=records.wide))
+    skipped_whole = skipped_rows(records.rows, source, replace(part, wide=""))
     headings = _headings(spec, records, problems)
     titles = _titles(spec, records, headings, skipped, problems)
-    leave(titles & ~skipped, "of notes", "A note; the row is left out.")
-    leave(skipped, "by `skip_rows`", "Left out, as `skip_rows` asks.")
-    leave(headings & ~skipped, "of headings", "The headings again; the row is left out.")
-    if (gone := skipped | headings | titles).any():
-        records = records.take(~gone)
+    _leave(table, records, titles & ~skipped, "note", problems)
+    _leave(table, records, skipped_whole, "skipped", problems)
+    _leave(table, records, skipped & ~skipped_whole, "skipped", problems, records.wide)
+    _leave(table, records, headings & ~skipped, "headings", problems)
+    records = _without(records, skipped | headings | titles)
+
     filled = {name: cells.where(lambda value: value != "") for name, cells in records.columns.items()}
     empty, notes = ~np.any(list(filled.values()), axis=0), _notes(spec, records, filled)
     totals = _totals(spec, records, filled, problems)
-    leave(notes & ~totals, "of notes", "A note; the row is left out.")
-    leave(totals, "of totals", "A total; left out, so that no fish counts twice.")
+    _leave(table, records, notes & ~totals, "note", problems)
+    _leave(table, records, totals, "total", problems)
     _second_table(spec, records, totals, empty | notes, problems)
-    if (empty | notes | totals).any():
-        records = records.take(~(empty | notes | totals))
+    records = _without(records, empty | notes | totals)
+
+    down = set(map(column_name, source.fill_down))
     values = {column.name for column in spec.columns if column.kind not in ("date", "text", "stratum")}
     columns = {
         name: _filled_down(cells, name in down, name not in values) for name, cells in records.columns.items()
     }
     records = replace(records, columns=columns)
-    message = "No date and no fish in the columns that are read; the row is left out."
-    records = without(_margins(spec, records), "with no data", message)
+    margins = _margins(spec, records)
+    _leave(table, records, margins, "no data", problems)
+    records = _without(records, margins)
+
     if "count" in columns and any(column.name == "count" and not column.gaps for column in spec.columns):
-        idle = records.columns["count"].where(
-            lambda value: isinstance(value, str) and folded(value) in NOT_SURVEYED
-        )
-        records = without(
-            idle, "not surveyed", "Not surveyed, so the row stands for no fish and is left out."
-        )
+        idle = records.columns["count"].where(_is_not_surveyed)
+        _leave(table, records, idle, "not surveyed", problems)
+        records = _without(records, idle)
     return records

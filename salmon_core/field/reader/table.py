@@ -20,7 +20,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..findings.log import Line, Log
+from ..findings.cures import correcting, cures_of_blank, cures_of_fault
+from ..findings.log import Log
 from ..questions.vocabulary import NOT_SEEN, says
 from salmon_core.field.reader.cells import (
     MERGED,
@@ -39,8 +40,8 @@ from salmon_core.field.reader.cells import (
 from .dates import Calendar, read_dates, read_strata
 from .numbers import NOT_A_NUMBER, decimal_marks, read_numbers
 from ..schema import Column, Source, TableSpec, column_name
-from ...methods.findings.answers import Answer
-from ...methods.words import as_text
+from ...methods.findings.answers import Wanted, offer
+from ...methods.words import as_text, quoted
 
 # %% ../../../nbs/field/reader/table.ipynb #4df9af64
 @dataclass(frozen=True)
@@ -84,9 +85,8 @@ def describer(records: Records, spec: TableSpec) -> "Callable[[pd.Index[int]], l
 # %% ../../../nbs/field/reader/table.ipynb #e457034f
 _NUMERIC = ("whole", "amount", "number")
 _FISH = ("count", "live", "dead", "recaptured", "escapement", "peak", "sum", "total")
-_TEXT: Any = pd.Series(
-    [""]
-).dtype  # Before pandas 3 this is object, where "str" would make a blank into "None".
+# Before pandas 3 this is object, where "str" would make a blank into "None".
+_TEXT: Any = pd.Series([""]).dtype
 _ALL = math.inf  # "Yes" in a column that is part of another, until that one has been read.
 
 
@@ -95,9 +95,8 @@ def translated(values: Sequence[Any], column: Column, source: Source) -> Sequenc
     codes: dict[str, str | int] = dict.fromkeys(map(folded, source.missing), "")
     codes |= {folded(code): meaning for code, meaning in source.codes.get(column.name, {}).items()}
     if column.kind == "tag" and (source.no_tag or source.lost_tag):
-        tags = dict.fromkeys(map(read_tag, source.no_tag), "") | dict.fromkeys(
-            map(read_tag, source.lost_tag), "lost"
-        )
+        tags = dict.fromkeys(map(read_tag, source.no_tag), "")
+        tags |= dict.fromkeys(map(read_tag, source.lost_tag), "lost")
         values = [tags.get(read_tag(value), value) for value in values]
     units = [
         unit for unit in column.units if any(isinstance(v, str) and v.lower().endswith(unit) for v in values)
@@ -156,10 +155,8 @@ def _read(
             numbers = read_numbers(values, column.kind, marks, delimiter, fish=column.name in _FISH)
             if not column.part_of:
                 return numbers
-            answers = (YES_NO.get(folded(value)) for value in values)
-            return [
-                n if yes is None else (_ALL if yes else 0.0) for n, yes in zip(numbers, answers, strict=True)
-            ]
+            words = {word: _ALL if yes else 0.0 for word, yes in YES_NO.items()}
+            return [words.get(folded(value), number) for value, number in zip(values, numbers, strict=True)]
     reader = {"sex": read_sex, "tag": read_tag, "yes_no": read_yes_no, "text": as_text}[column.kind]
     return list(map(reader, values))
 
@@ -196,13 +193,24 @@ def _is_remark(value: object) -> bool:
     return not _COUNTED.fullmatch(folded(value)[:60])
 
 
+def _mentions(setting: Any, word: str) -> bool:
+    """Whether a word is in any key or value of a setting. `correct_sex` alone asks for no estimate by sex."""
+    if isinstance(setting, Mapping):
+        keys = [key for key in setting if key != "correct_sex"]
+        return _mentions([*keys, *setting.values()], word)
+    if isinstance(setting, list | tuple):
+        return any(_mentions(part, word) for part in setting)
+    return word in str(setting).lower()
+
+
 def _is_spare(table: str, column: Column, problems: Log) -> bool:
     """Whether the total owes nothing to a column."""
     if column.required or column.name == "count":
         return False
+    if table in _ASIDE:
+        return True
     name = column.name.removeprefix("released_")
-    asked = str(problems.account.given.get("mark_recapture", "")).replace("correct_sex", "")
-    return table in _ASIDE or (name in ("sex", "length") and name not in asked.lower())
+    return name in ("sex", "length") and not _mentions(problems.account.setting("", "mark_recapture"), name)
 
 
 def _report_faults(table: str, column: Column, records: Records, read: list[Any], problems: Log) -> None:
@@ -210,12 +218,47 @@ def _report_faults(table: str, column: Column, records: Records, read: list[Any]
     cells = Cells(records.columns[column.name].codes, read)
     for fault in dict.fromkeys(value for value in read if isinstance(value, Fault)):
         at = records.shown(column.name, cells.where(partial(eq, fault)))
-        if column.lenient:
-            problems.ask(table, f"Read as blank. {fault.message}", at, name=f"unread {column.name}")
-        elif _is_spare(table, column, problems) and 2 * len(at) <= cells.where(lambda v: v is not None).sum():
-            problems.warn(table, f"Read as blank. {fault.message}", at)
+        are_few = 2 * len(at) <= cells.where(lambda value: value is not None).sum()
+        fatal = not (column.lenient or (are_few and _is_spare(table, column, problems)))
+        cures = cures_of_fault(table, column, fault, at, fatal=fatal)
+        blanked = f"Read as blank. {fault.message}"
+        if fatal:
+            problems.error(table, fault.message, at, *cures, code="bad_cell", subject=fault.sort)
+        elif column.lenient:
+            name = f"unread {column.name}"
+            problems.ask(table, blanked, at, *cures, name=name, code="unread_cell", subject=fault.sort)
         else:
-            problems.error(table, fault.message, at)
+            problems.warn(table, blanked, at, *cures, code="bad_cell", subject=fault.sort)
+
+
+def _may_stand_for_fish(column: Column) -> bool:
+    """Whether a blank in a column could hide fish or marks."""
+    is_count = column.gaps and (column.required or column.name in _FISH)
+    return is_count or column.kind == "tag" or column.part_of is not None
+
+
+def _broken_formulas(column: Column, records: Records, blanks: list[Any]) -> list[Any]:
+    """In a text file #N/A is a way to write a blank, and a lone broken count is past mending."""
+    broken = [value for value in blanks if _BROKEN.fullmatch(str(value))]
+    if not records.delimiter:
+        return broken
+    broken = [value for value in broken if value != "#N/A"]
+    rows = records.columns[column.name].where(lambda value: value in broken).sum()
+    return [] if column.gaps and rows < 3 else broken
+
+
+def _may_mean_none(value: Any, column: Column, cells: Cells) -> bool:
+    word = folded(value)
+    if _NONE_SEEN.fullmatch(word):
+        return True
+    is_at_an_end = value in [cells.values[code] for code in cells.codes[[0, -1]]]
+    is_no_count = is_blank(word) or word in UNKNOWN or says(word, NOT_SEEN)
+    return (
+        column.required
+        and is_at_an_end
+        and bool(word.isalpha() or _DENIAL.fullmatch(word))
+        and not is_no_count
+    )
 
 
 def _ask_of_blanks(
@@ -224,52 +267,39 @@ def _ask_of_blanks(
     """Ask about the cells that were read as blank, and that may stand for fish."""
     name, cells = column.name, records.columns[column.name]
     known = set(map(folded, [*source.missing, *source.no_tag, *source.codes.get(name, ())]))
-    blank = [
-        v for v, r in zip(cells.values, read, strict=True) if r is None and v != "" and folded(v) not in known
+    blanks = [
+        value
+        for value, one in zip(cells.values, read, strict=True)
+        if one is None and value != "" and folded(value) not in known
     ]
-    if not blank or not (
-        column.kind == "tag" or column.part_of or (column.gaps and (column.required or name in _FISH))
-    ):
+    if not blanks or not _may_stand_for_fish(column):
         return
 
-    def ask(values: list[Any], message: str, *answers: Answer) -> None:
-        if values:
-            at = records.shown(name, cells.where(values.__contains__))
-            problems.ask(table, message, at, *answers, Line("If that is right", table, "missing", values))
+    def holding(values: list[Any]) -> "pd.Series[str]":
+        return records.shown(name, cells.where(lambda value: value in values))
 
     done = "as not observed" if column.gaps else "as blank, so the fish has no mark"
-    broken = [
-        value
-        for value in blank
-        if _BROKEN.fullmatch(str(value)) and (value != "#N/A" or not records.delimiter)
-    ]
-    lone = (
-        column.gaps and records.delimiter and cells.where(broken.__contains__).sum() < 3
-    )  # Past mending in a CSV.
-    ask(
-        [] if lone else broken,
-        f"A broken formula, or one never calculated; read {done}. Restore the cell and save the file again.",
+    message = (
+        f"A broken formula, or one never calculated; read {done}. Restore the cell and save the file again."
     )
-    if column.gaps:
-        ends = [cells.values[code] for code in cells.codes[[0, -1]]]
-        zeros = [
-            value
-            for value in blank
-            if _NONE_SEEN.fullmatch(word := folded(value))
-            or (
-                column.required
-                and value in ends
-                and (word.isalpha() or _DENIAL.fullmatch(word))
-                and not (is_blank(word) or word in UNKNOWN or says(word, NOT_SEEN))
-            )
-        ]
-        answer = Line("If someone looked and saw no fish", table, "codes", {name: dict.fromkeys(zeros, 0)})
-        ask(zeros, "Read as a count not made.", answer)
-        answer = Line("If the merged number covers this cell too", table, "codes", {name: {MERGED: 0}})
-        ask(
-            [MERGED] * (MERGED in blank),
+    at = holding(_broken_formulas(column, records, blanks))
+    choices = correcting(table, at, "what the cell should hold") if len(at) == 1 else []
+    problems.ask(table, message, at, *choices, name="broken formulas", code="broken_formula")
+    if not column.gaps:
+        return
+    zeros = [value for value in blanks if _may_mean_none(value, column, cells)]
+    none = offer("zero", "If someone looked and saw no fish", table, "codes", {name: dict.fromkeys(zeros, 0)})
+    problems.ask(
+        table, "Read as a count not made.", holding(zeros), none, name="not counted", code="none_seen"
+    )
+    if MERGED in blanks:
+        problems.ask(
+            table,
             "The cell is merged with the one above or beside it; read as a count not made.",
-            answer,
+            holding([MERGED]),
+            offer("zero", "If the merged number covers this cell too", table, "codes", {name: {MERGED: 0}}),
+            name="merged cells",
+            code="merged_count",
         )
 
 
@@ -282,21 +312,55 @@ def _report_gaps(table: str, column: Column, records: Records, read: list[Any], 
     gaps = records.shown(column.name, Cells(cells.codes, read).where(lambda value: value is None))
     if column.gaps:
         message = "No value; treated as not observed, not as zero."
-        problems.warn(table, message, gaps if column.required else gaps[gaps != ""])
+        problems.warn(table, message, gaps if column.required else gaps[gaps != ""], code="not_observed")
     else:
-        cures = {
-            "date": "if a blank means the day above, set `fill_down`",
-            "whole": f"if nobody looked, list the row in `skip_rows`. If a blank means none, set codes = "
-            f'{{ {column.name} = {{ "" = 0 }} }} in [{table}]',
-        }
-        cure = cures.get(column.kind, "list it in `skip_rows` if it is not data")
-        problems.error(table, f"No value. Fill in every row; {cure}.", gaps)
+        cures = cures_of_blank(table, column, gaps)
+        problems.error(table, "No value. Fill in every row.", gaps, *cures, code="no_value")
 
 # %% ../../../nbs/field/reader/table.ipynb #06105aa7
 def label_key(text: str) -> str:
     return column_name(unicodedata.normalize("NFKC", text)).removesuffix(".0").removesuffix(".")
 
 # %% ../../../nbs/field/reader/table.ipynb #9e0e602a
+def _read_column(
+    column: Column, records: Records, source: Source, calendar: Calendar, marks: set[str]
+) -> list[Any]:
+    """The different values of a column: each as its kind, a `Fault`, or None for a blank."""
+    values = translated(records.columns[column.name].values, column, source)
+    has_signs = column.kind == "text" and "+" in values  # Beside a plus, a dash is no blank.
+    filled = [
+        i for i, value in enumerate(values) if not is_blank(value) or (has_signs and value in ("-", "–"))
+    ]
+    found = _read([values[i] for i in filled], column, calendar, marks, records.delimiter)
+    read: list[Any] = [None] * len(values)
+    for i, value in zip(filled, found, strict=True):
+        if not (column.gaps and value is NOT_A_NUMBER and _is_remark(values[i])):
+            read[i] = value
+    if column.kind == "tag" and records.aliases:
+        return [records.aliases.get(tag, tag) for tag in read]
+    return in_millimetres(read, column, source)
+
+
+def _report_excess(
+    spec: TableSpec, part: Column, records: Records, over: NDArray[np.bool_], problems: Log
+) -> None:
+    """A column that is part of another cannot exceed it, unless the unmarked fish are given apart."""
+    may_be_apart = any(column.name == "unmarked" for column in spec.columns)
+    if not over.any() or (may_be_apart and "unmarked" in records.columns and "count" not in records.columns):
+        return
+    choices = []
+    if part.name == "marked" and may_be_apart:
+        if "count" in records.columns:
+            heading = problems.account.heading(spec.name, "count")
+            label, columns = f"If {quoted(heading)} leaves them out", {"count": None, "unmarked": heading}
+            choices.append(offer("unmarked", label, spec.name, "columns", columns))
+        else:
+            wanted = {"unmarked": Wanted("their heading")}
+            choices.append(offer("unmarked", "If the unmarked fish are apart", spec.name, "columns", wanted))
+    message = f"More than the row's `{part.part_of}`, which must include these fish."
+    problems.error(spec.name, message, records.shown(part.name, over), *choices, code="part_over_whole")
+
+
 def typed_table(
     spec: TableSpec,
     records: Records,
@@ -319,21 +383,7 @@ def typed_table(
         if (cells := records.columns.get(name)) is None:
             table[name] = _array([column.default], column).repeat(len(records.rows))
             continue
-        values = translated(cells.values, column, source)
-        signs = (
-            ("-", "–") if column.kind == "text" and "+" in values else ()
-        )  # Beside a plus, a dash is no blank.
-        filled = [i for i, value in enumerate(values) if value in signs or not is_blank(value)]
-        read: list[Any] = [None] * len(values)
-        for i, value in zip(
-            filled,
-            _read([values[i] for i in filled], column, calendar, marks, records.delimiter),
-            strict=True,
-        ):
-            read[i] = None if column.gaps and value is NOT_A_NUMBER and _is_remark(values[i]) else value
-        read = in_millimetres(read, column, source)
-        if column.kind == "tag" and records.aliases:
-            read = [records.aliases.get(tag, tag) for tag in read]
+        read = _read_column(column, records, source, calendar, marks)
         if spellings is not None and column.kind in ("text", "stratum"):
             known = spellings[name]
             read = [known.setdefault(label_key(v), v) if isinstance(v, str) else v for v in read]
@@ -344,12 +394,5 @@ def typed_table(
     for part in spec.columns:
         if part.part_of and part.name in records.columns:
             table[part.name] = np.where(table[part.name] == _ALL, table[part.part_of], table[part.name])
-            apart = (
-                "unmarked" in records.columns and "unmarked" in declared and "count" not in records.columns
-            )
-            if not apart and (over := table[part.name] > table[part.part_of]).any():
-                message = f"More than the row's `{part.part_of}`, which must include these fish."
-                if part.name == "marked":
-                    message += f' If the unmarked fish are apart, set columns = {{ unmarked = "..." }} in [{spec.name}].'
-                problems.error(spec.name, message, records.shown(part.name, over))
+            _report_excess(spec, part, records, table[part.name] > table[part.part_of], problems)
     return pd.DataFrame(table, index=records.rows, copy=False)

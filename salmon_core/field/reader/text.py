@@ -14,9 +14,14 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
+from ..findings.log import SettingNeeded
 from . import limits
 from .grid import Grid
+from ...methods.findings.answers import Wanted
 from ...methods.inputs import InputError
+
+# %% ../../../nbs/field/reader/text.ipynb #dda06cf1
+WANTED_ENCODING = Wanted('the name of its encoding, such as "utf-8", "utf-16" or "cp1252"')
 
 # %% ../../../nbs/field/reader/text.ipynb #2ac745d2
 _MARKS = {
@@ -36,15 +41,16 @@ def _unicode(data: bytes) -> str:
         if data.startswith(mark):
             return encoding
     even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
-    return "utf-8" if max(even, odd) * 4 <= len(data[:400]) else "utf-16-le" if odd > even else "utf-16-be"
+    if max(even, odd) <= len(data[:400]) / 4:  # In UTF-16, every second byte of plain text is 0.
+        return "utf-8"
+    return "utf-16-le" if odd > even else "utf-16-be"
 
 
 def _not_quite_utf8(data: bytes, warn: Callable[[str], None]) -> str:
     text = data.decode("utf-8", "surrogateescape")
     stray = re.compile(r"[\udc80-\udcff]")
-    if len(re.findall("[\u00a0-\u017f]", text)) >= len(
-        stray.findall(text)
-    ):  # Pasted together from two files.
+    accented = re.findall("[\u00a0-\u017f]", text)
+    if len(accented) >= len(stray.findall(text)):  # Pasted together from two files.
         warn(
             "The file mixes encodings; read as utf-8, and as cp1252 where it is not. Check any accented names."
         )
@@ -57,7 +63,7 @@ def _not_quite_utf8(data: bytes, warn: Callable[[str], None]) -> str:
     ]
     page = likely[0] if likely else "cp1252"
     if "cp1252" not in likely:
-        warn(f"The file does not state its encoding; read as {page}. If names look wrong, set `encoding`.")
+        warn(f"The file does not state its encoding; read as {page}. Check any accented names.")
     return data.decode(page, "replace")
 
 
@@ -67,14 +73,16 @@ def decoded(data: bytes, encoding: str | None = None, warn: Callable[[str], None
     try:
         text = data.decode(tried)
     except LookupError:
-        raise InputError(f'"{encoding}" is not an `encoding`. Try "utf-8", "utf-16" or "cp1252".') from None
+        raise SettingNeeded(f'"{encoding}" is not an `encoding`.', "encoding", WANTED_ENCODING) from None
     except UnicodeError:
         if encoding or tried != "utf-8":
-            raise InputError(f"Not {tried} text. Correct `encoding`, or save it as CSV UTF-8.") from None
+            message = f"Not {tried} text. Save it as CSV UTF-8, unless you know its encoding."
+            raise SettingNeeded(message, "encoding", WANTED_ENCODING) from None
         text = _not_quite_utf8(data.removeprefix(codecs.BOM_UTF8), warn)
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError("Not a text file or a workbook. Save it as CSV or xlsx, or set `encoding`.")
+        message = "Not a text file or a workbook. Save it as CSV or xlsx, unless you know its encoding."
+        raise SettingNeeded(message, "encoding", WANTED_ENCODING)
     return text
 
 # %% ../../../nbs/field/reader/text.ipynb #d9ea3188
@@ -89,7 +97,9 @@ def _delimiter(text: str, recognise: Recogniser) -> str:
         rows = [next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines]
         return max(map(recognise, rows), default=0), sum(len(row) > 1 for row in rows)
 
-    return max("\t;|," if any(mark in "".join(lines) for mark in "\t;|") else ",", key=merit)
+    if not any(mark in "".join(lines) for mark in "\t;|"):
+        return ","
+    return max("\t;|,", key=merit)
 
 # %% ../../../nbs/field/reader/text.ipynb #e4cbac01
 def _rows(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
@@ -130,9 +140,9 @@ def _parsed(text: str, delimiter: str) -> Grid:
         later = value.split("\n")[1:]
         return any(not proper or (line.count(delimiter) >= gaps and re.search(r"\d", line)) for line in later)
 
-    if '"' in text and (
-        rows := [row for cells in grid.columns for row in grid.rows[cells.where(swallowed)][:1]]
-    ):
+    if '"' not in text:
+        return grid
+    if rows := [row for cells in grid.columns for row in grid.rows[cells.where(swallowed)][:1]]:
         raise InputError(
             f"A quotation mark in row {min(rows)} is not closed, so later rows would be lost. {cure}"
         )

@@ -71,10 +71,8 @@ def _in_xlsx(archive: zipfile.ZipFile, sheet: str) -> Unseen:
         cells = re.findall(
             rb"""<(?:\w+:)?c\s(?=[^>]*?\br=["'][A-Z]+(\d+))(?:[^>]*?\bs=["'](\d+))?[^>]*(?<!/)>""", xml
         )
-        filled, crossed = (
-            Counter(row for row, _ in cells),
-            Counter(row for row, style in cells if style in struck),
-        )
+        filled = Counter(row for row, _ in cells)
+        crossed = Counter(row for row, style in cells if style in struck)
         unseen.hidden += [int(row) for row in crossed if 2 * crossed[row] > filled[row]]
     if re.search(rb"""[<:]f[ >]|t=["']e["']""", xml):
         for letters, row, attributes, formula, value in (found.groups() for found in _SUSPECT.finditer(xml)):
@@ -140,6 +138,8 @@ def read_unseen(data: bytes, sheet: str) -> Unseen:
         return _in_xls(data, sheet)
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         try:
-            return (_in_ods if "content.xml" in archive.namelist() else _in_xlsx)(archive, sheet)
+            if "content.xml" in archive.namelist():
+                return _in_ods(archive, sheet)
+            return _in_xlsx(archive, sheet)
         except (KeyError, StopIteration):  # Packed in a way of its own, which calamine has already read.
             return Unseen()

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..findings.log import Line, Log
+from ..findings.log import Log
 from salmon_core.field.reader.cells import (
     Cells,
     bare_heading,
@@ -30,6 +30,7 @@ from .dates import Calendar, possible_orders, read_dates, season_opening
 from .numbers import decimal_marks, read_numbers
 from .table import Records, in_millimetres, translated
 from ..schema import Column, Source, TableSpec, as_tuple, is_condition
+from ...methods.findings.answers import Wanted, offer
 from ...methods.inputs import InputError
 from ...methods.words import as_text, quoted, suggestion, toml_value
 
@@ -55,6 +56,14 @@ def _as_kind_of(
     return [one if isinstance(one, float) else None for one in numbers]
 
 
+def _forms(value: Any, column: Column) -> set[Any]:
+    """A cell as it is written, and as it is read."""
+    if is_blank(value):
+        return {""}
+    read = {"sex": read_sex, "tag": read_tag, "yes_no": read_yes_no}.get(column.kind, folded)(value)
+    return {folded(value), read} if isinstance(read, str | bool) else {folded(value)}
+
+
 def meets_condition(
     condition: Any, values: Sequence[Any], column: Column, source: Source, year: int | None
 ) -> NDArray[np.bool_]:
@@ -73,18 +82,26 @@ def meets_condition(
     elif not isinstance(condition, str) and column.kind != "tag":
         found = [one == condition for one in _as_kind_of(condition, values, column, source, year)]
     else:
-
-        def forms(value: Any) -> set[Any]:
-            ours = {"sex": read_sex, "tag": read_tag, "yes_no": read_yes_no}.get(column.kind, folded)(value)
-            return {""} if is_blank(value) else {folded(value), *[ours] * isinstance(ours, str | bool)}
-
-        wanted, meant = forms(condition), translated(values, column, source)
+        wanted, meant = _forms(condition, column), translated(values, column, source)
         found = [
-            bool(wanted & (forms(value) | forms(code))) for value, code in zip(values, meant, strict=True)
+            bool(wanted & (_forms(value, column) | _forms(code, column)))
+            for value, code in zip(values, meant, strict=True)
         ]
     return np.array(found, dtype=np.bool_)
 
 # %% ../../../nbs/field/reader/where.ipynb #25818d1d
+def _is_nearly(value: Any, wanted: str) -> bool:
+    """Whether a word is `wanted` misspelt, or holds it. "Reach A" is not nearly "Reach B"."""
+    if len(str(value)) <= 3 or any(map(str.isdigit, as_text(value))):
+        return False
+    if len(wanted) > 3 and f" {folded(wanted)} " in f" {folded(value)} ":
+        return True
+    short, wanted_short = ([word for word in folded(one).split() if len(word) < 3] for one in (value, wanted))
+    key, wanted_key = heading_key(value), heading_key(wanted)
+    is_close = bool(get_close_matches(key, [wanted_key], cutoff=0.85))
+    return is_close and key[:2] == wanted_key[:2] and short == wanted_short
+
+
 def _doubts(
     condition: Any, values: Sequence[Any], column: Column, source: Source, year: int | None
 ) -> Iterator[Any]:
@@ -94,20 +111,7 @@ def _doubts(
             continue
         yield from filter(is_blank, values)
         if isinstance(one, str):
-            words = [
-                value for value in values if not any(map(str.isdigit, as_text(value))) and len(str(value)) > 3
-            ]
-            yield from (
-                value
-                for value in words
-                if get_close_matches(heading_key(value), [heading_key(one)], cutoff=0.85)
-                and heading_key(value)[:2] == heading_key(one)[:2]
-                and [w for w in folded(value).split() if len(w) < 3]
-                == [w for w in folded(one).split() if len(w) < 3]
-            )
-            yield from (
-                value for value in words if len(one) > 3 and f" {folded(one)} " in f" {folded(value)} "
-            )
+            yield from (value for value in values if _is_nearly(value, one))
         elif isinstance(one, Mapping):
             read = _as_kind_of(next(iter(one.values())), values, column, source, year)
             yield from (value for value, known in zip(values, read, strict=True) if known is None)
@@ -136,63 +140,82 @@ def _column(
 
 def _elsewhere(table: str, key: str, condition: Any, problems: Log) -> list[Any]:
     """The other conditions on this column, by which other tables share out the same file."""
-    place = [problems.account.setting(table, name) for name in ("file", "sheet")]
-    sharing = (
-        other
-        for other in problems.account.given
-        if place[0] and [problems.account.setting(other, name) for name in ("file", "sheet")] == place
-    )
-    wheres = (
-        where for other in sharing if isinstance(where := problems.account.setting(other, "where"), Mapping)
-    )
-    return [
-        one
-        for where in wheres
-        for name, one in where.items()
-        if heading_key(name) == heading_key(key) and one != condition and is_condition(one)
-    ]
+    account, found = problems.account, []
+    if not account.setting(table, "file"):
+        return []
+    for other in account.given:
+        where = account.setting(other, "where")
+        is_shared = all(
+            account.setting(other, one) == account.setting(table, one) for one in ("file", "sheet")
+        )
+        if is_shared and isinstance(where, Mapping):
+            found += [one for name, one in where.items() if heading_key(name) == heading_key(key)]
+    return [one for one in found if one != condition and is_condition(one)]
+
+
+_MAY_BE_EMPTY = ("recaptures", "sightings", "removals")
+
+
+def _report_unmet(
+    table: str, key: str, unmet: Any, column: Column, cells: Cells, fatal: bool, problems: Log
+) -> None:
+    message = f"No row has {key} = {toml_value(unmet)}, which `where` asks for."
+    message += f" {suggestion(str(unmet), map(as_text, cells.values), 'values')}"
+    if column.name == "date":
+        message += " If they are dates, set `date_order` or `year`."
+    subject = f"{key} {toml_value(unmet)}"
+    if not fatal:
+        problems.warn(table, message, code="where_unmet", subject=subject)
+        return
+    choice = offer("value", "To choose other rows", table, "where", {key: Wanted(f"their {key}")})
+    problems.error(table, message, None, choice, code="where_unmet", subject=subject)
+
+
+def _judged(
+    table: str, key: str, column: Column, cells: Cells, source: Source, year: int | None, problems: Log
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """The rows that meet one condition of `where`, and those that fail it doubtfully."""
+
+    def meeting(condition: Any) -> NDArray[np.bool_]:
+        return meets_condition(condition, cells.values, column, source, year).take(cells.codes)
+
+    condition = source.where[key]
+    met = meeting(condition)
+    if others := _elsewhere(table, key, condition, problems):
+        doubted = ~met & ~meeting(others)
+    else:
+        doubtful = set(_doubts(condition, cells.values, column, source, year))
+        doubted = ~met & cells.where(lambda value: value in doubtful)
+    for one in as_tuple(condition):
+        if len(met) and not meeting(one).any():
+            _report_unmet(
+                table, key, one, column, cells, not met.any() and table not in _MAY_BE_EMPTY, problems
+            )
+    return met, doubted
 
 
 def chosen_rows(
     spec: TableSpec, records: Records, source: Source, year: int | None, problems: Log
 ) -> Records:
     """The rows that meet `where`."""
-    met, doubted, names = {}, {}, {}
-    for key, condition in source.where.items():
-        column, cells = _column(key, spec, records, source, year, problems)
-        met[key], names[key] = (
-            meets_condition(condition, cells.values, column, source, year).take(cells.codes),
-            column.name,
-        )
-        doubted[key] = ~met[key] & cells.where(
-            set(_doubts(condition, cells.values, column, source, year)).__contains__
-        )
-        if others := _elsewhere(spec.name, key, condition, problems):
-            doubted[key] = (
-                ~meets_condition([condition, *others], cells.values, column, source, year).take(cells.codes)
-                | doubted[key]
-            )
-            doubted[key] &= ~meets_condition(others, cells.values, column, source, year).take(cells.codes)
-        for one in as_tuple(condition) if len(records.rows) else ():
-            if not meets_condition(one, cells.values, column, source, year).any():
-                hint = suggestion(str(one), map(as_text, cells.values), "values")
-                hint += " If they are dates, set `date_order` or `year`." * (column.name == "date")
-                report = (
-                    problems.warn
-                    if met[key].any() or spec.name in ("recaptures", "sightings", "removals")
-                    else problems.error
-                )
-                report(spec.name, f"No row has {key} = {toml_value(one)}, which `where` asks for. {hint}")
+    met, doubted, columns = {}, {}, {}
+    for key in source.where:
+        columns[key] = _column(key, spec, records, source, year, problems)
+        met[key], doubted[key] = _judged(spec.name, key, *columns[key], source, year, problems)
     possible = np.all([met[key] | doubted[key] for key in met], axis=0)
-    for key, condition in source.where.items():
-        at = records.shown(names[key], possible & doubted[key])
-        answer = Line("If they belong", spec.name, "where", {key: [*as_tuple(condition), *at.unique()[:20]]})
+    for key, (column, cells) in columns.items():
+        rows = possible & doubted[key]
+        values = list(dict.fromkeys(map(as_text, cells.take(rows).values)))
         problems.ask(
             spec.name,
             "Left out by `where`, but the cell is blank, unclear, nearly a match, or one that no table takes.",
-            at,
-            answer,
+            records.shown(column.name, rows),
+            offer(
+                "add", "If they belong", spec.name, "where", {key: [*as_tuple(source.where[key]), *values]}
+            ),
             name=f"where {key}",
+            code="where_doubtful",
+            subject="" if heading_key(key) == heading_key(column.name) else key,
         )
     kept = np.all(list(met.values()), axis=0)
     if not kept.all():

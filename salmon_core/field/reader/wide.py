@@ -26,9 +26,16 @@ def _is_run(entry: Any) -> bool:
     return isinstance(entry, Mapping) and "from" in entry and set(entry) <= {"from", "to"}
 
 
+def unnamed_column(position: int) -> str:
+    """What a column with no heading is called, by its position from 0."""
+    return f"column {position + 1}"
+
+
 def wide_names(entry: Any) -> list[Any]:
     """The headings that one entry of `wide` names."""
-    return list(entry.values()) if _is_run(entry) else [] if isinstance(entry, Mapping) else list(entry)
+    if _is_run(entry):
+        return list(entry.values())
+    return [] if isinstance(entry, Mapping) else list(entry)
 
 
 def heading_position(wanted: Any, headings: Sequence[str], table: str) -> int:
@@ -49,44 +56,57 @@ def _beside(label: Any, heading: str) -> str | None:
     return (found[1] or found[2]) if found else None
 
 
-def _meanings(spec: TableSpec, source: Source, headings: Sequence[str]) -> dict[int, tuple[_Labels, str]]:
-    """For each wide column, its labels and the heading that its numbers go under."""
+_Meanings = dict[int, tuple[_Labels, str]]
+
+
+def _number_headings(spec: TableSpec, source: Source) -> list[str]:
+    """The headings of the table's columns of numbers, the main count first."""
     numeric = [column for column in spec.columns if column.kind in ("whole", "amount", "number")]
-    names = [
-        column.name
-        for column in sorted(numeric, key=lambda c: (c.name not in ("live", "count"), not c.required))
-    ]
-    names = [str(source.columns.get(name, name)) for name in names or ["count"]]
-    keys, found = list(map(heading_key, headings)), dict[int, tuple[_Labels, str]]()
+    numeric.sort(key=lambda column: (column.name not in ("live", "count"), not column.required))
+    names = [column.name for column in numeric] or ["count"]
+    return [str(source.columns.get(name, name)) for name in names]
+
+
+def _of_list(
+    table: str, key: str, labels: Sequence[Any], headings: Sequence[str], names: list[str]
+) -> _Meanings:
+    keys, found = list(map(heading_key, headings)), _Meanings()
+    for label in sorted(labels, key=lambda label: len(str(label))):  # The longest label has the last word.
+        rests = {i: rest for i, heading in enumerate(headings) if (rest := _beside(label, heading))}
+        if heading_key(label) in keys or not rests:
+            place = heading_position(label, headings, table)
+            label = headings[place]
+            rests = {place: names[0]} | {i: rest for i, rest in rests.items() if rest in names}
+        found |= {i: (((key, label),), rest) for i, rest in rests.items()}
+    return found
+
+
+def _of_run(
+    table: str, key: str, run: Mapping[str, Any], headings: Sequence[str], names: list[str]
+) -> _Meanings:
+    first = heading_position(run["from"], headings, table)
+    last = heading_position(run["to"], headings, table) if "to" in run else len(headings) - 1
+    found = _Meanings()
+    for i in range(min(first, last), max(first, last) + 1):
+        label = headings[i]
+        if label in ("", unnamed_column(i)):
+            continue
+        name = next((name for name in names if _beside(name, label)), None)
+        if name:
+            label = re.sub(rf"(?i)^{re.escape(name)}[ _.:/-]+|[ _.:/-]+{re.escape(name)}$", "", label)
+        if not re.search(r"\b(totals?|sum)\b", folded(label)):
+            found[i] = ((key, label),), name or names[0]
+    return found
+
+
+def _meanings(spec: TableSpec, source: Source, headings: Sequence[str]) -> _Meanings:
+    """For each wide column, its labels and the heading that its numbers go under."""
+    names, found = _number_headings(spec, source), _Meanings()
     for key, entry in source.wide.items():
         if not isinstance(entry, Mapping):
-            for label in sorted(
-                entry, key=lambda label: len(str(label))
-            ):  # The longest label has the last word.
-                rests = {i: rest for i, heading in enumerate(headings) if (rest := _beside(label, heading))}
-                if heading_key(label) in keys or not rests:
-                    place = heading_position(label, headings, spec.name)
-                    label, rests = (
-                        headings[place],
-                        {place: names[0]} | {i: r for i, r in rests.items() if r in names},
-                    )
-                found |= {i: (((key, label),), rest) for i, rest in rests.items()}
+            found |= _of_list(spec.name, key, entry, headings, names)
         elif _is_run(entry):
-            first = heading_position(entry["from"], headings, spec.name)
-            last = heading_position(entry["to"], headings, spec.name) if "to" in entry else len(headings) - 1
-            for i in (
-                i
-                for i in range(min(first, last), max(first, last) + 1)
-                if headings[i] not in ("", f"column {i + 1}")
-            ):
-                name = next((name for name in names if _beside(name, headings[i])), None)
-                label = (
-                    re.sub(rf"(?i)^{re.escape(name)}[ _.:/-]+|[ _.:/-]+{re.escape(name)}$", "", headings[i])
-                    if name
-                    else headings[i]
-                )
-                if not re.search(r"\b(totals?|sum)\b", folded(label)):
-                    found[i] = ((key, label),), name or names[0]
+            found |= _of_run(spec.name, key, entry, headings, names)
         else:
             labels = tuple(sorted((name, value) for name, value in entry.items() if name != "column"))
             found[heading_position(key, headings, spec.name)] = labels, str(entry.get("column", names[0]))

@@ -26,12 +26,14 @@ from python_calamine import (
     SheetVisibleEnum,
 )
 
+from ..findings.log import SettingNeeded
 from . import limits
 from .cells import MERGED
 from .grid import Grid
 from .text import Recogniser
 from .unseen import ODS_TABLE, Unseen, column_number, read_unseen
 from ..schema import column_name
+from ...methods.findings.answers import Wanted
 from ...methods.inputs import InputError
 from ...methods.words import quoted, suggestion
 
@@ -75,9 +77,15 @@ def _check_size(data: bytes) -> None:
                 raise InputError("Binary workbooks (xlsb) are not read. Save it as xlsx.")
             if name.lower().endswith(".xml"):
                 with archive.open(name) as part:
-                    (_check_ods if name == "content.xml" else _check_xlsx)(part)
+                    if name == "content.xml":
+                        _check_ods(part)
+                    else:
+                        _check_xlsx(part)
 
 # %% ../../../nbs/field/reader/workbooks.ipynb #005bb010
+_WANTED_SHEET = Wanted("the name of the sheet")
+
+
 def _sheet(
     book: CalamineWorkbook, wanted: str | int | None, table: str, recognise: Recogniser
 ) -> CalamineSheet:
@@ -88,18 +96,18 @@ def _sheet(
     if isinstance(wanted, int) and 1 <= wanted <= len(names):
         return book.get_sheet_by_name(names[wanted - 1])
     if wanted is not None:
-        raise InputError(f"There is no sheet {quoted(wanted)}. {suggestion(str(wanted), names, 'sheets')}")
+        message = f"There is no sheet {quoted(wanted)}. {suggestion(str(wanted), names, 'sheets')}"
+        raise SettingNeeded(message, "sheet", _WANTED_SHEET)
     filled = [name for name in names if book.get_sheet_by_name(name).start is not None]
     if len(filled) > 1:
         tops = ((name, islice(book.get_sheet_by_name(name).iter_rows(), 100)) for name in filled)
         filled = [name for name, rows in tops if any(map(recognise, rows))] or filled
-    if len(filled) != 1:
+    if not filled:
+        raise InputError("The workbook is empty.")
+    if len(filled) > 1:
         listed = ", ".join(map(quoted, filled))
-        raise InputError(
-            f"Set `sheet` in [{table}] to one of {listed}, or to a list of them if each holds a part."
-            if filled
-            else "The workbook is empty."
-        )
+        message = f"The `sheet` could be any of {listed}, or a list of them if each holds a part."
+        raise SettingNeeded(message, "sheet", _WANTED_SHEET)
     return book.get_sheet_by_name(filled[0])
 
 
@@ -125,10 +133,28 @@ def _rows(sheet: CalamineSheet, unseen: Unseen) -> Iterator[list[Any]]:
         for left, right in across.get(number, ()):
             if left < len(row) and isinstance(row[left], int | float):
                 row[left + 1 : right + 1] = [MERGED] * len(row[left + 1 : right + 1])
-        for column, fault in unseen.faults.get(number, {}).items() if filled else ():
+        faults = unseen.faults.get(number, {}) if filled else {}
+        for column, fault in faults.items():
             row += [""] * (column + 1 - len(row))
             row[column] = row[column] or fault
         yield row
+
+
+_DAMAGE = (
+    CalamineError,
+    zipfile.BadZipFile,
+    zlib.error,
+    SyntaxError,
+    ValueError,
+    RuntimeError,
+    OSError,
+    EOFError,
+)
+
+
+def _is_damage(fault: BaseException) -> bool:
+    """Whether a fault comes of a damaged file. A panic in Rust has no class that can be imported."""
+    return isinstance(fault, _DAMAGE) or type(fault).__name__ == "PanicException"
 
 
 @contextmanager
@@ -143,19 +169,7 @@ def _opened(data: bytes) -> Iterator[CalamineWorkbook]:
     except PasswordError:
         raise InputError("The workbook has a password. Save a copy without one.") from None
     except BaseException as fault:
-        damage = (
-            CalamineError,
-            zipfile.BadZipFile,
-            zlib.error,
-            SyntaxError,
-            ValueError,
-            RuntimeError,
-            OSError,
-            EOFError,
-        )
-        if (
-            not isinstance(fault, damage) and type(fault).__name__ != "PanicException"
-        ):  # Rust's has no import.
+        if not _is_damage(fault):
             raise
         raise InputError(
             "Not a workbook that can be read. Open it and save it again as xlsx or CSV."

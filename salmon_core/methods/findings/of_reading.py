@@ -9,4 +9,261 @@ __all__ = []
 from .code import Code
 
 # %% ../../../nbs/methods/findings/of_reading.ipynb #fc2403c2
-READING_CODES: dict[str, Code] = {}
+_FOLDER = "guide/study_folder"
+
+_FILES = {
+    "no_study": Code(
+        "No study here", "Give the folder that holds study.toml, or a bundled study's name.", _FOLDER
+    ),
+    "no_tables": Code(
+        "No tables", "Name each file after its table, or set `file` in the table's section.", _FOLDER
+    ),
+    "several_seasons": Code(
+        "Several seasons", "Use `analyze_each`, or `escapement run`.", "analysis/programme"
+    ),
+    "later_format": Code("A later format", "Upgrade salmon-core, or write format = 1.", _FOLDER),
+    "unreadable_settings": Code(
+        "study.toml cannot be read", "Mend the line that is named.", "field/configuration"
+    ),
+    "bad_setting": Code("A setting cannot be used", "Correct the key or its value in study.toml.", _FOLDER),
+    "missing_file": Code(
+        "A file is not there", "Put the file in the folder, or correct `file`.", "field/reader/files"
+    ),
+    "misnamed_file": Code(
+        "A file named nearly like a table",
+        "Rename it, name it in `file`, or list it in `ignore_files`.",
+        "field/reader/files",
+    ),
+    "unreadable_table": Code(
+        "A table cannot be read",
+        "Save it again as CSV or xlsx, or say in its section how it is laid out.",
+        _FOLDER,
+    ),
+    "doubtful_encoding": Code(
+        "Encoding in doubt", "Save the file as CSV UTF-8, or set `encoding`.", "field/reader/text"
+    ),
+    "idle_sheet": Code(
+        "A sheet named for a text file",
+        "Remove `sheet`, or name the workbook in `file`.",
+        "field/reader/files",
+    ),
+    "stray_table": Code(
+        "A file left out for its faults",
+        "Name it in its table's section, or list it in `ignore_files`.",
+        "field/load",
+    ),
+    "unread_file": Code(
+        "A file or sheet that is not read",
+        "Add it to its table's `file` or `sheet`, or list it in `ignore_files`.",
+        "field/questions/files",
+    ),
+    "unopened_file": Code(
+        "A file that was not opened",
+        "Put a readable copy in its place, or list it in `ignore_files`.",
+        "field/questions/files",
+    ),
+    "outside_file": Code(
+        "A file from outside the folder",
+        "Copy it into the folder, or accept it if you mean it to be read.",
+        "field/questions/outside",
+    ),
+    "held_back": Code(
+        "Held back", "Settle the question about the file from outside the folder.", "field/questions/outside"
+    ),
+    "accepted_unseen": Code(
+        "Accepted without being shown",
+        "Take the bare name out of `accept`, and answer the question.",
+        "field/findings/settling",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_reading.ipynb #c06a23b6
+_COLUMNS = {
+    "missing_column": Code("A column is missing", "Give its heading in `columns`.", "field/reader/headings"),
+    "repeated_heading": Code(
+        "Two columns with one of our headings", "Choose by position in `columns`.", "field/reader/headings"
+    ),
+    "lookalike_column": Code(
+        "A heading like one of ours", "Give it in `columns`, or list it in `ignore`.", "field/reader/headings"
+    ),
+    "unread_totals": Code(
+        "Totals with no count", "Give the column of fish as `count` in `columns`.", "field/reader/headings"
+    ),
+    "column_in_some_files": Code(
+        "A column that some files lack",
+        "Add it to those files, or list each of its headings in `columns`.",
+        "field/reader/parts",
+    ),
+    "sum_column": Code(
+        "A total among added columns", "Take it out of the list in `columns`.", "field/reader/combined"
+    ),
+    "twin_heading": Code(
+        "Two columns with one heading",
+        "Rename one, or choose by position in `columns`.",
+        "field/questions/columns",
+    ),
+    "near_heading": Code(
+        "A heading nearly one of ours",
+        "Correct it, give it in `columns`, or list it in `ignore`.",
+        "field/questions/columns",
+    ),
+    "second_tag": Code("A second tag", "List both columns as `tag` in `columns`.", "field/questions/columns"),
+    "tag_in_remark": Code(
+        "A tag in a remark", "Write the tag in the column of tags.", "field/questions/columns"
+    ),
+    "unread_tags": Code(
+        "Released tags that are not read", "Give the column as `tag` in `columns`.", "field/questions/columns"
+    ),
+    "second_mark": Code(
+        "Signs of a lost tag",
+        "Give the column as `marked` in `columns`, with its `codes`.",
+        "field/questions/columns",
+    ),
+    "effort_column": Code(
+        "Effort that is not allowed for",
+        "Read the column as the minutes or the share counted.",
+        "field/questions/columns",
+    ),
+    "breach_remark": Code(
+        "A remark that a count was partial", "Read the column as `complete`.", "field/questions/columns"
+    ),
+    "unread_count": Code(
+        "A count that is not read", "Give the column as `count` in `columns`.", "field/questions/counts"
+    ),
+    "second_count": Code(
+        "More fish in another column",
+        "List both in `columns`, or list it in `ignore`.",
+        "field/questions/counts",
+    ),
+    "other_year": Code(
+        "A year that the dates do not have",
+        "Correct the dates, or `year` in study.toml.",
+        "field/questions/kinds",
+    ),
+    "several_years": Code(
+        "Several years in one season", "Choose one with `where`, or set `each`.", "field/questions/kinds"
+    ),
+    "mixed_kinds": Code(
+        "Kinds counted together",
+        "Choose one with `where`, set `each`, or list the column in `ignore`.",
+        "field/questions/kinds",
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_reading.ipynb #a46ab7d2
+_ROWS = {
+    "spilled_cells": Code(
+        "More cells than headings",
+        "Put quotation marks round a cell that holds the delimiter.",
+        "field/reader/headings",
+    ),
+    "rows_left_out": Code("Rows left out", "Check that none of them is a fish.", "field/reader/rows"),
+    "total_differs": Code(
+        "A total that does not add up", "Look for a missing or mistyped row.", "field/reader/rows"
+    ),
+    "below_total": Code(
+        "Rows below a total", "If they are another table, list them in `skip_rows`.", "field/reader/rows"
+    ),
+    "second_title": Code(
+        "A second title", "If it starts another table, list the rest in `skip_rows`.", "field/reader/rows"
+    ),
+    "hidden_rows": Code(
+        "Hidden rows", "Show them, delete them, or list them in `skip_rows`.", "field/reader/parts"
+    ),
+    "where_unmet": Code("No row meets `where`", "Correct the value in `where`.", "field/reader/where"),
+    "where_doubtful": Code(
+        "Rows that `where` may lose", "Correct the cells, or add them to `where`.", "field/reader/where"
+    ),
+    "one_sided_where": Code(
+        "A `where` in one sample only", "Give both samples the same `where`.", "field/questions/overlaps"
+    ),
+    "same_rows": Code(
+        "Two tables from the same rows", "Give each table a `where`.", "field/questions/overlaps"
+    ),
+    "found_at_release": Code(
+        "Tags found on the day of release",
+        "Leave the releases out of `examined`.",
+        "field/questions/overlaps",
+    ),
+    "struck_rows": Code(
+        "Rows marked as void", "Delete them, or leave them out with `where`.", "field/questions/kinds"
+    ),
+    "bare_rows": Code(
+        "Rows that may be no fish", "Delete them, or list them in `skip_rows`.", "field/questions/rows"
+    ),
+    "untagged_releases": Code(
+        "Releases with no tag",
+        "Fill in the tags, or leave the fish out with `where`.",
+        "field/questions/rows",
+    ),
+    "sum_rows": Code(
+        "A row that is the sum of others",
+        "Label it Total, or list it in `skip_rows`.",
+        "field/questions/rows",
+    ),
+    "repeated_rows": Code(
+        "Rows entered twice", "Delete one of each, or list it in `skip_rows`.", "field/questions/rows"
+    ),
+}
+
+# %% ../../../nbs/methods/findings/of_reading.ipynb #47ec5d7f
+_CELLS = {
+    "bad_cell": Code(
+        "A cell that cannot be read",
+        "Correct it, or say in the table's section what it means.",
+        "field/findings/cures",
+    ),
+    "unread_cell": Code(
+        "A cell read as blank", "Correct it, or say in `codes` what it means.", "field/findings/cures"
+    ),
+    "no_value": Code(
+        "A blank where a value is needed", "Fill it in, or say what a blank means.", "field/findings/cures"
+    ),
+    "not_observed": Code("Not observed", "Write 0 if someone looked and saw no fish.", "field/reader/table"),
+    "none_seen": Code(
+        "A word that may mean zero", "Write 0 if someone looked and saw no fish.", "field/reader/table"
+    ),
+    "broken_formula": Code(
+        "A broken formula", "Restore the cell, and save the file again.", "field/reader/table"
+    ),
+    "merged_count": Code("A count in merged cells", "Give each cell its own number.", "field/reader/table"),
+    "part_over_whole": Code(
+        "A part that exceeds its whole",
+        "Correct the row, or read the count as `unmarked`.",
+        "field/reader/table",
+    ),
+    "blank_added": Code(
+        "A blank added as zero", "Write 0, or read the columns with `wide`.", "field/reader/combined"
+    ),
+    "across_new_year": Code(
+        "Dates across New Year",
+        "Check that `year` is the year in which the season starts.",
+        "field/reader/dates",
+    ),
+    "far_dates": Code("Dates far from the season", "Check the year, day and month.", "field/questions/rows"),
+    "wrong_month": Code("A date out of order", "Check the month.", "field/questions/rows"),
+    "date_ranges": Code(
+        "Several days for one survey", "Write the day on which most of it was made.", "field/questions/rows"
+    ),
+    "near_label": Code(
+        "Two labels one slip apart", "Spell them one way, or join them in `codes`.", "field/questions/rows"
+    ),
+    "odd_lengths": Code("Lengths in other units", "Write them all in one unit.", "field/questions/rows"),
+    "filler_tags": Code(
+        "A code for no tag", "Leave the cell blank, or list the code in `no_tag`.", "field/questions/rows"
+    ),
+    "filler_counts": Code(
+        "A code for no count", "Leave the cell blank, or list the code in `missing`.", "field/questions/rows"
+    ),
+    "extreme_counts": Code("A count far above the rest", "Check the field sheet.", "field/questions/rows"),
+    "zero_between": Code(
+        "A zero between high counts", "Leave the cell blank if no count was made.", "field/questions/rows"
+    ),
+    "rising_counts": Code(
+        "A serial number read as a count",
+        "Give the true count in `columns`, or list this one in `ignore`.",
+        "field/questions/rows",
+    ),
+}
+
+READING_CODES: dict[str, Code] = {**_FILES, **_COLUMNS, **_ROWS, **_CELLS}
