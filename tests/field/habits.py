@@ -1,14 +1,12 @@
 """Sound made-up studies, and the habits of crews and agencies that can be added to them under fresh words."""
 
-import re
-import tomllib
-
 import numpy as np
 import openpyxl
 import pandas as pd
 import tomli_w
 
 import salmon_core as sc
+from salmon_core.field.problems import StudyError
 
 START = pd.Timestamp("2031-09-01")
 
@@ -205,6 +203,12 @@ def a_misspelt_reach(rng, tables):
     table.loc[2 * rng.integers(2, 7), "reach"] = reach[:place] + reach[place + 1 :]
 
 
+def a_code_for_no_count(rng, tables):
+    """A day before the fence went in."""
+    code = pd.DataFrame({"date": days([-1]), "count": rng.choice([-99, -999, 9999])})
+    tables["fence"] = stacked(code, tables["fence"])
+
+
 def a_file_left_over(rng, tables):
     name, table, _ = last(tables)
     tables[name], tables[word(rng)] = table.iloc[: len(table) // 2], table.iloc[len(table) // 2 :]
@@ -229,6 +233,7 @@ HABITS = {
         a_second_count,
         part_days,
         an_outage,
+        a_code_for_no_count,
         subtotals,
         entered_twice,
         a_sheet_left_over,
@@ -260,24 +265,20 @@ def written(folder, settings, files):
     return folder
 
 
-def cures(message):
-    """Each way out that a message offers, as the sections and lines that a user would copy from it."""
-    offered = []
-    line = r"(Also|,) set (\w+ = [\[{\"\d].*?) (?:in \[(\w+)\]|at the top of study\.toml)\."
-    for joint, text, section in re.findall(line, message):
-        offered += [[]] * (joint == ",")
-        offered[-1] = [*offered[-1], (section, tomllib.loads(text))]
-    return offered
-
-
-def followed(folder, settings, cure):
-    """The settings with a cure's lines in place of any old ones, saved in the folder."""
-    settings = dict(settings or {})
-    for section, line in cure:
-        settings |= {section: settings.get(section, {}) | line} if section else line
-    written(folder, settings, {})
-    return settings
+def findings(folder):
+    try:
+        return sc.load_study(folder).findings
+    except StudyError as failure:
+        return failure.findings
 
 
 def doubts(folder):
-    return [one for one in sc.check_study(folder) if one.question or one.severity == "error"]
+    """The open questions and the errors."""
+    return [one for one in findings(folder) if one.kind in ("question", "error")]
+
+
+def answer_first(folder, key=None):
+    """Answer a folder's first doubt, with its first choice unless a `key` is given."""
+    doubt = doubts(folder)[0]
+    sc.answer(folder, doubt.id, key or doubt.choices[0].key)
+    return doubt

@@ -2,14 +2,13 @@
 
 import json
 import shutil
-import tomllib
 from pathlib import Path
 
 import pytest
 
 import salmon_core as sc
 from salmon_core.cli.main import main
-from tests.field.habits import cures, doubts, followed
+from tests.field.habits import doubts
 
 CASES = Path(__file__).parents[1] / "data" / "field-cases"
 
@@ -69,8 +68,8 @@ def test_a_saved_study_has_the_same_estimate_and_loses_no_doubt(tmp_path, name, 
 )
 def test_the_true_answer_gives_the_right_total(tmp_path, name, question, answer, method, total):
     folder = shutil.copytree(CASES / name, tmp_path / "study")
-    settings = tomllib.loads((folder / "study.toml").read_text(encoding="utf-8"))
-    followed(folder, settings, cures(str(doubts(folder)[question]))[answer])
+    doubt = doubts(folder)[question]
+    sc.answer(folder, doubt.id, doubt.choices[answer].key)
     study = sc.load_study(folder)
     assert not study.questions
     assert sc.analyze(study, 20).estimate(method).estimate == pytest.approx(total, rel=0.002)

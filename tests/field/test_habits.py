@@ -1,4 +1,6 @@
-"""Habits added at random, under headings and words never seen before, give the right total or a question."""
+"""Habits added at random, under headings and words never seen before, are asked about and can be mended."""
+
+import shutil
 
 import numpy as np
 import pytest
@@ -8,12 +10,13 @@ from salmon_core.field.load import STOCKS
 from salmon_core.field.problems import StudyError
 from tests.field.habits import (
     HABITS,
+    a_second_mark,
     an_outage,
-    cures,
+    an_unread_count,
     doubts,
     fish_in,
-    followed,
     part_days,
+    walked,
     with_harmless_columns,
     written,
 )
@@ -51,24 +54,45 @@ def test_habits_at_random_give_the_right_total_or_a_question(tmp_path, make):
         assert study.questions or fish_in(study) == right, (named(habit), seed)
 
 
+# A tally loses the lengths, and a lost tag the day of release. Only the pooled estimate owes nothing to those.
+POOLED = {"recommend": "chapman", "recommend_because": "It needs only the three totals."}
+SETTINGS = {walked: {"auc": {"residence_days": 11}}, an_unread_count: POOLED, a_second_mark: POOLED}
+REPLICATES = 20
+
+
+def analysed(study):
+    return sc.analyze(study, REPLICATES, seed=1)
+
+
+def question_of(folder):
+    """The first open question. Its choices have estimates unless the study also has an error."""
+    try:
+        found = analysed(sc.load_study(folder)).findings
+    except StudyError as failure:
+        found = failure.findings
+    return next(one for one in found if one.kind == "question")
+
+
+@pytest.mark.parametrize("seed", [3, 4])
 @pytest.mark.parametrize(("make", "habit"), PAIRS, ids=named)
-def test_each_question_can_be_settled_either_way(tmp_path, make, habit):
-    rng = np.random.default_rng(3)
+def test_each_choice_gives_its_estimate_and_one_gives_the_clean_total(tmp_path, make, habit, seed):
+    rng = np.random.default_rng(seed)
     tables = make(rng)
-    right = fish_in(sc.study_from_frames(**tables))
-    settings = habit(rng, tables)
-    folder = written(tmp_path, settings, tables)
-    question = next(one for one in doubts(folder) if one.question)
-    totals = []
-    for cure in cures(str(question)):
-        if "each" not in followed(folder, settings, cure):
-            left = doubts(folder)
-            assert question not in left
-            totals += [] if left else [fish_in(sc.load_study(folder))]
-    if habit in (part_days, an_outage):  # The fish that were missed can only be estimated.
-        followed(folder, settings, cures(str(question))[0])
-        assert sc.analyze(sc.load_study(folder), 40).recommended.estimate == pytest.approx(
-            right["fence"], rel=0.08
-        )
-    else:
-        assert right in totals
+    settings = SETTINGS.get(make, {}) | SETTINGS.get(habit, {})
+    clean = analysed(sc.study_from_frames(settings, **tables)).recommended.estimate
+    folder = written(tmp_path / "asked", settings | (habit(rng, tables) or {}), tables)
+    question, totals = question_of(folder), []
+    for choice in (choice for choice in question.choices if not choice.wanted):
+        copy = shutil.copytree(folder, tmp_path / choice.key)
+        sc.answer(copy, question.id, choice.key)
+        if choice.key == "each":
+            assert question.code not in [one.code for one in sc.analyze_each(copy, REPLICATES).findings]
+            continue
+        left = doubts(copy)
+        assert question.id not in [one.id for one in left]
+        if choice.estimate is not None or not left:
+            total = analysed(sc.load_study(copy)).recommended.estimate
+            assert choice.estimate in (None, total)
+            totals += [] if left else [total]
+    missed = habit in (part_days, an_outage)  # The fish that were missed can only be estimated.
+    assert pytest.approx(clean, rel=0.08 if missed else 1e-9) in totals

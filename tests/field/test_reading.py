@@ -155,7 +155,7 @@ def test_forms_of_one_table(folder, data):
         (WALKS.replace("live", "Spawners"), "columns", '[counts]\ncolumns = { live = "spawners" }'),
         (
             WALKS.replace("live", "live,live").replace("\n2", ",5\n2").replace("live,5", "live"),
-            "position",
+            "columns = { live = 2 }",
             "[counts]\ncolumns = { live = 2 }",
         ),
         (WALKS.replace("live\n", "live\nymd,fish\n"), "skip_rows", "[counts]\nskip_rows = [2]"),
@@ -252,7 +252,7 @@ def test_rows_are_numbered_as_in_the_spreadsheet(folder):
 def test_sheets_of_a_workbook(folder):
     rows = [[], ["Walks"], ["Date", "Live"], [DAYS[0], 0], [datetime(2025, 9, 26, 9), "787"], [45933, 1117.0]]
     data, toml = workbook(Old=[["Date"]], Empty=[], Walks=rows), '[counts]\nfile = "book.xlsx"\n'
-    assert '`sheet` in [counts] to one of "Old", "Walks"' in refusal(folder(toml, book_xlsx=data))
+    assert '`sheet` could be any of "Old", "Walks"' in refusal(folder(toml, book_xlsx=data))
     assert 'Did you mean "Walks"' in refusal(folder(toml + 'sheet = "Walk"'))
     assert "empty" in refusal(folder(toml + 'sheet = "Empty"'))
     for sheet in ('"walks"', 3):

@@ -10,7 +10,7 @@ import pytest
 import salmon_core as sc
 from salmon_core.field.configuration import parse_toml
 from salmon_core.methods.inputs import InputError
-from tests.field.habits import cures, doubts, followed, written
+from tests.field.habits import answer_first, doubts, written
 
 RUN = [0, 1, 4, 11, 25, 60, 130, 210, 330, 410, 380, 290, 170, 90, 41, 16, 6, 2, 0, 0]
 FENCE = pd.DataFrame({"date": pd.date_range("2025-07-13", periods=20).astype(str), "count": RUN})
@@ -44,7 +44,7 @@ def halves(heading, first, second):
 
 def cured(folder, files, settings=None):
     """The tables, once the first line offered has been followed."""
-    followed(written(folder, settings, files), settings, cures(str(doubts(folder)[0]))[0])
+    answer_first(written(folder, settings, files))
     study = sc.load_study(folder)
     assert not study.questions
     return study.tables
@@ -163,7 +163,7 @@ def test_a_survey_of_two_days(days):
 def test_plus_and_minus_are_up_and_down(tmp_path, heading, minus):
     written(tmp_path, {}, {"fence": halves(heading, "+", minus)})
     if heading != "direction":
-        followed(tmp_path, {}, next(c for c in cures(str(doubts(tmp_path)[0])) if "columns" in c[0][1]))
+        answer_first(tmp_path, "directions")
     result = sc.analyze(sc.load_study(tmp_path), 20)
     assert not result.questions and result.estimate("fence").estimate == sum(n - n // 2 for n in RUN)
 
@@ -180,8 +180,8 @@ def test_hidden_rows_and_error_cells_in_other_formats(tmp_path, name, rows):
     data = (Path(__file__).parents[1] / "data" / "workbooks" / name).read_bytes()
     settings = {"fence": {"file": name}}
     hidden, broken = doubts(written(tmp_path, settings, {name: data}))[:2]
-    assert (hidden.rows, broken.rows, broken.values) == (rows, (5,), ("#DIV/0!",))
-    followed(tmp_path, settings, cures(str(hidden))[0])
+    assert (hidden.place.rows, broken.place.rows, broken.place.values) == (rows, (5,), ("#DIV/0!",))
+    answer_first(tmp_path, "skip")
     assert not set(rows) & set(sc.load_study(tmp_path).tables["fence"].index)
 
 

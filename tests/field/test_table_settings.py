@@ -13,7 +13,7 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 import salmon_core as sc
 from salmon_core.cli.main import main
 from salmon_core.field.problems import StudyError
-from tests.field.habits import cures, days, doubts, fish_in, followed, run_curve, written
+from tests.field.habits import answer_first, days, doubts, fish_in, run_curve, written
 
 WEIR = """Date,Sp.,Sex,Size,count
 2024-08-01,Coho,F,400,1
@@ -205,12 +205,17 @@ def test_sexes_that_add_up_by_chance_are_no_total():
             'codes = { count = { "" = 0 } }',
             {"codes": {"count": {"": 0}}},
         ),
-        ("censuses", "stream,count\nA,11\nB,dry\n", "`codes`", {"codes": {"count": {"dry": 0}}}),
+        (
+            "censuses",
+            "stream,count\nA,11\nB,dry\n",
+            "codes = { count = { dry = VALUE } }",
+            {"codes": {"count": {"dry": 0}}},
+        ),
         ("counts", "reach,13 Sep 2025\nA,11\n", "`wide`", {"wide": {"date": {"from": 2}}}),
     ],
 )
 def test_the_cure_of_an_error_gives_the_right_number(tmp_path, table, data, offered, section):
-    assert offered in str(doubts(written(tmp_path, {}, {table: data})))
+    assert offered in doubts(written(tmp_path, {}, {table: data}))[0].text
     assert fish_in(loaded(tmp_path, {table: section}))[table] == 11
 
 
@@ -222,7 +227,7 @@ def test_a_part_day_is_filled_once_its_cure_is_followed(tmp_path, heading, whole
     fence = pd.DataFrame(
         {"date": days(range(9)), "count": counts, heading: [whole] * 4 + [part] + [whole] * 4}
     )
-    followed(tmp_path, {}, cures(str(doubts(written(tmp_path, {}, {"fence": fence}))[0]))[0])
+    answer_first(written(tmp_path, {}, {"fence": fence}))
     total = sc.analyze(sc.load_study(tmp_path), 200).recommended
     assert sum(counts) <= total.lower < 438 < total.upper and total.estimate == pytest.approx(438, rel=0.15)
 
@@ -233,7 +238,7 @@ def test_centimetres_become_millimetres(tmp_path, first, second):
         "releases": pd.DataFrame({"date": "2025-09-01", "tag": [1, 2], "length": first}),
         "examined": pd.DataFrame({"date": "2025-09-20", "tag": [1, "", ""], "length": second}),
     }
-    followed(tmp_path, {}, cures(str(doubts(written(tmp_path, {}, files))[0]))[0])
+    answer_first(written(tmp_path, {}, files))
     study = sc.load_study(tmp_path)
     assert [study.tables[name]["length"].sum() for name in files] == [1150, 1760] and not study.questions
 
@@ -251,9 +256,8 @@ def test_a_struck_row_is_asked_about(tmp_path):
 
 def test_unnamed_reaches_are_offered_as_reaches(tmp_path):
     counts = pd.DataFrame({"date": days([0, 0, 7, 7]), "Qq": ["x", "y"] * 2, "live": [4, 9, 70, 31]})
-    assert [("counts", {"columns": {"reach": "Qq"}})] in cures(
-        str(doubts(written(tmp_path, {}, {"counts": counts}))[0])
-    )
+    answer_first(written(tmp_path, {}, {"counts": counts}), "reach")
+    assert sc.load_study(tmp_path).tables["counts"]["reach"].tolist() == ["x", "y"] * 2
 
 
 def test_a_list_of_single_fish_may_repeat_itself():
@@ -415,12 +419,10 @@ CURES = {
 @pytest.mark.parametrize("case", CURES)
 def test_the_first_cure_gives_the_right_number_and_the_last_ends_the_doubt(tmp_path, case):
     settings, files, table, total = CURES[case]
-    doubt = doubts(written(tmp_path, settings, files))[0]
-    first, *_, last = cures(str(doubt))
-    followed(tmp_path, settings, first)
+    doubt = answer_first(written(tmp_path, settings, files))
     assert not doubts(tmp_path) and fish_in(sc.load_study(tmp_path))[table] == total
-    followed(tmp_path, settings, last)
-    assert doubt not in doubts(tmp_path)
+    answer_first(written(tmp_path, settings, {}), doubt.choices[-1].key)
+    assert doubt.id not in [one.id for one in doubts(tmp_path)]
 
 
 def test_a_question_says_how_far_the_estimate_would_move(tmp_path, capsys):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import vocabulary as words
-from .counts import ask_of_counts
+from .counts import ask_of_counts, could_be_the_count
 from .evidence import Evidence, Mask, UnusedColumn
 from .kinds import ask_of_kinds
 from .vocabulary import says
@@ -150,6 +150,7 @@ def _unread_tags(column: UnusedColumn) -> bool:
 _ONCE_TAGGED = re.compile(r"tag(los|scar|hole|wound|shed)|(prev\w*|prior|2nd|second\w*)(tagged|mark)")
 
 
+_MOST_MARKS = 4  # The ways in which a crew may write a second mark.
 _TAG_WORDS = "tag* etiquette* marque* marca* marke* merke*"
 
 
@@ -159,7 +160,7 @@ def _shared_by_the_marked(column: UnusedColumn, marked: Mask) -> Mask | None:
     of_others = column.total(~marked) / max((~marked).sum(), 1)
     signs: Mask = (of_marked > 5 * of_others) & (np.array(column.cells.values) != "")
     is_mark = of_marked[signs].sum() >= 0.8 and of_others[signs].sum() <= 0.15
-    return signs if is_mark and marked.sum() >= 5 and signs.sum() <= 4 else None
+    return signs if is_mark and marked.sum() >= 5 and signs.sum() <= _MOST_MARKS else None
 
 
 def _said_to_be_lost(column: UnusedColumn) -> Mask:
@@ -189,7 +190,12 @@ def _second_mark(column: UnusedColumn) -> bool:
     if not (missed := signs[column.cells.codes] & ~marked).any():
         return False
     message = "These fish have no tag and count as unmarked, but the cell suggests that they had one."
-    return column.ask("second_mark", message, missed, _as_marked(column, signs))
+    answers = [_as_marked(column, signs)]
+    if could_be_the_count(column):  # A count, too, is 1 for every tagged fish.
+        if len(values) > _MOST_MARKS:
+            return False
+        answers.append(column.read_as("count", "If it holds all the row's fish", "count"))
+    return column.ask("second_mark", message, missed, *answers)
 
 # %% ../../../nbs/field/questions/columns.ipynb #54089ce2
 _WHOLES = (1, 24, 60, 100, 1440)
@@ -222,7 +228,9 @@ def _is_effort(column: UnusedColumn, known: NDArray[np.float64]) -> bool:
         return most not in (0, *_WHOLES) and (named or (timed and hourly and not column.says(words.HARMLESS)))
     if _is_share_of_run(column, known):
         return False
-    capped = most in _WHOLES and ((known > 0) & (known < most)).any() and (known == most).sum() > 2
+    has_part_days = ((known > 0) & (known < most)).any()
+    has_idle_days = most > 1 and not rows.fish[column.numbers == 0].any()
+    capped = most in _WHOLES and (has_part_days or has_idle_days) and (known == most).sum() > 2
     trusted = column.says(words.HARMLESS) and most != 24
     return bool(named or (capped and not trusted and full >= (0.15 if most == 1 else 0.5)))
 

@@ -64,6 +64,13 @@ def _is_only_count(column: UnusedColumn, numbers: NDArray[np.float64]) -> bool:
     )
 
 
+def could_be_the_count(column: UnusedColumn) -> bool:
+    """Whether a column could say how many fish each row stands for, in a table that has no count."""
+    rows, numbers = column.rows, _whole_numbers(column)
+    lacks_count = rows.tally is None and "count" in rows.declared
+    return lacks_count and numbers is not None and _is_only_count(column, numbers)
+
+
 def _is_accounted_for(
     column: UnusedColumn, numbers: NDArray[np.float64], others: list[NDArray[np.float64]]
 ) -> bool:
@@ -176,7 +183,10 @@ def _ask_of_only_count(rows: Evidence, found: list[UnusedColumn]) -> None:
     if len(found) == 1 and np.isnan(numbers).any():
         answer = answer.also(rows.name, "codes", {"count": {"": 1}})
     message = "It looks like a number of fish, but is not read: each row is taken as one fish."
-    _ask("unread_count", message, found, numbers > 1, [answer])
+    # 1 and 2 may be codes for two kinds.
+    alone = found[0].alone() if len(found) == 1 and len(found[0].cells.values) > 1 else {}
+    kinds = [found[0].only(kept, key) for key, kept in alone.items()]
+    _ask("unread_count", message, found, numbers > 1, [answer, *kinds])
 
 
 def _ask_of_second_count(rows: Evidence, tally: str, found: list[UnusedColumn], beside: bool) -> None:
@@ -191,7 +201,7 @@ def ask_of_counts(rows: Evidence, columns: list[UnusedColumn]) -> set[str]:
     """Ask about the columns that look like counts, and name those that need no more thought."""
     counts = [(column, numbers) for column in columns if (numbers := _whole_numbers(column)) is not None]
     if rows.tally is None:
-        found = [one for one, numbers in counts if "count" in rows.declared and _is_only_count(one, numbers)]
+        found = [one for one, _ in counts if could_be_the_count(one)]
         if found:
             _ask_of_only_count(rows, found)
         return {one.name for one in found}

@@ -16,7 +16,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..findings.log import Log
+from ..findings.log import Log, id_word
+from ..findings.settling import digest
 from .vocabulary import says
 from ..reader.cells import Cells
 from ..reader.dates import date_readings
@@ -200,6 +201,7 @@ class Evidence:
 
 # %% ../../../nbs/field/questions/evidence.ipynb #0b1e817e
 Mask = NDArray[np.bool_]
+_FEW_KINDS = 3
 
 
 @dataclass
@@ -266,6 +268,16 @@ class UnusedColumn:
             return self.rows.offer(key, f"If only {quoted(value)} belongs", "where", {self.own_name: value})
         others = {"not": values[~kept].tolist()}
         return self.rows.offer(key, "If these rows do not belong", "where", {self.own_name: others})
+
+    def alone(self) -> dict[str, Mask]:
+        """For a column of a few values, the key of the answer that keeps each alone, and that value."""
+        values = self.cells.values
+        if len(values) > _FEW_KINDS:
+            return {}
+        names = [id_word(value) for value in values]
+        if len(set(names)) < len(names):
+            names = [digest(value, 4) for value in values]
+        return {f"only-{name}": np.arange(len(values)) == i for i, name in enumerate(names) if values[i]}
 
     def read_as(self, key: str, label: str, name: str, codes: Mapping[str, Any] | None = None) -> Answer:
         """The answer that reads the column as one of ours, with the meaning of its cells."""

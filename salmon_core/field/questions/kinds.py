@@ -15,8 +15,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..findings.log import id_word
-from ..findings.settling import digest
 from . import vocabulary as words
 from salmon_core.field.questions.evidence import (
     DESCRIPTIVE_TABLES,
@@ -321,12 +319,8 @@ def _answers(column: UnusedColumn, sign: _Sign, kept: Mask) -> Iterator[Answer]:
     rows, values = column.rows, column.cells.values
     yield _only(column, kept)
     stands_alone = rows.name not in MARK_TABLES or column.twin() is not None
-    if sign.any_is_meant and stands_alone and len(values) <= 3 and kept.sum() == 1:
-        others = [i for i, value in enumerate(values) if value and not kept[i]]
-        keys = [id_word(values[i]) for i in others]
-        for i, key in zip(others, keys, strict=True):
-            name = key if keys.count(key) == 1 else f"{key}-{digest(values[i], 4)}"
-            yield _only(column, np.arange(len(values)) == i, f"only-{name}")
+    if sign.any_is_meant and stands_alone and kept.sum() == 1:
+        yield from (_only(column, one, key) for key, one in column.alone().items() if not kept[one].any())
     if sign.are_parts:
         yield from _ways_to_add(column, kept)
     if sign.are_runs and stands_alone and all(values) and rows.name not in DESCRIPTIVE_TABLES:
