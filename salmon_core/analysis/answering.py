@@ -7,10 +7,12 @@ __all__ = ['answer']
 
 # %% ../../nbs/analysis/answering.ipynb #8e19286c
 import os
+from itertools import chain
 
 from .checking import Checked, check_folder
 from ..field.configuration import parse_toml
 from ..field.findings.editing import write_lines
+from ..field.findings.scope import under_other_ids
 from ..field.findings.settling import with_lines
 from ..field.load import read_raw, settings_file
 from ..field.problems import StudyError
@@ -24,8 +26,7 @@ from ..methods.words import joined, quoted, suggestion
 
 # %% ../../nbs/analysis/answering.ipynb #75b22d83
 def _finding(checked: Checked, id: str) -> Finding:
-    alone = (scope.place(one) for scope, findings in checked.seasons for one in findings)
-    for found in (*checked.findings, *alone):
+    for found in chain(checked.findings, under_other_ids(checked.seasons)):
         if found.id == id:
             return found
     answerable = [one.id for one in checked.findings if one.choices]

@@ -28,7 +28,6 @@ from .workers import share_out
 from ..field.findings.scope import Scope, across_seasons, condensed
 from ..field.load import RawStudy, build_study, read_raw
 from ..field.programme import ProgrammeSeason, programme_seasons, rows_to_analyze
-from ..field.seasons import SeasonRows
 from ..methods.findings.finding import Finding
 from ..methods.inputs import InputError
 from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
@@ -79,7 +78,7 @@ class Programme:
     @property
     def questions(self) -> tuple[str, ...]:
         """The open questions, the most widespread first, each with the seasons that it concerns."""
-        return tuple(one.text for one in condensed(self.findings) if one.kind == "question")
+        return tuple(one.text for one in self.findings if one.kind == "question")
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -92,7 +91,7 @@ class Programme:
         """The positions of the seasons that have these values."""
         wanted = {name.replace("_", " ").casefold(): str(value).casefold() for name, value in key.items()}
 
-        def is_wanted(season: SeasonRows) -> bool:
+        def is_wanted(season: ProgrammeSeason) -> bool:
             values = {name.replace("_", " "): value.casefold() for name, value in season.key.items()}
             return all(values.get(name) == value for name, value in wanted.items())
 

@@ -23,10 +23,10 @@ from ..report.terminal import paragraph, table_text
 _FEW = 5
 
 
-def _said(programme: Programme, *kinds: str) -> list[str]:
-    """The programme's findings of some kinds, with one for each sort. Every error is given."""
+def _said(programme: Programme, *kinds: str, brief: bool = False) -> list[str]:
+    """The programme's findings of some kinds. If `brief`, one stands for each sort."""
     found = [one for one in programme.findings if one.kind in kinds]
-    return [one.text for one in (found if "error" in kinds else condensed(found))]
+    return [one.text for one in (condensed(found) if brief else found)]
 
 
 def _shared_flags(programme: Programme) -> list[str]:
@@ -63,12 +63,12 @@ def series_text(programme: Programme, full: bool) -> str:
     """A programme as the text of `escapement run`."""
     blocks = [
         paragraph(f"{programme.name}: {tally(programme.to_frame())}"),
-        _listed("Open questions", _said(programme, "question"), full),
-        _listed("Doubts about these numbers", _said(programme, "doubt"), full),
+        _listed("Open questions", _said(programme, "question", brief=not full), full),
+        _listed("Doubts about these numbers", _said(programme, "doubt", brief=not full), full),
         table_text(_summary(programme)),
         _listed("Failed", _said(programme, "error"), full),
     ]
-    if warnings := _said(programme, "caution", "note"):
+    if warnings := _said(programme, "caution", "note", brief=True):
         unread = "The warnings belong with the numbers: add --full to read them."
         blocks.append(_listed("Warnings", warnings, full) if full else unread)
     return "\n\n".join(filter(None, blocks))
@@ -87,7 +87,7 @@ def series_files(programme: Programme) -> dict[str, bytes]:
     asked = _list_table("questions", "Open questions", "question", _said(programme, "question"))
     doubted = _list_table("doubts", "Doubts about these numbers", "doubt", _said(programme, "doubt"))
     failed = _list_table("failures", "Seasons that failed", "reason", _said(programme, "error"))
-    warned = _list_table("warnings", "Warnings", "warning", _said(programme, "caution", "note"))
+    warned = _list_table("warnings", "Warnings", "warning", _said(programme, "caution", "note", brief=True))
     rows = programme.to_frame()
     figure = Figure("Escapement in each season whose data support an estimate", programme.chart)
     drawn = [figure] if rows["supported"].any() else []

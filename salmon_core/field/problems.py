@@ -16,7 +16,7 @@ from .findings.log import Log
 from ..methods.findings.codes import REMARK
 from ..methods.findings.finding import Finding, FindingKind, Place, distinct
 from ..methods.inputs import InputError
-from ..methods.words import counted
+from ..methods.words import counted, toml_value
 
 # %% ../../nbs/field/problems.ipynb #14352c77
 @dataclass(frozen=True)
@@ -27,6 +27,15 @@ class _Setting:
     section: str
     key: str
     value: Any
+
+    @property
+    def line(self) -> str:
+        return f"{self.key} = {toml_value(self.value)}"
+
+    def __str__(self) -> str:
+        place = f"in [{self.section}]" if self.section else "at the top of study.toml"
+        action = f"remove {self.key}" if self.value is None else f"set {self.line}"
+        return f"{self.meaning}, {action} {place}." if self.meaning else f"Also {action} {place}."
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,7 @@ def as_problem(finding: Finding) -> Problem:
     """A finding as a problem."""
     place = finding.place
     answers = [
-        _Setting("" if position else choice.label, line.section, line.key, line.value)
+        _Setting("" if position else choice.label, line.heading, line.key, line.value)
         for choice in finding.choices
         for position, line in enumerate(choice.lines)
     ]
@@ -101,7 +110,8 @@ class StudyError(InputError):
     def __init__(self, problems: Sequence[Finding | Problem]) -> None:
         super().__init__(problems)
         self.findings = distinct(map(as_finding, problems))
-        self.problems = tuple(map(as_problem, self.findings))
+        given = (one if isinstance(one, Problem) else as_problem(one) for one in problems)
+        self.problems = tuple(given)
 
     def __str__(self) -> str:
         if len(self.problems) == 1:

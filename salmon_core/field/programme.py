@@ -14,19 +14,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
-from .findings.account import TOML
-from .findings.scope import Scope, laid_over
+from .findings.account import TOML, Account
+from .findings.scope import FOLDER_ONLY, Scope, laid_over
 from .load import RawStudy, build_study, read_raw, settings_file
 from .problems import StudyError, file_error
 from .seasons import SeasonRows, split_seasons
 from .settings import TABLES
 from .study import Study
+from ..methods.findings.finding import distinct
 from ..methods.words import quoted, suggestion
 
 # %% ../../nbs/field/programme.ipynb #d0a6e791
-_FOLDER_ONLY = ("format", "name", "each", "season", "ignore_files")
-
-
 class ProgrammeSeason(NamedTuple):
     """One season: its values of `each`, its rows, and its place in the folder."""
 
@@ -50,7 +48,7 @@ def _own_sections(given: Mapping[str, Any], names: Collection[str]) -> Mapping[s
         if name not in names:
             hint = suggestion(name, names, "seasons")
             _refuse(f"[season.{quoted(name)}] is not a season of these files. Rename or remove it. {hint}")
-        for key in _FOLDER_ONLY:
+        for key in FOLDER_ONLY:
             if key in own:
                 _refuse(f"`{key}` holds for the whole folder. Move it out of [season.{quoted(name)}].")
     return sections
@@ -63,6 +61,16 @@ def _only_accepts(own: Mapping[str, Any]) -> bool:
         return isinstance(section["accept"], list) and all(isinstance(one, str) for one in section["accept"])
 
     return all(name in TABLES and is_accept(section) for name, section in own.items())
+
+
+def _tables_from_other_files(sections: Mapping[str, Mapping[str, Any]]) -> set[str]:
+    """The tables that some season reads from a file or sheet of its own, where a row's number means another row."""
+    return {
+        table
+        for own in sections.values()
+        for table in TABLES
+        if any(Account(own).setting(table, key) for key in ("file", "sheet"))
+    }
 
 
 def _with_given(season: SeasonRows, given: Mapping[str, Any]) -> SeasonRows:
@@ -94,26 +102,29 @@ def _reread(path: Path, name: str, given: Mapping[str, Any]) -> Study:
 def programme_seasons(path: str | os.PathLike[str], read: RawStudy) -> list[ProgrammeSeason]:
     """The seasons of the folder at `path`, which has been `read`."""
     given, folder = read.problems.account.given, settings_file(path).resolve()
-    seasons = {season.name: season for season in split_seasons(read)}
-    shared = {
-        name: frozenset(one.id for one in rows.read.problems.findings) for name, rows in seasons.items()
-    }
-    sections, alike = _own_sections(given, seasons), defaultdict(list)
+    seasons = split_seasons(read)
+    sections, alike = _own_sections(given, dict.fromkeys(one.name for one in seasons)), defaultdict(list)
     for name, own in sections.items():
-        if _only_accepts(own):
-            seasons[name] = _with_given(seasons[name], laid_over(given, own))
-        else:
+        if not _only_accepts(own):
             alike[repr(own)].append(name)
-    for names in alike.values():
-        apart = _read_apart(folder, laid_over(given, sections[names[0]]), names)
-        seasons |= {season.name: season for season in apart}
+    apart = {
+        tuple(season.key.values()): season
+        for names in alike.values()
+        for season in _read_apart(folder, laid_over(given, sections[names[0]]), names)
+    }
+    elsewhere = _tables_from_other_files(sections)
 
     def placed(season: SeasonRows) -> ProgrammeSeason:
+        shared = frozenset(one.id for one in distinct(season.read.problems.findings))
+        if season.name in sections:
+            as_it_was = _with_given(season, laid_over(given, sections[season.name]))
+            season = apart.get(tuple(season.key.values()), as_it_was)
         checksums = {**read.checksums, **season.read.checksums}
         rows = replace(season.read, checksums=checksums, reread=partial(_reread, folder, season.name))
-        return ProgrammeSeason(season.key, rows, Scope(season.name, given, shared[season.name]))
+        scope = Scope(season.name, given, shared, season.common_tables | elsewhere)
+        return ProgrammeSeason(season.key, rows, scope)
 
-    return list(map(placed, seasons.values()))
+    return list(map(placed, seasons))
 
 # %% ../../nbs/field/programme.ipynb #9e82bb17
 _MOST_SEASONS_PRICED = 12

@@ -132,6 +132,7 @@ class SeasonRows(NamedTuple):
 
     key: dict[str, str]
     read: RawStudy
+    common_tables: frozenset[str]  # Those whose rows serve other seasons too.
 
     @property
     def name(self) -> str:
@@ -201,7 +202,7 @@ def _ask_of_unplaced(
     blank = [name for name in keys if (rows[name] == "").any()]
     columns = [name if name in read.records[table].columns else "date" for name in blank]
     filled = problems.account.listed(table, "fill_down")
-    fill = offer("fill", "If a blank means the same as above", table, "fill_down", columns)
+    fill = offer("fill", "If every blank means the same as above", table, "fill_down", columns)
     problems.ask(
         table,
         f"The {joined(keys.columns, 'or')} is blank or cannot be read, so the row is in no season.",
@@ -210,6 +211,7 @@ def _ask_of_unplaced(
         skipping("If they are not data", table, rows.index),
         name="rows in no season",
         code="rows_in_no_season",
+        subject=" ".join(sorted(set(rows.to_numpy().flat))),
     )
 
 
@@ -305,7 +307,7 @@ def _season(
     if year:
         for table in part.records:
             _which_year(table, part, int(year[0]))
-    return SeasonRows(named, part)
+    return SeasonRows(named, part, frozenset(table for table in keys if len(own[table]) < len(named)))
 
 
 def split_seasons(read: RawStudy, only: Collection[str] | None = None) -> list[SeasonRows]:

@@ -246,3 +246,69 @@ def test_a_season_has_its_own_residence_time(tmp_path):
         'each = ["stream"]\n[auc]\nresidence_days = 2\nresidence_se = 0\n[season.B.auc]\nresidence_days = 4\n'
     )
     assert totals(study(tmp_path, settings, counts=counts)) == pytest.approx([sum(RUN) / 2, sum(RUN) / 4])
+
+
+def answerable(place):
+    """The ids of the questions in each season's own results."""
+    results = sc.analyze_each(place, 200, threads=1).results
+    return [[one["id"] for one in season["findings"] if one["kind"] == "question"] for season in results]
+
+
+LONG = "North Fork of the Upper Little Campbell River"
+
+
+@pytest.mark.parametrize("names", [(f"{LONG} 1", f"{LONG} 2"), ("Trap 1+", "Trap 1-"), ("#", "?")])
+def test_seasons_whose_names_are_nearly_alike_have_ids_of_their_own(tmp_path, names):
+    place = study(tmp_path, 'each = ["stream"]\n', fence=streams(**dict.fromkeys(names, SPIKED)))
+    (spike,) = (id for id in answerable(place)[1] if "misspelt" not in id)
+    sc.answer(place, spike, "skip")
+    assert totals(place) == [sum(SPIKED), pytest.approx(sum(RUN), rel=0.02)]
+
+
+def test_rows_in_no_season_are_left_out_for_the_stream_that_was_asked_about(tmp_path):
+    table = streams(A=RUN, B=RUN).assign(year="2024").reset_index(drop=True)
+    table.loc[[0, len(RUN)], "year"] = ""
+    place = study(tmp_path, 'each = ["stream", "year"]\n', fence=table)
+    first, (second,) = answerable(place)
+    sc.answer(place, second, "skip")
+    assert answerable(place) == [first, []]
+
+
+def test_an_answer_for_the_folder_does_not_spread_one_seasons_own_settings(tmp_path, capsys):
+    table = pd.concat(
+        [streams(Alder=RUN, Birch=RUN), fence(RUN, stream="Aldre").iloc[:1].assign(date="2024-08-31")]
+    )
+    settings = 'each = ["stream"]\n[season.Alder.fence]\ncodes.count = { "160" = 100 }\n'
+    place = study(tmp_path, settings, fence=table)
+    (slip,) = (one for one in questions(capsys, place) if one["code"] == "season_misspelt")
+    sc.answer(place, slip["id"], "same")
+    assert totals(place) == [sum(RUN) - 60, sum(RUN)] and not questions(capsys, place)
+
+
+def test_every_question_is_in_the_full_text_and_in_the_programme(tmp_path, capsys):
+    place = study(tmp_path, 'each = ["stream"]\n', fence=streams(A=SPIKED, B=[*RUN[:7], 7000, *RUN[8:]]))
+    assert "7000" in command(capsys, "run", place, "--full")[1]
+    assert "7000" in sc.analyze_each(place, 200, threads=1).questions[1]
+
+
+def test_a_drafts_sections_can_be_switched_on_after_an_answer(tmp_path):
+    settings = "[fence]\ncolumns.count = 'count'\n\n#[fence_count]\n#tails = 'none'\n"
+    place = study(tmp_path, settings, fence=fence(SPIKED))
+    sc.answer(place, sc.load_study(place).findings[0].id, "skip")
+    keys = tomllib.loads((tmp_path / "study.toml").read_text(encoding="utf-8").replace("#", ""))
+    assert keys["fence"]["skip_rows"] == [9] and keys["fence_count"] == {"tails": "none"}
+
+
+def test_a_file_from_notepad_keeps_its_line_endings(tmp_path):
+    place = study(tmp_path, fence=fence(SPIKED))
+    (tmp_path / "study.toml").write_bytes("# Rivière\r\n[fence]\r\n".encode("utf-16"))
+    sc.answer(place, sc.load_study(place).findings[0].id, "skip")
+    assert (tmp_path / "study.toml").read_bytes().decode() == "# Rivière\r\n[fence]\r\nskip_rows = [9]\r\n"
+
+
+def test_a_row_of_the_folders_file_is_not_taken_from_a_seasons_own_file(tmp_path, capsys):
+    settings = 'each = ["stream"]\nignore_files = ["redone.csv"]\n[season.B.fence]\nfile = "redone.csv"\n'
+    place = study(tmp_path, settings, fence=streams(A=SPIKED, B=RUN), redone=streams(B=RUN[::-1]))
+    spike = next(one for one in questions(capsys, place) if one["place"]["seasons"] == ["A"])
+    sc.answer(place, spike["id"], "skip")
+    assert totals(place) == [pytest.approx(sum(RUN), rel=0.02), sum(RUN)]

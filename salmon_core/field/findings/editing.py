@@ -19,15 +19,27 @@ from tomlkit.exceptions import TOMLKitError
 
 from ..configuration import toml_text
 from .settling import with_lines
+from ..reader.text import decoded
 from ...methods.findings.answers import Line
 from ...methods.inputs import InputError
 from ...methods.words import toml_value
 
 # %% ../../../nbs/field/findings/editing.ipynb #76f968c0
+def _add(section: MutableMapping[str, Any], key: str, item: tomlkit.items.Item) -> None:
+    body = section.value.body if isinstance(section, tomlkit.items.Table) else []
+    closing = []
+    while body and body[-1][0] is None:
+        closing.append(body.pop())
+    section[key] = item
+    body.extend(reversed(closing))
+
+
 def _set(section: MutableMapping[str, Any], key: str, value: Any) -> None:
     old = section.get(key)
     if value is None:
         section.pop(key, None)
+    elif old is None:
+        _add(section, key, tomlkit.value(toml_value(value)))
     elif isinstance(old, MutableMapping) and isinstance(value, Mapping) and value:
         for name in [*value, *(name for name in old if name not in value)]:
             _set(old, name, value.get(name))
@@ -74,7 +86,7 @@ def edited(text: str, lines: Sequence[Line]) -> str:
 def write_lines(path: Path, data: bytes, lines: Sequence[Line]) -> None:
     """Set some lines in the study.toml at `path`, which held `data` when they were worked out."""
     text = edited(toml_text(data), lines)
-    contents = (text.replace("\n", "\r\n") if b"\r\n" in data else text).encode()
+    contents = (text.replace("\n", "\r\n") if "\r\n" in decoded(data) else text).encode()
     if data.startswith(codecs.BOM_UTF8):
         contents = codecs.BOM_UTF8 + contents
     target = path.resolve()

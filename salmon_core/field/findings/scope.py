@@ -6,17 +6,20 @@
 __all__ = []
 
 # %% ../../../nbs/field/findings/scope.ipynb #ac3f3c35
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
-from .account import Account
+from .account import Account, merged_settings
 from ...methods.findings.answers import Answer, Line
-from ...methods.findings.finding import Finding, Place, distinct, finding_id
+from ...methods.findings.finding import Finding, Place, distinct, finding_id, fingerprint
 
 # %% ../../../nbs/field/findings/scope.ipynb #2104f095
 _ADDING = ("accept", "skip_rows", "ignore", "missing", "no_tag", "lost_tag", "fill_down")
+FOLDER_ONLY = ("format", "name", "each", "season", "ignore_files")
 
 
 def _grown(keys: Mapping[str, Any], section: str, key: str, entries: Iterable[Any]) -> list[Any]:
@@ -39,14 +42,36 @@ def laid_over(given: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any
         keys[name] = section
     return keys
 
+# %% ../../../nbs/field/findings/scope.ipynb #066461c4
+def _season_id(name: str) -> str:
+    words = name.split(", ")
+    if all(re.fullmatch(r"\w+( \w+)*", word) for word in words):
+        return finding_id(*words)
+    return finding_id(*words, fingerprint(name))
+
 # %% ../../../nbs/field/findings/scope.ipynb #8953ff38
+def _adds(line: Line) -> bool:
+    return line.key in _ADDING and line.value is not None
+
+
+def _changes(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """What `merged_settings` needs to make `new` of `old`."""
+    changes: dict[str, Any] = {key: None for key in old if key not in new}
+    for key, value in new.items():
+        if value != old.get(key):
+            are_tables = isinstance(value, Mapping) and isinstance(old.get(key), Mapping)
+            changes[key] = _changes(old[key], value) if are_tables else value
+    return changes
+
+
 @dataclass(frozen=True)
 class Scope:
     """One season's place in its folder."""
 
     name: str
     given: Mapping[str, Any]  # The keys of the folder's study.toml.
-    shared: frozenset[str]  # The ids of what was found before the rows were sorted.
+    shared: frozenset[str] = frozenset()  # The ids of what was found before the rows were sorted.
+    common_tables: frozenset[str] = frozenset()  # Those in which a row's number serves other seasons too.
 
     @property
     def own(self) -> Mapping[str, Any]:
@@ -54,34 +79,66 @@ class Scope:
         sections: Mapping[str, Any] = self.given.get("season", {}).get(self.name, {})
         return sections
 
+    def id_of(self, found: Finding) -> str:
+        """The id of one of the season's findings, with the season's name."""
+        return f"{_season_id(self.name)}.{found.id}"
+
     def place(self, found: Finding) -> Finding:
         """A finding of the season, as the folder knows it."""
-        for_all = found.id in self.shared
-        choices = tuple(self.answer(one, for_all=for_all) for one in found.choices)
-        return replace(
-            found, id=found.id if for_all else f"{finding_id(self.name)}.{found.id}", choices=choices
-        )
+        if found.id in self.shared:
+            return replace(found, choices=tuple(map(self.for_folder, found.choices)))
+        choices = filter(None, map(self.for_season, found.choices))
+        return replace(found, id=self.id_of(found), choices=tuple(choices))
 
-    def answer(self, answer: Answer, *, for_all: bool) -> Answer:
-        """An answer with its lines for this season alone, or else for every season."""
-        for_all = for_all or any(line.value is None for line in answer.lines)
-        return replace(answer, lines=tuple(self._line(line, for_all) for line in answer.lines))
+    def for_folder(self, answer: Answer) -> Answer:
+        """An answer with its lines for every season."""
+        return replace(answer, lines=tuple(one for line in answer.lines for one in self._in_folder(line)))
 
-    def _line(self, line: Line, for_all: bool) -> Line:
-        alone = not for_all and bool(line.section) and line.key != "skip_rows"
-        if line.key in _ADDING:
-            held = Account(laid_over(self.given, self.own)).listed(line.section, line.key)
-            new = [entry for entry in line.value if entry not in held]
-            line = replace(line, value=_grown(self.own if alone else self.given, line.section, line.key, new))
-        return replace(line, season=self.name) if alone else line
+    def for_season(self, answer: Answer) -> Answer | None:
+        """An answer with its lines for this season alone, if it can be given so."""
+        if any(map(self._takes_from_all, answer.lines)):
+            return None
+        return replace(answer, lines=tuple(map(self._in_season, answer.lines)))
+
+    def _takes_from_all(self, line: Line) -> bool:
+        if line.value is None:
+            return Account(self.given).setting(line.section, line.key) is not None
+        return line.key == "ignore_files"
+
+    def _added_to(self, keys: Mapping[str, Any], line: Line) -> Line:
+        held = Account(laid_over(self.given, self.own)).listed(line.section, line.key)
+        new = [entry for entry in line.value if entry not in held]
+        return replace(line, value=_grown(keys, line.section, line.key, new))
+
+    def _in_season(self, line: Line) -> Line:
+        if not line.section and line.key in FOLDER_ONLY:
+            return line
+        if line.key == "skip_rows" and line.section not in self.common_tables:
+            return self._added_to(self.given, line)
+        return replace(self._added_to(self.own, line) if _adds(line) else line, season=self.name)
+
+    def _in_folder(self, line: Line) -> Iterator[Line]:
+        """A line for the folder, and one for the season if its own key would override that."""
+        if _adds(line):
+            yield self._added_to(self.given, line)
+            return
+        own, folder = (Account(keys).setting(line.section, line.key) for keys in (self.own, self.given))
+        if own is not None:
+            yield replace(line, season=self.name)
+        if isinstance(own, Mapping) and isinstance(line.value, Mapping):
+            line = replace(line, value=merged_settings(folder or {}, _changes(own, line.value)))
+        yield line
 
 # %% ../../../nbs/field/findings/scope.ipynb #f1eb0b98
+_Seasons = Sequence[tuple[Scope, Iterable[Finding]]]
+
+
 def _together(answers: Sequence[Answer]) -> Answer | None:
     """One answer with the lines of them all, or `None` if two would set one key differently."""
     lines: dict[tuple[str, ...], Line] = {}
     for line in (line for answer in answers for line in answer.lines):
         earlier = lines.setdefault((*line.path, line.key), line)
-        if line.key in _ADDING:
+        if _adds(line):
             lines[*line.path, line.key] = replace(
                 line, value=list(dict.fromkeys([*earlier.value, *line.value]))
             )
@@ -94,48 +151,68 @@ def _shared_choice(key: str, found: Sequence[tuple[Scope, Finding]], every: bool
     own = [(scope, choice) for scope, one in found for choice in one.choices if choice.key == key]
     if len(own) < len(found):
         return None
+    whole = _together([scope.for_folder(choice) for scope, choice in own])
     scope, first = found[0]
-    if first.id in scope.shared:
-        return _together([scope.answer(choice, for_all=True) for scope, choice in own])
-    for_folder = every and not any(_sets_itself(scope, choice) for scope, choice in own)
-    if for_folder and (whole := _together([scope.answer(choice, for_all=True) for scope, choice in own])):
+    if first.id in scope.shared or (every and whole):
         return whole
-    return _together([scope.answer(choice, for_all=False) for scope, choice in own])
-
-
-def _sets_itself(scope: Scope, answer: Answer) -> bool:
-    """Whether a season's own section would override the folder's line."""
-    own = Account(scope.own)
-    return any(
-        line.key not in _ADDING and own.setting(line.section, line.key) is not None for line in answer.lines
-    )
+    apart = [answer for scope, choice in own if (answer := scope.for_season(choice))]
+    return _together(apart) if len(apart) == len(own) else None
 
 
 def _merged(found: Sequence[tuple[Scope, Finding]], seasons: int) -> Finding:
     scope, first = found[0]
     every = len(found) == seasons > 1
     place = replace(first.place, seasons=tuple(scope.name for scope, _ in found), every_season=every)
-    if len(found) == 1 and first.id not in scope.shared:
+    if len(found) == 1:
         return replace(scope.place(first), place=place)
+    abouts = [one.about for _, one in found]
+    about = tuple(dict.fromkeys(chain(*abouts))) if all(abouts) else ()
     choices = (_shared_choice(choice.key, found, every) for choice in first.choices)
-    return replace(first, place=place, choices=tuple(filter(None, choices)))
+    return replace(first, place=place, about=about, choices=tuple(filter(None, choices)))
 
 
-def across_seasons(seasons: Sequence[tuple[Scope, Iterable[Finding]]]) -> tuple[Finding, ...]:
-    """The findings of all the seasons, each once, and the most widespread first."""
+def _groups(seasons: _Seasons) -> list[list[tuple[Scope, Finding]]]:
     alike = defaultdict(list)
     for scope, findings in seasons:
         for one in findings:
-            alike[replace(one, choices=())].append((scope, one))
-    return distinct(_merged(found, len(seasons)) for found in sorted(alike.values(), key=len, reverse=True))
+            alike[replace(one, about=(), choices=())].append((scope, one))
+    return sorted(alike.values(), key=len, reverse=True)
+
+
+def _group_id(scope: Scope, found: Finding) -> str:
+    return f"{scope.id_of(found)}.shared"
+
+
+def across_seasons(seasons: _Seasons) -> tuple[Finding, ...]:
+    """The findings of all the seasons, each once, and the most widespread first."""
+    groups = _groups(seasons)
+    merged = [_merged(group, len(seasons)) for group in groups]
+    times = Counter(one.id for one in merged)
+    return distinct(
+        one if times[one.id] == 1 else replace(one, id=_group_id(*group[0]))
+        for one, group in zip(merged, groups, strict=True)
+    )
+
+
+def under_other_ids(seasons: _Seasons) -> Iterator[Finding]:
+    """The findings by every other id that they may have been given: for one season, or for its group."""
+    for group in _groups(seasons):
+        merged = _merged(group, len(seasons))
+        for scope, one in group:
+            yield scope.place(one)
+            yield replace(merged, id=_group_id(scope, one))
 
 # %% ../../../nbs/field/findings/scope.ipynb #26944602
 def condensed(findings: Iterable[Finding], most: int = 1) -> list[Finding]:
     """The first few of each sort of finding. The last of those names the seasons of the rest."""
     sorts = defaultdict(list)
+    met: Counter[object] = Counter()
     for one in findings:
         wording = "" if one.kind == "question" else one.message
-        sorts[one.kind, one.code, one.place.table, wording].append(one)
+        sort = (one.kind, one.code, one.place.table, wording)
+        earlier = max((met[sort, season] for season in one.place.seasons), default=0)
+        met.update((sort, season) for season in one.place.seasons)
+        sorts[sort, earlier].append(one)
     shown = []
     for alike in sorted(sorts.values(), key=lambda alike: -sum(len(one.place.seasons) for one in alike)):
         *first, last = alike[:most]

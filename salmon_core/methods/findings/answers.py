@@ -37,9 +37,15 @@ class Line:
         season = ("season", self.season) if self.season else ()
         return (*season, self.section) if self.section else season
 
+    @property
+    def heading(self) -> str:
+        """Its section, as that is written between brackets."""
+        return ".".join(
+            name if name.isascii() and name.isidentifier() else toml_value(name) for name in self.path
+        )
+
     def _place(self) -> str:
-        names = (name if name.isascii() and name.isidentifier() else toml_value(name) for name in self.path)
-        return f"in [{'.'.join(names)}]" if self.path else "at the top of study.toml"
+        return f"in [{self.heading}]" if self.path else "at the top of study.toml"
 
     def in_full(self) -> str:
         """What to do, in words."""

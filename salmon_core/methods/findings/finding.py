@@ -6,6 +6,7 @@
 __all__ = ['Finding']
 
 # %% ../../../nbs/methods/findings/finding.ipynb #5482bb58
+import hashlib
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -142,10 +143,21 @@ class Finding:
 _LONGEST_WORD = 40
 
 
+def fingerprint(text: str) -> str:
+    """A few characters that tell `text` from others that would be written alike in an id."""
+    return hashlib.sha256(text.casefold().encode(errors="replace")).hexdigest()[:6]
+
+
+def _slug(word: object) -> str:
+    slug = re.sub(r"\W+", "-", str(word).lower()).strip("-")
+    if len(slug) <= _LONGEST_WORD:
+        return slug
+    return f"{slug[:_LONGEST_WORD].rstrip('-')}-{fingerprint(slug)}"
+
+
 def finding_id(*words: object) -> str:
     """An id that needs no quoting in a shell."""
-    slugs = (re.sub(r"\W+", "-", str(word).lower())[:_LONGEST_WORD].strip("-") for word in words)
-    return ".".join(filter(None, slugs))
+    return ".".join(filter(None, map(_slug, words)))
 
 
 def finding(
