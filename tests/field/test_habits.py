@@ -73,7 +73,7 @@ def question_of(folder):
     return next(one for one in found if one.kind == "question")
 
 
-@pytest.mark.parametrize("seed", [3, 4])
+@pytest.mark.parametrize("seed", [3, 4, 5])
 @pytest.mark.parametrize(("make", "habit"), PAIRS, ids=named)
 def test_each_choice_gives_its_estimate_and_one_gives_the_clean_total(tmp_path, make, habit, seed):
     rng = np.random.default_rng(seed)
