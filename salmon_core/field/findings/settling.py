@@ -126,7 +126,9 @@ def whole_line(line: Line, account: Account) -> Line:
         new = skip_entries(account.of(line.section).parts, new.index, by_file=by_file)
     if isinstance(new, Mapping):
         combine = _narrowed if line.key == "where" else merged_settings
-        new = combine(old if isinstance(old, Mapping) else {}, new) or None
+        new = combine(old if isinstance(old, Mapping) else {}, new)
+        if line.value and not new:  # Its last key was taken away.
+            new = None
     elif isinstance(new, list):
         new = joined_lists(account.listed(line.section, line.key), new)
     elif isinstance(new, tuple):
