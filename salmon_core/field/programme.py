@@ -8,12 +8,13 @@ __all__ = []
 # %% ../../nbs/field/programme.ipynb #34443232
 import os
 from collections import defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
+from .configuration import read_settings
 from .findings.account import TOML, Account
 from .findings.scope import FOLDER_ONLY, Scope, laid_over
 from .load import RawStudy, build_study, read_raw, settings_file
@@ -21,7 +22,7 @@ from .problems import StudyError, file_error
 from .seasons import SeasonRows, split_seasons
 from .settings import TABLES
 from .study import Study
-from ..methods.findings.finding import distinct
+from ..methods.findings.finding import Finding, distinct
 from ..methods.words import quoted, suggestion
 
 # %% ../../nbs/field/programme.ipynb #d0a6e791
@@ -54,13 +55,12 @@ def _own_sections(given: Mapping[str, Any], names: Collection[str]) -> Mapping[s
     return sections
 
 
-def _only_accepts(own: Mapping[str, Any]) -> bool:
-    def is_accept(section: Any) -> bool:
-        if not isinstance(section, Mapping) or set(section) != {"accept"}:
-            return False
-        return isinstance(section["accept"], list) and all(isinstance(one, str) for one in section["accept"])
-
-    return all(name in TABLES and is_accept(section) for name, section in own.items())
+def _changes_reading(own: Mapping[str, Any]) -> bool:
+    """Whether the files must be read again under a season's own sections."""
+    if "year" in own or "mark_recapture" in own:
+        return True
+    tables = (own[name] for name in TABLES if name in own)
+    return any(not isinstance(keys, Mapping) or set(keys) != {"accept"} for keys in tables)
 
 
 def _tables_from_other_files(sections: Mapping[str, Mapping[str, Any]]) -> set[str]:
@@ -73,10 +73,21 @@ def _tables_from_other_files(sections: Mapping[str, Mapping[str, Any]]) -> set[s
     }
 
 
+def _failure_of(name: str, findings: Iterable[Finding]) -> StudyError:
+    whose = f"With the settings of [season.{quoted(name)}]"
+    stoppers = (one for one in findings if one.kind == "error")
+    return StudyError([replace(one, message=f"{whose}: {one.message}", choices=()) for one in stoppers])
+
+
 def _with_given(season: SeasonRows, given: Mapping[str, Any]) -> SeasonRows:
+    """A season's rows as they were read, under other settings."""
     problems = season.read.problems.copy()
     problems.account = replace(problems.account, given=given)
-    return season._replace(read=replace(season.read, problems=problems))
+    settings, _ = read_settings(given, problems)
+    if problems.failed:
+        raise _failure_of(season.name, problems.findings)
+    settings = settings.model_copy(update={"name": season.name, "year": season.read.settings.year})
+    return season._replace(read=replace(season.read, settings=settings, problems=problems))
 
 
 def _read_apart(path: Path, given: Mapping[str, Any], names: list[str]) -> list[SeasonRows]:
@@ -84,11 +95,7 @@ def _read_apart(path: Path, given: Mapping[str, Any], names: list[str]) -> list[
     try:
         seasons = split_seasons(read_raw(path, given), names)
     except StudyError as failure:
-        whose = f"With the settings of [season.{quoted(names[0])}]"
-        errors = (one for one in failure.findings if one.kind == "error")
-        raise StudyError(
-            [replace(one, message=f"{whose}: {one.message}", choices=()) for one in errors]
-        ) from None
+        raise _failure_of(names[0], failure.findings) from None
     for name in set(names) - {season.name for season in seasons}:
         _refuse(f"The settings of [season.{quoted(name)}] leave that season no rows. Change or remove them.")
     return seasons
@@ -105,7 +112,7 @@ def programme_seasons(path: str | os.PathLike[str], read: RawStudy) -> list[Prog
     seasons = split_seasons(read)
     sections, alike = _own_sections(given, dict.fromkeys(one.name for one in seasons)), defaultdict(list)
     for name, own in sections.items():
-        if not _only_accepts(own):
+        if _changes_reading(own):
             alike[repr(own)].append(name)
     apart = {
         tuple(season.key.values()): season

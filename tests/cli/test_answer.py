@@ -312,3 +312,11 @@ def test_a_row_of_the_folders_file_is_not_taken_from_a_seasons_own_file(tmp_path
     spike = next(one for one in questions(capsys, place) if one["place"]["seasons"] == ["A"])
     sc.answer(place, spike["id"], "skip")
     assert totals(place) == [pytest.approx(sum(RUN), rel=0.02), sum(RUN)]
+
+
+def test_a_question_about_a_whole_column_is_asked_once(tmp_path, capsys):
+    place = study(tmp_path, 'each = ["stream"]\n', fence=streams(A=RUN, B=RUN, C=RUN).assign(Effort=0.5))
+    (question,) = questions(capsys, place)
+    assert question["place"]["rows"] == list(range(2, 2 + 3 * len(RUN)))
+    sc.answer(place, question["id"], "ignore")
+    assert totals(place) == [sum(RUN)] * 3 and not questions(capsys, place)

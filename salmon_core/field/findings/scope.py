@@ -10,7 +10,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, zip_longest
 from typing import Any
 
 from .account import Account, merged_settings
@@ -159,23 +159,42 @@ def _shared_choice(key: str, found: Sequence[tuple[Scope, Finding]], every: bool
     return _together(apart) if len(apart) == len(own) else None
 
 
+def _with_rows_of(place: Place, places: Sequence[Place]) -> Place:
+    if all(one.rows == place.rows for one in places):
+        return place
+    cells = {row: cell for one in places for row, cell in zip_longest(one.rows, one.values, fillvalue="")}
+    rows, values = zip(*sorted(cells.items()), strict=True)
+    return replace(place, rows=rows, values=values if any(values) else ())
+
+
 def _merged(found: Sequence[tuple[Scope, Finding]], seasons: int) -> Finding:
     scope, first = found[0]
     every = len(found) == seasons > 1
     place = replace(first.place, seasons=tuple(scope.name for scope, _ in found), every_season=every)
     if len(found) == 1:
         return replace(scope.place(first), place=place)
+    place = _with_rows_of(place, [one.place for _, one in found])
     abouts = [one.about for _, one in found]
     about = tuple(dict.fromkeys(chain(*abouts))) if all(abouts) else ()
     choices = (_shared_choice(choice.key, found, every) for choice in first.choices)
     return replace(first, place=place, about=about, choices=tuple(filter(None, choices)))
 
 
+def _gist(found: Finding) -> tuple[Finding, str]:
+    """What two seasons' findings have in common if they are one finding."""
+    lines = [line for choice in found.choices for line in choice.lines]
+    bare = replace(found, about=(), choices=())
+    names_rows = any(line.key in ("accept", "skip_rows") for line in lines)
+    if found.place.rows and lines and not names_rows:
+        return replace(bare, place=replace(found.place, rows=(), values=())), repr(lines)
+    return bare, ""
+
+
 def _groups(seasons: _Seasons) -> list[list[tuple[Scope, Finding]]]:
     alike = defaultdict(list)
     for scope, findings in seasons:
         for one in findings:
-            alike[replace(one, about=(), choices=())].append((scope, one))
+            alike[_gist(one)].append((scope, one))
     return sorted(alike.values(), key=len, reverse=True)
 
 
