@@ -15,7 +15,7 @@ from typing import Any
 import pandas as pd
 
 from .. import __version__, _views, charts
-from .bearing import OfOtherEstimate, about_its_readers, of_other_estimates
+from .bearing import about_its_readers, of_other_estimates
 from .choice import Choice, choose, disagreements
 from .needs import what_would_do
 from .questions import OPEN_QUESTION, flag_open_questions, open_questions
@@ -23,7 +23,7 @@ from .section import Figure, Run, Section, Table, later
 from .topics import all_sections
 from .views import HasFindings
 from ..field.study import Study
-from ..methods.findings.finding import Finding, finding
+from ..methods.findings.finding import Finding, distinct, finding
 from ..methods.findings.of_sections import CAVEAT
 from ..methods.inputs import InputError
 from ..methods.replicates import DEFAULT_REPLICATES, as_replicates, as_seed, library_versions
@@ -39,7 +39,7 @@ class Analysis(HasFindings):
     """Everything that was estimated from one study.
 
     `findings` holds all that there is to say. `warnings` has their texts, the open `questions` among them, but not
-    the flags and notes of the estimates that were not recommended.
+    those of the `asides`.
     """
 
     study: Study
@@ -47,10 +47,11 @@ class Analysis(HasFindings):
     sections: tuple[Section, ...]
     recommended: Estimate
     reason: str
+    asides: frozenset[str] = frozenset()  # The ids of the flags and notes of all but the recommended total.
 
     def is_warning(self, one: Finding) -> bool:
         """Whether a finding is among the `warnings`."""
-        return not isinstance(one, OfOtherEstimate)
+        return one.id not in self.asides
 
     def known_findings(self) -> Iterable[Finding]:
         """The findings whose text a caller may have copied."""
@@ -209,7 +210,7 @@ _FEW_REPLICATES = 1000
 
 
 def _findings(study: Study, run: Run, sections: Mapping[str, Section], choice: Choice) -> Iterator[Finding]:
-    """All that there is to say, but for the open questions."""
+    """The warnings that are not open questions."""
     yield from choice.estimate.findings
     yield from disagreements(choice, sections)
     yield from (one for one in study.findings if one.kind != "question")
@@ -218,8 +219,6 @@ def _findings(study: Study, run: Run, sections: Mapping[str, Section], choice: C
     if run.replicates < _FEW_REPLICATES:
         message = f"With only {run.replicates} replicates the limits are rough. Use 10,000 for a report."
         yield finding("caution", message, code="few_replicates")
-    estimates = (one for section in sections.values() for one in section.estimates)
-    yield from of_other_estimates(estimates, choice.estimate)
 
 
 def analyze(
@@ -241,12 +240,16 @@ def analyze(
     if questions := open_questions(study, run, sections, choice.estimate):
         sections[choice.section.key] = flag_open_questions(choice.section, choice.estimate)
         choice = choose(study, sections) or choice
-    findings = (*questions, *_findings(study, run, sections, choice))
+    found = (*questions, *_findings(study, run, sections, choice))
+    warnings = distinct(about_its_readers(one, study, sections.values()) for one in found)
+    estimates = (one for section in sections.values() for one in section.estimates)
+    findings = distinct([*warnings, *of_other_estimates(estimates, choice.estimate)])
     return Analysis(
         study=study,
         run=run,
         sections=tuple(sections.values()),
         recommended=choice.estimate,
         reason=choice.reason,
-        findings=tuple(about_its_readers(one, study, sections.values()) for one in findings),
+        findings=findings,
+        asides=frozenset(one.id for one in findings if one not in warnings),
     )

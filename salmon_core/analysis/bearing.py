@@ -7,20 +7,15 @@ __all__ = []
 
 # %% ../../nbs/analysis/bearing.ipynb #b87d17f8
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from .needs import methods_reading
 from .section import Section
 from ..field.study import Study
-from ..methods.findings.finding import Finding, Place
+from ..methods.findings.finding import Finding
 from ..methods.results import Estimate
 
 # %% ../../nbs/analysis/bearing.ipynb #7151f8b4
-def in_table(study: Study, table: str, found: Finding, rows: Iterable[int] = ()) -> Finding:
-    """`found`, placed in the file of one of the study's tables."""
-    return replace(found, place=Place(file=study.files.get(table, table), rows=tuple(rows), table=table))
-
-
 def _narrowed(found: Finding, sections: Collection[Section]) -> Finding:
     affected = {
         estimate.method
@@ -46,21 +41,11 @@ def about_its_readers(found: Finding, study: Study, sections: Collection[Section
     return _narrowed(replace(found, about=methods_reading(study, found.place.table)), sections)
 
 # %% ../../nbs/analysis/bearing.ipynb #ccecdd99
-@dataclass(frozen=True, kw_only=True)
-class OfOtherEstimate(Finding):
-    """A flag or a note of an estimate that is not the recommended total."""
-
-
-def of_other_estimates(estimates: Iterable[Estimate], best: Estimate) -> Iterator[OfOtherEstimate]:
+def of_other_estimates(estimates: Iterable[Estimate], best: Estimate) -> Iterator[Finding]:
     """The flags and notes of all `estimates` but `best`."""
     for estimate in estimates:
         if estimate is best:
             continue
         for found in estimate.findings:
-            yield OfOtherEstimate(
-                id=found.id,
-                code=found.code,
-                kind="caution" if found.kind == "doubt" and estimate.method == best.method else found.kind,
-                message=f"{estimate.subject_text()}. {found.message}",
-                about=found.about,
-            )
+            kind = "caution" if found.kind == "doubt" and estimate.method == best.method else found.kind
+            yield replace(found, kind=kind, message=f"{estimate.subject_text()}. {found.message}")

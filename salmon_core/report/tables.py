@@ -38,8 +38,11 @@ def _method_cell(cell: str) -> str:
 
 
 def _flags_cell(cell: str) -> str:
-    flags = cell.split(", ")
-    return "; ".join(map(flag_name, flags)) if all(flag in FLAGS for flag in flags) else cell
+    """A cell that lists keys, as `to_frame` and `results.json` have it. One with no flag is left as it is."""
+    keys = cell.split(", ")
+    if FLAGS.keys().isdisjoint(keys):
+        return cell
+    return "; ".join(flag_name(key) if key in FLAGS else key for key in keys)
 
 
 _NAMERS: dict[str, Callable[[str], str]] = {

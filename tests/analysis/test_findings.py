@@ -12,12 +12,13 @@ import pytest
 from report.examples import every_output, small_study
 
 import salmon_core as sc
-from salmon_core.analysis.section import Figure, Section, later
+from salmon_core.analysis.section import Figure, Section, Table, later
 from salmon_core.field.load import STOCKS
 from salmon_core.methods.catalogue import METHODS
 from salmon_core.methods.findings.codes import CODES
 from salmon_core.report.contents import parts
-from salmon_core.report.opening import above_the_number
+from salmon_core.report.opening import above_the_number, opening_of
+from salmon_core.report.tables import with_names
 
 BUNDLED = (*STOCKS, "chase", "junction-city")
 MARKS = {
@@ -152,11 +153,134 @@ def test_a_question_about_another_table_still_stands_above_the_number():
     assert not question.bears_on("chapman") and question.text in above_the_number(analysis)["Open questions"]
 
 
+def test_tags_that_disagree_are_a_doubt_about_a_curve_only_if_they_gave_its_residence_time():
+    by_tags = bundled("henderson")
+    given = sc.with_settings(by_tags.study, auc={"residence_days": 15, "residence_from": None})
+    disagree = with_code(by_tags, "live_and_dead_disagree").text
+    assert disagree in doubts(by_tags)
+    assert not with_code(sc.analyze(given, 200), "live_and_dead_disagree").bears_on("auc_trapezoid")
+
+
+def walks(**reaches):
+    days = pd.date_range("2025-10-01", periods=4, freq="7D")
+    return pd.concat(
+        pd.DataFrame({"date": days, "reach": name, "live": live}) for name, live in reaches.items()
+    )
+
+
+def test_a_reach_never_counted_stands_above_a_peak_count_too():
+    analysis = analyse({"peak": {"factor": 2}}, counts=walks(a=[0, 90, 40, 0], z=None))
+    assert analysis.recommended.method == "peak" and "Reach z has no live count" in doubts(analysis)
+
+
+def test_a_count_of_the_whole_stream_leaves_no_reach_out():
+    counts = pd.concat([walks(a=[0, 90, 40, 0]).assign(reach=None), walks(z=None).assign(dead=[0, 1, 5, 9])])
+    analysis = analyse({"auc": {"residence_days": 10}}, counts=counts)
+    assert "reach_uncounted" not in {one.code for one in analysis.findings}
+
+
+@pytest.mark.parametrize("typed", [None, 95])
+def test_a_reach_never_counted_stands_above_an_index_only_if_that_came_from_the_counts(typed):
+    years = pd.DataFrame(
+        {
+            "year": range(2020, 2026),
+            "peak": [50, 80, 120, 60, 150, typed],
+            "escapement": [260, 390, 610, 310, 740, None],
+        }
+    )
+    analysis = analyse(counts=walks(a=[0, 90, 40, 0], z=None), index_years=years)
+    assert analysis.recommended.method == "calibration"
+    assert ("Reach z" in doubts(analysis)) == (typed is None)
+
+
+def uneven_by_place(**settings):
+    """Both samples are thicker at A than at B, and both are thicker early than late."""
+    days = {"early": ("2025-09-01", "2025-10-01"), "late": ("2025-09-20", "2025-10-20")}
+    cells = [
+        ("early", "A", 1200, 400),
+        ("early", "B", 1200, 100),
+        ("late", "A", 2400, 100),
+        ("late", "B", 2400, 25),
+    ]
+    releases = [(days[when][0], place, 1000) for when, place, *_ in cells]
+    examined = [(days[when][1], place, found) for when, place, found, _ in cells]
+    recaptures = [(days[when][1], place, days[when][0], place, marks) for when, place, _, marks in cells]
+    tags = [(f"{day}{place}{n}", day, place) for day, place, count in releases for n in range(count)]
+    found = [
+        (f"{released}{site}{n}", day, reach)
+        for day, reach, released, site, count in recaptures
+        for n in range(count)
+    ]
+    return analyse(
+        {"mark_recapture": {"rule": "consistency", **settings}},
+        releases=pd.DataFrame(tags, columns=["tag", "date", "site"]),
+        examined=pd.DataFrame(examined, columns=["date", "reach", "count"]),
+        recaptures=pd.DataFrame(found, columns=["tag", "date", "reach"]),
+    )
+
+
+def test_strata_cure_only_the_unevenness_that_they_measure():
+    by_period = uneven_by_place(release_strata="date", recovery_strata="date")
+    assert by_period.recommended.method == "darroch"
+    assert "uneven by place" in doubts(by_period) and "between strata" not in doubts(by_period)
+    by_place = uneven_by_place(release_strata="site", recovery_strata="reach")
+    assert by_place.recommended.method == "darroch" and "uneven by place" not in doubts(by_place)
+
+
+def test_a_flag_of_the_double_tags_follows_their_correction_to_the_number():
+    tags = pd.DataFrame({"tag": [f"A{n}" for n in range(200)], "second_tag": [f"B{n}" for n in range(200)]})
+    analysis = analyse(
+        releases=tags.assign(date="2025-09-20"),
+        examined=pd.DataFrame({"date": ["2025-10-05"], "count": [400]}),
+        recaptures=tags.head(50).assign(date="2025-10-05"),
+    )
+    assert analysis.recommended.label == "less lost tags"
+    assert any("No tag loss seen" in text for text in opening_of(analysis).cautions)
+
+
+def test_a_sections_finding_names_the_rows_of_each_file(tmp_path):
+    (tmp_path / "study.toml").write_text(
+        '[examined]\nfile = ["upper.csv", "lower.csv"]\n[mark_recapture]\nrelease_strata = "site"\n', "utf-8"
+    )
+    (tmp_path / "releases.csv").write_text("date,site,count\n2025-09-20,A,300\n2025-09-21,B,300\n", "utf-8")
+    for name, day in (("upper", "05"), ("lower", "12")):
+        rows = [
+            f"2025-10-{day},{count},{marked},{site}" for count, marked, site in ((300, 40, "A"), (20, 2, "Z"))
+        ]
+        (tmp_path / f"{name}.csv").write_text("\n".join(["date,count,marked,released", *rows]), "utf-8")
+    found = sc.analyze(sc.load_study(tmp_path), 200).findings
+    assert [(one.id, one.place.file, one.place.rows) for one in found if one.code == "release_unmatched"] == [
+        ("release_unmatched.upper-csv", "upper.csv", (3,)),
+        ("release_unmatched.lower-csv", "lower.csv", (3,)),
+    ]
+
+
+def test_a_sections_finding_keeps_the_file_and_the_sheet_apart(tmp_path):
+    (tmp_path / "study.toml").write_text('[resurvey]\nfile = "field.xlsx"\nsheet = "Again"\n', "utf-8")
+    for name, table in MARKS.items():
+        table.to_csv(tmp_path / f"{name}.csv", index=False)
+    again = pd.DataFrame({"date": ["2025-10-06"], "count": [2000], "marked": [3]})
+    again.to_excel(tmp_path / "field.xlsx", sheet_name="Again", index=False)
+    place = with_code(sc.analyze(sc.load_study(tmp_path), 200), "resurvey_too_large").place
+    assert (place.file, place.sheet) == ("field.xlsx", "Again")
+
+
+def test_the_flags_of_other_estimates_are_findings_and_no_warnings():
+    analysis = bundled("chase")
+    jacks = next(one for one in analysis.findings if one.id == "ends_missed.jolly_seber.jack")
+    assert jacks.text not in analysis.warnings
+    assert "Surveys did not span the run" in doubts(analysis)
+    assert jacks in replace(analysis, warnings=()).findings
+
+
+def test_a_flag_is_named_beside_other_words():
+    table = Table("series", "Series", pd.DataFrame({"flags": ["missing input, few_recaptures", "a, b"]}))
+    assert list(with_names(table).frame["flags"]) == ["missing input; Few recaptures", "a, b"]
+
+
 def test_ids_stay_when_rows_are_added():
     def ids(reaches):
-        days = pd.date_range("2025-10-01", periods=4, freq="7D")
-        frames = [pd.DataFrame({"date": days, "reach": name, "live": live}) for name, live in reaches.items()]
-        analysis = analyse({"auc": {"residence_days": 10}}, counts=pd.concat(frames))
+        analysis = analyse({"auc": {"residence_days": 10}}, counts=walks(**reaches))
         return {one.id: one.text for one in analysis.findings if one.code == "reach_uncounted"}
 
     before = {"a": [0, 90, 40, 0], "z": None}

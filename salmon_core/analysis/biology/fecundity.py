@@ -164,6 +164,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         title="Spawning success and fecundity",
         tables=tuple(tables),
         figures=tuple(figures),
-        findings=tuple(replace(one, about=("fecundity",)) for one in samples.findings),
+        findings=tuple(
+            replace(one, id=f"{one.id}.fecundity", about=("fecundity",)) for one in samples.findings
+        ),
         methods=" ".join(dict.fromkeys(samples.notes)),
     )

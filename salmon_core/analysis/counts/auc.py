@@ -33,6 +33,7 @@ _WORDS = {
     "depletion": "tag depletion",
     "peaks": "peak live to peak dead",
 }
+_FROM_TAGS = ("tag_days", "depletion")
 _LONGEST_RELEASE_DAYS = 7
 
 
@@ -67,7 +68,7 @@ def _residence_times(
         batches = _batches(study, totals)
         tries |= {"tag_days": partial(tag_days, batches), "depletion": partial(tag_depletion, batches)}
     except InputError as error:
-        failed = dict.fromkeys(("tag_days", "depletion"), str(error))
+        failed = dict.fromkeys(_FROM_TAGS, str(error))
     tries["peaks"] = partial(peak_to_peak, totals.index, totals["live"], totals["dead"])
     for name, attempt in tries.items():
         try:
@@ -190,7 +191,7 @@ def _disagreements(curves: list[AucEstimate], by_source: Mapping[str, AucEstimat
 
 def _assumptions(study: Study, used: str) -> Iterator[Finding]:
     efficiency = study.settings.auc.observer_efficiency
-    if used in ("tag_days", "depletion"):
+    if used in _FROM_TAGS:
         if efficiency:
             message = "`observer_efficiency` is not used: tag sightings already allow for the fish missed."
             yield _of_curves("caution", "efficiency_unused", message)
@@ -253,13 +254,14 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     by_source = {
         name: curves[0] if name == used else estimate(methods[0], one) for name, one in found.items()
     }
-    variants = [
-        replace(one, label=_WORDS[name]) for name, one in by_source.items() if used not in (name, "given")
-    ]
-    best, findings = (
-        curves[0],
-        [*surveys.findings, *_disagreements(curves, by_source), *_assumptions(study, used)],
-    )
+    variants = {
+        name: replace(one, label=_WORDS[name])
+        for name, one in by_source.items()
+        if used not in (name, "given")
+    }
+    quoted = next((name for name, one in variants.items() if one.title == study.settings.recommend), used)
+    findings = [*surveys.findings, *_disagreements(curves, by_source), *_assumptions(study, quoted)]
+    best = curves[0]
     if not best.supported and curves[1].supported:
         best = curves[1]
         message = f"These counts do not support {_CURVES[curves[0].method]}, so the area is by {_CURVES[best.method]}."
@@ -275,7 +277,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         figures.append(Figure("Tags still present", later(lambda: charts.tag_decay, batches)))
     return replace(
         empty,
-        estimates=(*curves, *variants),
+        estimates=(*curves, *variants.values()),
         choice=best,
         reason="The area under the curve allows for fish that arrive and die between surveys.",
         tables=(
@@ -286,5 +288,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         ),
         figures=tuple(figures),
         findings=tuple(findings),
+        unaffected_by=() if quoted in _FROM_TAGS else ("live_and_dead_disagree",),
         methods=_methods(best, used, options.count_cv is not None),
     )

@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from ... import charts
+from .surveys import live_surveys
 from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
 from ...field.format.counts.peaks import PeakOptions
@@ -144,6 +145,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     if not estimates:
         return None
     choice = next((one for one in estimates if one.supported), max(estimates, key=lambda one: one.count))
+    surveys = live_surveys(study) if "counts" in study.tables else None
     return Section(
         key="peak",
         title="Peak counts",
@@ -154,5 +156,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         else "A peak count that is not expanded is only a minimum.",
         tables=tuple(tables),
         figures=tuple(figures),
+        findings=tuple(one for one in surveys.findings if one.bears_on("peak")) if surveys else (),
         methods=" ".join(sentences),
     )

@@ -15,6 +15,7 @@ import pandas as pd
 
 from .surveys import detection_tables, live_surveys, tag_batches, tag_sightings
 from ..needs import has_needs
+from ..places import places_of
 from ..section import Run, Section, Table
 from ...field.format.marks.samples import MarkRecapture
 from ...field.study import Study
@@ -115,7 +116,7 @@ def _against_carcasses(live: Estimate, earlier: Mapping[str, Section]) -> list[F
         f"{fish(live.estimate)} from live resightings, each outside the other's interval. Tagged fish were not "
         "found like the rest in one sample or both, so neither interval can be taken alone."
     )
-    about = (*methods_resting_on("two samples"), *methods_of("resighting"))
+    about = (*methods_resting_on("two samples"), *methods_of("resighting"), *methods_of("auc"))
     return [finding("doubt", message, code="live_and_dead_disagree", about=about)]
 
 
@@ -144,11 +145,13 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         if surveys
         else study.tables["examined"].groupby("date")["count"].sum()
     )
-    seen = tags[1]["date"][tags[1]["count"] > 0]
-    if len(stray := seen[~seen.isin(examined.index) | (seen < tags[0]["date"].min())]):
+    seen = tags[1][tags[1]["count"] > 0]
+    stray = seen[~seen["date"].isin(examined.index) | (seen["date"] < tags[0]["date"].min())]
+    if len(stray):
+        (place,) = places_of(study, "recaptures" if declared else "sightings", stray.head(1))
         raise InputError(
-            f"{study.files.get('recaptures', 'recaptures')}, row {stray.index[0]}: a tag is seen before any "
-            "was released, or on a day when no fish were examined. Give it the date of its survey."
+            f"{place.in_words()}: a tag is seen before any was released, or on a day when no fish were examined. "
+            "Give it the date of its survey."
         )
     pooled = _estimates(study, run, *tags, examined)
     grouped = _by_group(study, run, *tags) if declared and options.by else []

@@ -67,7 +67,8 @@ def live_surveys(study: Study) -> Surveys | None:
     table = cells["live"].unstack("reach")
     whole = table.pop("") if "" in table else pd.Series(np.nan, table.index)
     never = [str(reach) for reach in table if table[reach].isna().all()]
-    findings = [_never_counted(reach) for reach in never]
+    by_reach = whole.isna() & table.notna().any(axis=1)  # A count of the whole stream leaves no reach out.
+    findings = [_never_counted(reach) for reach in never] if by_reach.any() else []
     table = table.drop(columns=never)
     seen = live = whole.fillna(table.sum(axis=1, min_count=1))
     missed = table.isna()[table.notna().any(axis=1)]

@@ -14,7 +14,8 @@ from itertools import product
 import pandas as pd
 
 from ... import charts
-from .years import Indices, indices_of
+from ..counts.surveys import live_surveys
+from .years import Indices, indices_of, walks_from_counts
 from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, in_words, later
 from ..views import texts_of
@@ -211,6 +212,20 @@ def _prediction_table(season: int, results: list[Estimate]) -> Table:
     return Table("index_predictions", f"{season} by each index model", rows, note=note, terminal=True)
 
 # %% ../../../nbs/analysis/indices/calibration.ipynb #5452d34f
+def _of_counts(study: Study, season: int, kind: str) -> list[Finding]:
+    """What was found in `counts`, if the season's index was worked out from them."""
+    surveys = live_surveys(study) if "counts" in study.tables else None
+    if surveys is None:
+        return []
+    if kind == "fish_days":
+        years = study.tables["index_years"]
+        typed = years.loc[years["year"] == season, kind].notna().any()
+        return [] if typed else list(surveys.findings)
+    # A peak or a sum leaves out the surveys whose reaches would be filled in.
+    found = [one for one in surveys.findings if one.code != "reaches_filled"]
+    return found if walks_from_counts(study, season) else []
+
+
 def _cautions(indices: Indices, options: IndexCalibration, fits: list[Calibration]) -> Iterator[Finding]:
     if derived := ", ".join(f"`{name}`" for name in options.derived):
         yield _caution(
@@ -254,7 +269,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         figures = (_figure(overall, None),) if overall else ()
         why = _caution("index_no_estimate", _no_estimate(indices, options))
         return replace(start, figures=figures, findings=(*findings, why))
-    result = _predict(indices, chosen, run)
+    result, of_counts = _predict(indices, chosen, run), _of_counts(study, season, chosen.kind)
     if not math.isnan(measured):
         note = f"{season} was left out of this calibration; `index_years` gives its escapement as {fish(measured)}."
         result = replace(result, notes=(*result.notes, note))
@@ -273,7 +288,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         reason=_reason(chosen, options),
         tables=(_prediction_table(season, [_predict(indices, each) for each in others]), *tables),
         figures=(_figure(chosen, (indices.years[chosen.kind][season], result)),),
+        findings=(*findings, *of_counts),
         variant=chosen.kind,
-        unaffected_by=() if chosen.kind == "fish_days" else ("reaches_filled",),
+        unaffected_by=tuple(sorted({"reach_uncounted", "reaches_filled"} - {one.code for one in of_counts})),
         methods=methods,
     )

@@ -41,6 +41,14 @@ def _season_of(study: Study) -> int:
 def _run_year(surveys: pd.DataFrame) -> "pd.Series[int]":
     return surveys["year"].fillna(surveys["date"].dt.year).astype(int)
 
+# %% ../../../nbs/analysis/indices/years.ipynb #53978b3d
+def walks_from_counts(study: Study, season: int) -> bool:
+    """Whether the season's peak and sum come from `counts`, for want of any in the index's own tables."""
+    tables = study.tables
+    walked = "index_surveys" in tables and season in set(_run_year(tables["index_surveys"]))
+    listed = tables["index_years"].set_index("year").reindex([season])[["peak", "sum"]].notna().any(axis=None)
+    return "counts" in tables and not walked and not listed
+
 # %% ../../../nbs/analysis/indices/years.ipynb #45019c5e
 def _surveys(study: Study, season: int, findings: list[Finding]) -> pd.DataFrame:
     """One `live` count for each `year` and `date`."""
@@ -48,14 +56,7 @@ def _surveys(study: Study, season: int, findings: list[Finding]) -> pd.DataFrame
     if "index_surveys" in study.tables:
         rows = study.tables["index_surveys"]
         days = rows.assign(year=_run_year(rows)).groupby(["year", "date"])[["live"]].mean().reset_index()
-    listed = (
-        study.tables["index_years"]
-        .set_index("year")
-        .reindex([season])[["peak", "sum"]]
-        .notna()
-        .any(axis=None)
-    )
-    if "counts" in study.tables and season not in set(days["year"]) and not listed:
+    if walks_from_counts(study, season):
         walked = survey_totals(study.tables["counts"])
         totals = walked["live"].where(walked["missed"] == 0)
         if partial := ", ".join(f"{day:%Y-%m-%d}" for day in totals.index[totals.isna()]):

@@ -26,7 +26,7 @@ from ...field.format.marks.models import DoubleTagOptions
 from ...field.recaptures import NO_TAG
 from ...field.study import Study
 from ...methods.catalogue import first_method, methods_resting_on
-from ...methods.findings.finding import finding
+from ...methods.findings.finding import Finding, finding, finding_id
 from ...methods.formulas import names_in
 from ...methods.inputs import InputError
 from ...methods.intervals import z_of
@@ -85,6 +85,15 @@ def _unused(why: str) -> Section:
     return Section(key="double_tag", title="Double tagging", findings=(caution,))
 
 
+def _of_correction(result: DoubleTag, before: Estimate) -> list[Finding]:
+    """The flags of the fit that the corrected estimate does not have of its own."""
+    return [
+        replace(one, id=finding_id(one.code, "correction"), about=(before.method,))
+        for one in result.findings
+        if one.code in result.flags and one.code not in before.flags
+    ]
+
+
 def _corrected(result: DoubleTag, before: Section, run: Run) -> list[Estimate]:
     """The choice of an earlier section, and its groups, less the effect of lost tags."""
     assert before.choice
@@ -135,20 +144,21 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         (part for part in reversed(list(earlier.values())) if first_method(part.key).paired and part.choice),
         None,
     )
-    if in_columns and before and before.choice and result.supported:
+    findings: list[Finding] = []
+    if in_columns and not result.supported:
+        message = "The second tags cannot show how many fish lost both, so the estimate may be much too high."
+        findings.append(
+            finding("doubt", message, code="tag_loss_unknown", about=methods_resting_on("two samples"))
+        )
+    elif in_columns and before and before.choice:
         estimates += _corrected(result, before, run)
+        findings += _of_correction(result, before.choice)
         reason += f" Before that allowance it is {fish(before.choice.estimate)}. {before.reason}"
         methods += (
             " The mark-recapture estimate was multiplied by the chance of keeping a tag, with its error."
         )
     kept = " and ".join(f"{chance:.1%} for tag {tag}" for tag, chance in result.retention.items())
     note = f"The chance of being kept was {kept}. {lost}" if result.supported else ""
-    doubt = finding(
-        "doubt",
-        "The second tags cannot show how many fish lost both, so the estimate may be much too high.",
-        code="tag_loss_unknown",
-        about=methods_resting_on("two samples"),
-    )
     return Section(
         key="double_tag",
         title="Double tagging",
@@ -159,6 +169,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             Table("double_tag", "Histories", counts, note=note, terminal=True),
             *model_tables("double_tag", {"total": result}),
         ),
-        findings=(doubt,) if in_columns and not result.supported else (),
+        findings=tuple(findings),
         methods=methods,
     )

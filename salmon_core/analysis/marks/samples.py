@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from ..bearing import in_table
 from ..needs import has_needs
+from ..places import in_table
 from ..views import texts_of
 from ...field.study import Study
 from ...methods.catalogue import methods_resting_on

@@ -17,6 +17,8 @@ from ..choice import clear_of
 from .bias_profile import BiasProfile, among, from_carcasses, how_far, leanings
 from .fits import GroupFit, fit_groups, summed
 from .shrinkage import allowed_for, shrinkage_factors
+from .splits import PLACE
+from .tabulation import study_strata
 from ..section import Figure, Run, Section, Table, later
 from ...field.format.marks.samples import MarkRecapture
 from ...field.study import Study
@@ -131,12 +133,22 @@ def _allows_for(factor: str, shrunk: set[str], profile: BiasProfile) -> bool:
     return factor in shrunk
 
 
+def _is_by_place(profile: BiasProfile) -> bool:
+    """Whether the strata are the places of release and of recovery."""
+    counter = profile.counter
+    return "strata" not in counter.study.tables and study_strata(counter) == (
+        PLACE["releases"],
+        PLACE["examined"],
+    )
+
+
 def _exposed(
     factor: str, groups: Sequence[str], shrunk: set[str], profile: BiasProfile, fits: Mapping[str, GroupFit]
 ) -> tuple[str, ...]:
     """The methods that do not allow for uneven sampling of `groups` by `factor`."""
     safe = ["shrinkage"] if _allows_for(factor, shrunk, profile) else []
-    if factor == "strata" and all(group in fits and fits[group].stratified for group in groups):
+    measured = factor == "strata" or (factor == "place" and _is_by_place(profile))
+    if measured and all(group in fits and fits[group].stratified for group in groups):
         safe += methods_of("stratified")
     return from_carcasses(but=safe)
 
@@ -293,9 +305,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             "" if allowed else "The study has no dates or strata, so uneven sampling could not be tested."
         )
         return Section(key="stratified", title="Stratified mark-recapture", reason=reason)
-    settled = (
-        verdict.stratify and not study.settings.recommend
-    )  # The analyst may yet ask for the pooled estimate.
     tables = [_counts(profile), _strata(fits)] if fits else []
     figures: tuple[Figure, ...] = ()
     if fits and options.compare_poolings:
@@ -310,6 +319,6 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         tests=tuple(fit.darroch.goodness_of_fit for fit in fits.values()),
         tables=tuple(tables),
         figures=figures,
-        findings=() if settled else tuple(_unevenness(study, earlier, profile, fits, verdict.cure)),
+        findings=tuple(_unevenness(study, earlier, profile, fits, verdict.cure)),
         methods=_methods(options, fits),
     )

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..bearing import in_table
 from .samples import mark_samples
 from .splits import Counter, SampleName, Split, split_by
+from ..places import in_rows
 from ..views import texts_of
 from ...field.format.marks.samples import EqualStrata, Strata
 from ...field.format.marks.strata import MOST_STRATA
@@ -124,10 +124,8 @@ def _split(counter: Counter, sample: SampleName, how: Strata) -> tuple[Split, Fl
 
 def _about_recaptures(study: Study, which: NDArray[np.bool_], code: str, message: str) -> list[Finding]:
     """A caution that names some rows of the recaptures, if there are any."""
-    if not which.any():
-        return []
     caution = finding("caution", message, code=code, about=_BY_STRATUM)
-    return [in_table(study, "recaptures", caution, study.tables["recaptures"].index[which].tolist())]
+    return in_rows(study, "recaptures", caution, study.tables["recaptures"][which])
 
 
 def _from_fish(counter: Counter) -> Stratification:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..bearing import in_table
+from ..places import in_table
 from ...field.format.open.traps import TrapOptions, period_numbers
 from ...field.study import Study
 from ...methods.catalogue import methods_of

@@ -14,7 +14,6 @@ import numpy as np
 import pandas as pd
 
 from ... import charts
-from ..bearing import in_table
 from ..needs import has_needs
 from salmon_core.analysis.open.trap_season import (
     TrapSeason,
@@ -24,6 +23,7 @@ from salmon_core.analysis.open.trap_season import (
     period_dates,
     read_trap_season,
 )
+from ..places import in_table
 from ..section import Figure, Run, Section, Table, in_words, later
 from ...field.format.open.traps import TrapOptions
 from ...field.study import Study
