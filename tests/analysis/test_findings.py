@@ -90,6 +90,12 @@ def test_hendersons_margins_are_no_doubt_about_its_curve():
     assert margins in doubts(sc.analyze(sc.with_settings(analysis.study, recommend="chapman"), 200))
 
 
+def test_traced_recaptures_are_not_called_too_few_when_another_method_is_asked_for():
+    assert not [
+        part.title for part in parts(bundled("henderson")) if "too few recaptures" in " ".join(part.text)
+    ]
+
+
 def test_a_variants_flag_stands_above_that_variant_only():
     study = bundled("henderson").study
     assert "Half-life" not in doubts(bundled("henderson"))
@@ -157,7 +163,7 @@ def test_tags_that_disagree_are_a_doubt_about_a_curve_only_if_they_gave_its_resi
     by_tags = bundled("henderson")
     given = sc.with_settings(by_tags.study, auc={"residence_days": 15, "residence_from": None})
     disagree = with_code(by_tags, "live_and_dead_disagree").text
-    assert disagree in doubts(by_tags)
+    assert disagree in doubts(by_tags) and "residence time" in disagree
     assert not with_code(sc.analyze(given, 200), "live_and_dead_disagree").bears_on("auc_trapezoid")
 
 

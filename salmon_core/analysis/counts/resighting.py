@@ -116,6 +116,9 @@ def _against_carcasses(live: Estimate, earlier: Mapping[str, Section]) -> list[F
         f"{fish(live.estimate)} from live resightings, each outside the other's interval. Tagged fish were not "
         "found like the rest in one sample or both, so neither interval can be taken alone."
     )
+    curves = earlier.get("auc")
+    if curves and curves.estimates and "live_and_dead_disagree" not in curves.unaffected_by:
+        message += " The area under the curve takes its residence time from the same sightings."
     about = (*methods_resting_on("two samples"), *methods_of("resighting"), *methods_of("auc"))
     return [finding("doubt", message, code="live_and_dead_disagree", about=about)]
 

@@ -305,6 +305,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
             "" if allowed else "The study has no dates or strata, so uneven sampling could not be tested."
         )
         return Section(key="stratified", title="Stratified mark-recapture", reason=reason)
+    # Where the study's rule is to adjust by shrinkage, the case for pooling does not arise.
+    adjusted = allowed or ("shrinkage" in earlier and earlier["shrinkage"].choice)
     tables = [_counts(profile), _strata(fits)] if fits else []
     figures: tuple[Figure, ...] = ()
     if fits and options.compare_poolings:
@@ -315,7 +317,7 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         title="Stratified mark-recapture",
         estimates=(*darroch, *schaefer),
         choice=darroch[-1] if verdict.stratify else None,
-        reason="" if allowed else verdict.reason,
+        reason="" if adjusted else verdict.reason,
         tests=tuple(fit.darroch.goodness_of_fit for fit in fits.values()),
         tables=tuple(tables),
         figures=figures,
