@@ -226,6 +226,15 @@ def _may_be_a_group(two: list[pd.DataFrame], column: str) -> bool:
     return bool(both.nunique() <= 1 or both.isna().mean() > 0.5)
 
 
+def _group_for_blanks(two: list[pd.DataFrame], column: str) -> tuple[str, str]:
+    """What would be true if the blanks were a group that the samples do not name, and a name for it."""
+    named = {str(group).lower() for table in two for group in table[column].dropna().unique()}
+    if column == "sex":
+        sex = "female" if "male" in named else "male"
+        return f"If these fish are all {sex}", sex
+    return "If a blank is a group of its own", "unnamed" if "no" in named else "no"
+
+
 def _as_group(
     answer: Answer, blanks: Mapping[str, "pd.Series[str]"], column: str, group: str | Wanted, account: Account
 ) -> Answer:
@@ -246,18 +255,13 @@ def _check_groups(tables: _Tables, sources: list[str], options: MarkRecapture, p
             continue
         blanks = {name: _blanks(tables[name], column) for name in sources if account.has(name, column)}
         blanks = {name: cells for name, cells in blanks.items() if len(cells)}
-        group = "no"
-        if column == "sex":
-            group = "female" if any((table["sex"] == "male").any() for table in two) else "male"
-        choices = [
-            _as_group(Answer("group", "If a blank is a group of its own", ()), blanks, column, group, account)
-        ]
+        label, group = _group_for_blanks(two, column)
+        choices = [_as_group(Answer("group", label, ()), blanks, column, group, account)]
         if column != "sex":
             named = Answer("named", "If a blank stands for one of the named groups", ())
             choices.append(_as_group(named, blanks, column, Wanted("that group"), account))
-        others = tuple(
-            other for other in columns if other != column
-        )  # A tuple replaces the list that is there.
+        # A tuple replaces the list that is there.
+        others = tuple(other for other in columns if other != column)
         choices.append(
             offer("pool", "To estimate its groups together", "mark_recapture", "by", others or None)
         )
@@ -400,11 +404,16 @@ def _check_tallies(name: str, tables: _Tables, problems: Log) -> None:
             problems.ask(name, message, at, *choices, code="deaths_unread")
         elif of_lost_tags and account.has(name, "marked"):
             added = {"marked": [*headings_of(account, name, "marked"), heading]}
+            among = (
+                "neither the marked nor the unmarked"
+                if is_tally(name, problems)
+                else "the fish, but not the marked"
+            )
             problems.ask(
                 name,
                 "These seem to be fish that lost their tags, but are not read.",
                 at,
-                offer("marked", "If they are not among the marked", name, "columns", added),
+                offer("marked", f"If they are counted among {among}", name, "columns", added),
                 no_bearing(name, heading),
                 code="lost_tags_unread",
             )
@@ -415,7 +424,7 @@ _OWN_MODELS = {"double_tag", "carcass_survey", "jolly_seber"}
 
 def _ask_which_tables(problems: Log) -> None:
     account, others = problems.account, ("releases", "examined", "recaptures")
-    files = dict.fromkeys(part.file for name in others for part in account.of(name).parts)
+    files = dict.fromkeys(label for name in others for label in account.of(name).labels)
     instead = offer("histories", "To use it in their place", "", "ignore_files", list(files))
     for name in (name for name in others if name in account.given):
         instead = instead.also("", name, None)

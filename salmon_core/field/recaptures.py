@@ -7,6 +7,7 @@ __all__ = ['Tables', 'link_marks']
 
 # %% ../../nbs/field/recaptures.ipynb #af0b7285
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -134,13 +135,20 @@ def _unpadded(tag: str) -> str:
 def _ask_of_second_tags(seconds: "pd.Series[str]", problems: Log) -> None:
     """Ask about examined fish that have only a second tag, which leads to no release."""
     account = problems.account
-    either = [*headings_of(account, "examined", "tag"), *headings_of(account, "examined", "second_tag")]
-    ours = offer("ours", "If they are your fish", "examined", "lost_tag", seconds.unique().tolist())
-    choices = [ours.also("examined", "columns", {"tag": list(dict.fromkeys(either))})]
+    choices = []
     if not account.has("releases", "second_tag"):
+        either = [*headings_of(account, "examined", "tag"), *headings_of(account, "examined", "second_tag")]
+        ours = offer("ours", "If they are your fish", "examined", "lost_tag", seconds.unique().tolist())
         columns = {"second_tag": Wanted("its heading there")}
+        choices.append(ours.also("examined", "columns", {"tag": list(dict.fromkeys(either))}))
         choices.append(offer("column", "If `releases` lists them", "releases", "columns", columns))
-    message = "Only a second tag, and it is no `second_tag` of `releases`; counted as unmarked."
+    elif len(seconds) == 1:  # Tag loss is then judged by which tags each fish kept, so its number is needed.
+        meant = dict.fromkeys(tags_as_written(account, "examined", seconds), Wanted("the right second tag"))
+        choices.append(offer("tag", "If it was miswritten", "examined", "codes", {"second_tag": meant}))
+    message = (
+        "Only a second tag, and it is no `second_tag` of `releases`; counted as unmarked. Check it against the "
+        "field sheet."
+    )
     problems.ask("examined", message, seconds, *choices, name="second tags", code="second_tag_unknown")
 
 
@@ -227,14 +235,27 @@ def _near_misses(strange: "pd.Series[str]", unfound: "pd.Index[str]") -> "pd.Ser
 
 def _check_words(table: str, words: "pd.Series[str]", marks: pd.DataFrame, problems: Log) -> None:
     """Record the words that stand where a tag should, and whose meaning is not known."""
-    choices = [
-        _as_lost(table, words),
-        offer("unmarked", "If it means no mark", table, "no_tag", words.unique().tolist()),
-    ]
+    label = "If it means no mark"
+    if table == "recaptures":  # A row there counts even with no tag.
+        unmarked = replace(skipping(label, table, words.index), key="unmarked")
+    else:
+        unmarked = offer("unmarked", label, table, "no_tag", words.unique().tolist())
+    choices = [_as_lost(table, words), unmarked]
     if marks.empty:
         choices.append(_BATCH)
     message = "Not a tag that was released. A column of yes and no should be read as `marked`."
     problems.error(table, message, words, *choices, code="tag_is_a_word")
+
+
+def _foreign_entry(tag: str) -> str:
+    """The entry of `accept` for another study's tag. `no_tag` would not do: a row with no tag may still count."""
+    return f"foreign tag {tag}"
+
+
+def _as_foreign(table: str, tags: "pd.Series[str]") -> Answer:
+    return offer(
+        "foreign", "If it is not one of yours", table, "accept", list(map(_foreign_entry, tags.unique()))
+    )
 
 
 def _ask_of_near_misses(table: str, theirs: "pd.Series[str]", ours: "pd.Series[str]", problems: Log) -> None:
@@ -250,7 +271,7 @@ def _ask_of_near_misses(table: str, theirs: "pd.Series[str]", ours: "pd.Series[s
             "codes",
             {"tag": {cell: meant[tag] for cell, tag in written.items()}},
         ),
-        offer("foreign", "If it is not one of yours", table, "no_tag", theirs.unique().tolist()),
+        _as_foreign(table, theirs),
         offer(
             "unreadable",
             "If it is yours, but may be any of them",
@@ -278,6 +299,7 @@ def _foreign(
     message = "Several marked fish, under a tag that was never released. Give each tagged fish a row, or clear the tag."
     problems.error(table, message, tags[several], code="one_tag_several_fish", subject="never released")
     unknown = tags[strange & ~word & ~several]
+    unknown = unknown[~unknown.map(_foreign_entry).isin(problems.account.listed(table, "accept"))]
     if not _too_many(len(unknown), tags.count()):
         near = _near_misses(unknown, marks.index.difference(list(tags.dropna())))
         _ask_of_near_misses(table, unknown.loc[near.index], near, problems)
@@ -289,7 +311,7 @@ def _foreign(
         tags.count(),
         problems,
         offer("unreadable", "If it is one of yours", table, "codes", {"tag": unreadable}),
-        offer("foreign", "If it is another study's", table, "no_tag", unknown.unique().tolist()),
+        _as_foreign(table, unknown),
         code="tag_not_released",
         fault="This tag was never released",
         done="not counted as a recapture",

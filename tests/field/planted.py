@@ -82,9 +82,17 @@ PASSAGE = [
         total=72 * FISH,
     ),
     Case(
+        "blank_minutes",
+        {"fence": TOWER.assign(minutes_counted=np.where(HOURLY["hour"] == 5, None, 20))},
+        "minutes accept",
+        {"fence_count": {"unlisted_hours": "zero"}},
+        values={"minutes": "20"},
+        variant="where a skipped hour would be a zero",
+    ),
+    Case(
         "untimed_counts",
         {"fence": TOWER.rename(columns={"hour": "Klokke"})},
-        "hour whole accept",
+        "hour expanded whole accept",
         values={"hour": "Klokke"},
         truth="hour",
         total=72 * FISH,
@@ -96,7 +104,7 @@ PASSAGE = [
                 columns="hour"
             )
         },
-        "dates whole accept",
+        "dates expanded whole accept",
         truth="dates",
         total=72 * FISH,
         variant="in the dates",
@@ -104,7 +112,7 @@ PASSAGE = [
     Case(
         "untimed_counts",
         {"fence": TOWER.assign(hour=TOWER["hour"].astype("Int64").mask(TOWER.index == 100))},
-        "skip whole accept",
+        "skip expanded whole accept",
         truth="skip",
         total=72 * FISH,
         within=0.01,
@@ -351,6 +359,47 @@ MARKS = [
         "slip foreign unreadable",
         "slip",
         chapman(150, 260, 30),
+    ),
+    marks(
+        "tag_nearly_ours",
+        {"releases": TAGGED, "examined": "count\n260", "recaptures": FOUND[:30].replace("04011", "04012")},
+        "slip foreign unreadable",
+        "foreign",
+        chapman(150, 260, 29),
+        variant="listed apart",
+    ),
+    marks(
+        "tag_nearly_ours",
+        {"releases": TAGGED, "examined": FOUND.replace("04011", "04012").assign(marked=[1] * 30 + [0] * 230)},
+        "slip foreign unreadable",
+        "foreign",
+        chapman(150, 260, 29),
+        variant="beside a column of marks",
+    ),
+    marks(
+        "second_tag_unknown",
+        {
+            "releases": TAGGED.assign(second_tag=[f"B{fish}" for fish in range(150)]),
+            "examined": FOUND[:32].assign(
+                count=[1] * 31 + [229], second_tag=[*(f"B{fish}" for fish in range(30)), "Z77", ""]
+            ),
+        },
+        "tag accept",
+        "tag",
+        chapman(150, 260, 31),
+        values={"tag": "B77"},
+        variant="miswritten",
+    ),
+    marks(
+        "histories_beside_samples",
+        {"data.xlsx": {"histories": HISTORIES, "releases": RELEASES[:3], "examined": CATCH}},
+        "histories accept",
+        "histories",
+        chapman(150, 260, 30),
+        settings={
+            name: {"file": "data.xlsx", "sheet": name} for name in ("histories", "releases", "examined")
+        },
+        variant="in one workbook",
     ),
     marks(
         "second_tag_unknown",

@@ -164,6 +164,43 @@ def test_each_unclear_direction_has_an_id_of_its_own(tmp_path):
     assert analysed(folder).recommended.estimate == FISH - (RUN // 10).sum()
 
 
+def test_directions_that_differ_by_a_sign_have_different_ids(tmp_path):
+    fence = stacked(FENCE.assign(direction="1"), FENCE.assign(direction="-1", count=RUN // 10))
+    folder = written(tmp_path, {}, {"fence": fence})
+    sc.answer(folder, "fence.unclear_direction.direction.1", "up")
+    sc.answer(folder, "fence.unclear_direction.direction.hyphen-minus-1", "down")
+    assert analysed(folder).recommended.estimate == FISH - (RUN // 10).sum()
+
+
+@pytest.mark.parametrize(
+    ("code", "seen"),
+    [
+        ("already_expanded", TOWER.assign(count=TOWER["count"] * (TOWER["hour"] % 5))),
+        ("untimed_counts", FENCE.assign(minutes_counted=20)),
+    ],
+)
+def test_expanded_counts_get_the_interval_of_the_fish_that_were_seen(tmp_path, code, seen):
+    folder = written(tmp_path / "expanded", {}, {"fence": seen.assign(count=3 * seen["count"])})
+    (question,) = of_code(code, findings(folder))
+    sc.answer(folder, question.id, "expanded")
+    total, raw = analysed(folder).recommended, analysed(written(tmp_path, {}, {"fence": seen})).recommended
+    assert total.estimate == pytest.approx(3 * seen["count"].sum())
+    assert (total.lower, total.upper) == pytest.approx((raw.lower, raw.upper))
+    assert total.lower < total.estimate < total.upper
+    assert "complete_count" not in total.flags
+
+
+def test_blanks_made_a_group_do_not_join_the_group_called_no(tmp_path):
+    files = {
+        "releases": "count,small\n50,yes\n50,no\n40,\n30,\n30,",
+        "examined": "count,marked,small\n170,10,yes\n60,20,no\n40,5,\n30,5,\n30,5,",
+    }
+    folder = written(tmp_path, {"mark_recapture": {"by": ["small"]}}, files)
+    sc.answer(folder, "releases.blank_group.small", "group")
+    apart = chapman(50, 170, 10) + chapman(50, 60, 20) + chapman(100, 100, 15)
+    assert analysed(folder).estimate("chapman").estimate == pytest.approx(apart)
+
+
 SAMPLES = {"releases": RELEASES, "examined": CATCH}
 BATCH = {"releases": TAGGED.assign(tag="red"), "examined": FOUND.assign(tag=["red"] * 30 + [""] * 230)}
 STRIPS = WALKS.assign(live=WALKS["live"] // 10)
@@ -236,6 +273,21 @@ ERRORS = [
         chapman(50, 160, 10) + chapman(100, 100, 20),
     ),
     ("tag_is_a_word", "lost", {}, {"releases": TAGGED, "examined": FOUND.replace("04011", "TL")}, POOLED),
+    (
+        "tag_is_a_word",
+        "unmarked",
+        {},
+        {"releases": TAGGED, "examined": "count\n260", "recaptures": FOUND[:30].replace("04011", "clean")},
+        chapman(150, 260, 29),
+    ),
+    (
+        "tag_not_released",
+        "foreign",
+        {},
+        {"releases": TAGGED[:10], "examined": "count\n260", "recaptures": FOUND[:30]},
+        chapman(10, 260, 10),
+    ),
+    ("setting_needed", "minutes=20", {"fence_count": {"expanded": True}}, {"fence": FENCE}, FISH),
     ("tag_repeated", "batch", {}, BATCH, POOLED),
     (
         "corrected_twice",

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../../nbs/field/format/choices.ipynb #08138231
+import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
@@ -74,6 +75,13 @@ def recoding(account: Account, table: str, column: str, meanings: Mapping[str, A
     earlier = (account.setting(table, "codes") or {}).get(column, {})
     afresh = {code: meanings[label] for code, label in earlier.items() if label in meanings}
     return {column: {**meanings, **afresh}}
+
+
+def spelt_out(label: str) -> str:
+    """A label with its signs and arrows named, so that 1 and -1 have different ids."""
+    return "".join(
+        one if one.isalnum() or one.isspace() else f" {unicodedata.name(one, '')} " for one in label
+    )
 
 # %% ../../../nbs/field/format/choices.ipynb #30251061
 def accept_name(account: Account, table: str, name: str, about: str) -> str:

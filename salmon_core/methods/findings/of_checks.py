@@ -274,7 +274,7 @@ _PASSAGE = {
     ),
     "already_expanded": Code(
         "Counts may be expanded already",
-        "Give the fish that were seen, before any expansion.",
+        "Say whether the counts are the fish seen, or were scaled up to the hour.",
         "field/format/counts/passage",
     ),
     "days_apart": Code(

@@ -7,7 +7,6 @@ __all__ = ['TABLES', 'FenceCount', 'check']
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #51bd3c2c
 import re
-import unicodedata
 from collections.abc import Mapping
 from difflib import get_close_matches
 from typing import Literal, NamedTuple
@@ -26,7 +25,9 @@ from salmon_core.field.format.choices import (
     no_longer_read,
     reading_file,
     recoding,
+    removing,
     report_absent_table,
+    spelt_out,
 )
 from .run_shape import check_shape, check_stops
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec, column_name
@@ -106,6 +107,9 @@ class FenceCount(Options):
     minutes_counted: float | None = Field(
         None, gt=0, le=60, description="The minutes counted in each hour, where the table does not say."
     )
+    expanded: bool = Field(
+        False, description="True if each count was already scaled up from its minutes to the whole hour."
+    )
     downstream: Literal["subtract", "ignore"] = Field(
         "subtract", description='"ignore" if `count` is already net, or the fish going down are kelts.'
     )
@@ -135,12 +139,16 @@ def _going(fence: pd.DataFrame, words: str) -> NDArray[np.bool_]:
 
 
 def net_upstream(fence: pd.DataFrame, options: FenceCount) -> Floats:
-    """Each row's fish upstream. A table with none going up is a count of the fish going down."""
+    """Each row's fish seen going upstream. A table with none going up is a count of the fish going down."""
     down, back, count = _going(fence, _DOWN), options.downstream == "subtract", fence["count"].to_numpy()
     signed = count if down.all() else np.where(down, -np.abs(count) if back else 0, count)
     returned = np.abs(np.nan_to_num(fence["downstream"].to_numpy())) if back else 0.0
-    net: Floats = signed - returned
-    return net
+    return fish_seen(signed - returned, fence, options)
+
+
+def fish_seen(counts: Floats, fence: pd.DataFrame, options: FenceCount) -> Floats:
+    """A count for each row, as it was before the crew expanded it, if they did."""
+    return counts * _minutes(fence, options) / 60 if options.expanded else counts
 
 
 def _places(fence: pd.DataFrame) -> NDArray[np.str_]:
@@ -222,11 +230,6 @@ def passage_counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
 _MOST_DIRECTIONS = 6  # A column with more labels than this holds something else.
 
 
-def _spelt_out(label: str) -> str:
-    """A label in letters, so that an arrow or a sign can be part of an id."""
-    return label if any(map(str.isalnum, label)) else " ".join(unicodedata.name(sign, "") for sign in label)
-
-
 def _check_directions(fence: pd.DataFrame, problems: Log) -> None:
     account, directions = problems.account, fence["direction"]
 
@@ -257,7 +260,7 @@ def _check_directions(fence: pd.DataFrame, problems: Log) -> None:
                 *choices,
                 name="direction",
                 code="unclear_direction",
-                subject=_spelt_out(word),
+                subject=spelt_out(word),
             )
     if _going(fence, _DOWN).all():
         message = "Every `direction` is down, so the total is of fish going down, and is no escapement."
@@ -271,7 +274,7 @@ def _check_places(fence: pd.DataFrame, options: FenceCount, counts: _Counts, pro
         return
     choices = []
     if passage_counts(fence, options.model_copy(update={"unlisted_days": "zero"})).fish.shape[1] > 1:
-        label = "If a place that a day leaves out had no fish"
+        label = "If no fish passed at any place, or on any day, that the table leaves out"
         choices.append(offer("zero", label, "fence_count", "unlisted_days", "zero"))
     message = f"No day was counted at every one of {joined(map(quoted, places[:6]))}, so they are taken as one place."
     name = accept_name(problems.account, "fence", "one place", joined(places))
@@ -280,9 +283,17 @@ def _check_places(fence: pd.DataFrame, options: FenceCount, counts: _Counts, pro
 # %% ../../../../nbs/field/format/counts/passage.ipynb #801dbdc5
 _CLOCK = re.compile(r"\d\d?:\d\d")
 _MINUTES = Wanted("the minutes counted in each hour", "number")
+_EXPANDED = offer("expanded", "If the counts are already scaled up", "fence_count", "expanded", True)
 
 
-def _check_blank_minutes(fence: pd.DataFrame, minutes: Floats, problems: Log) -> None:
+def _leaving_out(label: str, rows: "pd.Index[int]", options: FenceCount) -> list[Answer]:
+    """The answer that leaves out some counts, unless the settings would then take them for zeros."""
+    if "zero" in (options.unlisted_days, options.unlisted_hours):
+        return []
+    return [skipping(label, "fence", rows)]
+
+
+def _check_blank_minutes(fence: pd.DataFrame, options: FenceCount, minutes: Floats, problems: Log) -> None:
     blank = (fence["minutes_counted"].isna() & fence["count"].notna()).to_numpy()
     if not blank.any():
         return
@@ -294,16 +305,16 @@ def _check_blank_minutes(fence: pd.DataFrame, minutes: Floats, problems: Log) ->
         other = offer("minutes", label, "fence", "codes", codes)
     at = fence["minutes_counted"][blank]
     message = f"No value; taken as {minutes[blank][0]:g} minutes, like most counts."
-    skip = skipping("If nobody knows", "fence", at.index)
-    problems.ask("fence", message, at, other, skip, name="usual minutes", code="blank_minutes")
+    skip = _leaving_out("If nobody knows", at.index, options)
+    problems.ask("fence", message, at, other, *skip, name="usual minutes", code="blank_minutes")
 
 
-def _check_untimed(fence: pd.DataFrame, problems: Log) -> None:
+def _check_untimed(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
     account, untimed = problems.account, fence["hour"].isna()
     at, choices = None, []
     if untimed.any() and not untimed.all():
         at = fence["hour"][untimed]
-        choices.append(skipping("To use only the counts that have a time", "fence", at.index))
+        choices += _leaving_out("To use only the counts that have a time", at.index, options)
     elif untimed.all() and any(map(_CLOCK.search, as_written(account, "fence", fence.index[:2]))):
         dates = account.heading("fence", "date")
         choices.append(
@@ -312,8 +323,11 @@ def _check_untimed(fence: pd.DataFrame, problems: Log) -> None:
     else:
         columns = {"hour": Wanted("the heading of the times")}
         choices.append(offer("hour", "If another column holds the times", "fence", "columns", columns))
-    whole = Answer("whole", "If each count is whole, and needs no scaling up", ())
-    choices.append(no_longer_read(whole, account, "fence", "minutes_counted"))
+    if not options.expanded:
+        whole = Answer("whole", "If every fish of the day was seen and counted", ())
+        if (fence["minutes_counted"] < 60).any():
+            choices.append(_EXPANDED)
+        choices.append(no_longer_read(whole, account, "fence", "minutes_counted"))
     message = (
         "`minutes_counted` is taken as the minutes of every hour, as not all rows have an `hour`. Times give a "
         "better interval."
@@ -334,7 +348,8 @@ def _check_hours(fence: pd.DataFrame, options: FenceCount, counts: _Counts, prob
         return
     choices = []
     if not _hours_never_counted(passage_counts(fence, options.model_copy(update={"unlisted_hours": "zero"}))):
-        choices.append(offer("zero", "If no fish could pass then", "fence_count", "unlisted_hours", "zero"))
+        label = "If no fish could pass then, nor in any other hour that a day leaves out"
+        choices.append(offer("zero", label, "fence_count", "unlisted_hours", "zero"))
     spans = ", ".join(f"{first}-{last + 1}" for first, last in runs_of(hours))
     message = f"{len(hours)} hours of the day were never counted, and are given the mean rate of the others."
     name = accept_name(problems.account, "fence", "hours never counted", spans)
@@ -349,9 +364,8 @@ def _check_repeated_times(fence: pd.DataFrame, minutes: Floats, counts: _Counts,
     again = fence["hour"][labels.duplicated()]
     choices = [skipping("If it was entered twice", "fence", again.index)]
     turns = labels.value_counts(dropna=False).unique().tolist()
-    if (
-        len(turns) == 1 and np.ptp(minutes) == 0
-    ):  # Every time has the same number of counts, all of one length.
+    # Every time has the same number of counts, all of one length.
+    if len(turns) == 1 and np.ptp(minutes) == 0:
         in_turn, in_all = f"same time ({turns[0]} counts in turn)", turns[0] * float(minutes[0])
         if in_turn in problems.account.listed("fence", "accept"):
             return
@@ -369,9 +383,13 @@ def _check_repeated_times(fence: pd.DataFrame, minutes: Floats, counts: _Counts,
 def _check_times(fence: pd.DataFrame, options: FenceCount, counts: _Counts, problems: Log) -> None:
     minutes = _minutes(fence, options)
     if minutes.max() > 0 and not options.minutes_counted:
-        _check_blank_minutes(fence, minutes, problems)
-        if not counts.hourly and minutes.max() <= 60:
-            _check_untimed(fence, problems)
+        _check_blank_minutes(fence, options, minutes, problems)
+        # Expanded counts of one length a day come to the same total, whatever their times.
+        timeless = (
+            options.expanded and pd.Series(minutes).groupby(fence["date"].to_numpy()).nunique().max() == 1
+        )
+        if not counts.hourly and minutes.max() <= 60 and not timeless:
+            _check_untimed(fence, options, problems)
     if counts.hourly:
         _check_hours(fence, options, counts, problems)
         _check_repeated_times(fence, minutes, counts, problems)
@@ -421,11 +439,6 @@ def _check_whole_hours(fence: pd.DataFrame, problems: Log) -> None:
     problems.ask("fence", message, None, *choices, code="whole_hours")
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #8a788931
-_EXPANDED = (
-    "The counts were expanded before they were read, so the interval leaves out the error of expanding them."
-)
-
-
 def _check_short_counts(fence: pd.DataFrame, lengths: Floats, problems: Log) -> None:
     account, label, choices = problems.account, "If it is a share of the hour", []
     if len(lengths) == 1 and (minutes := round(60 * lengths[0])):
@@ -442,15 +455,23 @@ def _check_short_counts(fence: pd.DataFrame, lengths: Floats, problems: Log) -> 
 def _check_expanded(fence: pd.DataFrame, minutes: float, problems: Log) -> None:
     factor, fish = round(60 / minutes), fence["count"][fence["count"] > 0]
     if factor > 1 and fish.nunique() > 9 and not (fish % factor).any():
-        message = (
-            f"Every count is a multiple of {factor}, as if already expanded, but is scaled up. The fish that were "
-            "seen would give the best interval."
-        )
-        whole = offer("expanded", "If they are expanded", "fence_count", "minutes_counted", 60)
-        whole = no_longer_read(whole, problems.account, "fence", "minutes_counted").also(
-            "", "caveats", [_EXPANDED]
-        )
-        problems.ask("fence", message, fish, whole, name="not expanded", code="already_expanded")
+        message = f"Every count is a multiple of {factor}, as if already expanded, but is scaled up."
+        problems.ask("fence", message, fish, _EXPANDED, name="not expanded", code="already_expanded")
+
+
+def _can_be_unexpanded(fence: pd.DataFrame, options: FenceCount, problems: Log) -> bool:
+    """Whether counts that are said to be expanded have the minutes that they were expanded from."""
+    minutes = _minutes(fence, options)
+    if np.isnan(minutes).all():
+        message = "`expanded` needs the minutes that were counted, or the interval would be far too narrow."
+        choices = [offer("minutes", "To give them", "fence_count", "minutes_counted", _MINUTES)]
+    elif minutes.max() > 60 or minutes.min() == 60:
+        message = "`expanded` is for counts of part of each hour. Give the minutes really counted, under 60."
+        choices = [removing("fence_count", "expanded")]
+    else:
+        return True
+    problems.error(TOML, message, None, *choices, code="setting_needed", subject="expanded")
+    return False
 
 
 def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
@@ -458,7 +479,7 @@ def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Log) -> Non
     lengths = np.unique(minutes[minutes > 0])
     if len(lengths) and lengths[-1] <= 1 and not options.minutes_counted:
         _check_short_counts(fence, lengths, problems)
-    if len(lengths) == 1:
+    if len(lengths) == 1 and not options.expanded:
         _check_expanded(fence, lengths[0], problems)
     steps = fence["date"].drop_duplicates().sort_values().diff().dt.days.dropna()
     if len(steps) > 2 and steps.min() > 2 and "unlisted_days" not in options.model_fields_set:
@@ -572,6 +593,8 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
             fence["date"][far],
             code="date_outside_season",
         )
+        return
+    if options.expanded and not _can_be_unexpanded(fence, options, problems):
         return
     counts = passage_counts(fence, options)
     if not counts.watched.any():

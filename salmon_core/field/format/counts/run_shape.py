@@ -59,9 +59,8 @@ def check_stops(
     coded = np.isin(daily[stopped], _CODES_FOR_NO_COUNT).any()
     if not (telling or coded or _too_steady_to_stop(daily, stopped, sides)):
         return
-    if (
-        problems.account.setting("fence_count", "unlisted_days") == "zero"
-    ):  # A skipped day would be zero again.
+    if problems.account.setting("fence_count", "unlisted_days") == "zero":
+        # A skipped day would be zero again.
         label = "If no count was made then, nor on any day that the table leaves out"
         skip = skipping(label, "fence", fence.index[rows]).also("fence_count", "unlisted_days", "missing")
     else:

@@ -289,9 +289,8 @@ def _pairs_apart(table: str, made: pd.DataFrame, account: Account) -> list[tuple
     dates = {str(reach): set(rows["date"]) for reach, rows in made.groupby("reach")}
     ordered = sorted(dates, key=lambda reach: len(dates[reach]))
     apart = [(one, other) for one, other in combinations(ordered, 2) if dates[one].isdisjoint(dates[other])]
-    if table == "counts" and {"peak", "calibration"}.isdisjoint(
-        account.given
-    ):  # A curve needs no common day.
+    if table == "counts" and {"peak", "calibration"}.isdisjoint(account.given):
+        # A curve needs no common day.
         return [(one, other) for one, other in apart if not _walked_in_turn(dates[one], dates[other])]
     return apart
 

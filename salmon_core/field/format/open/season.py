@@ -18,6 +18,7 @@ from salmon_core.field.format.choices import (
     headings_of,
     no_bearing,
     recoding,
+    spelt_out,
 )
 from ...reader.cells import read_tag
 from ...recaptures import NO_TAG, tags_as_written
@@ -140,7 +141,12 @@ def _check_fates(fates: "pd.Series[str]", problems: Log) -> None:
             for fate in ("tagged", "recaptured", "chopped")
         )
         problems.error(
-            "encounters", "Not a fate.", fates[fates == word], *choices, code="impossible_value", subject=word
+            "encounters",
+            "Not a fate.",
+            fates[fates == word],
+            *choices,
+            code="impossible_value",
+            subject=spelt_out(word),
         )
 
 
