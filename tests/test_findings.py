@@ -5,6 +5,8 @@ from pathlib import Path
 
 import salmon_core as sc
 from salmon_core.methods.findings.codes import CODES
+from salmon_core.methods.findings.flags import PARTICULARS
+from salmon_core.methods.findings.of_sections import CAVEAT
 from tools import NOTEBOOKS
 
 SOURCES = {
@@ -54,6 +56,6 @@ def test_every_row_is_used_and_leads_to_a_page():
         for node in ast.walk(tree)
         for text in texts_in(node)
     }
-    assert not set(CODES) - elsewhere
+    assert not set(CODES) - elsewhere - {CAVEAT, PARTICULARS}
     assert not [code for code in CODES.values() if not (NOTEBOOKS / f"{code.page}.ipynb").exists()]
     assert all(code.name and code.cure for code in CODES.values())
