@@ -17,6 +17,7 @@ from ..field.findings.settling import with_lines
 from ..field.load import read_raw, settings_file
 from ..field.problems import StudyError
 from ..field.programme import programme_seasons
+from ..field.questions.outside import is_outside
 from ..field.reader import limits
 from ..field.reader.files import file_bytes
 from ..methods.findings.answers import Answer
@@ -81,6 +82,8 @@ def answer(folder: str | os.PathLike[str], id: str, key: str) -> Answer:
         raise InputError("Give the finding's `id` and the choice's `key`, both as text.")
     try:
         path = settings_file(folder)
+        if is_outside(path.parent, path.name):
+            raise InputError(f"{path.name} is a link to a file outside the folder. Edit that one by hand.")
         data = file_bytes(path, limits.SETTINGS_BYTES)
         given = parse_toml(data)
     except InputError as fault:

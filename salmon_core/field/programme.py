@@ -8,7 +8,7 @@ __all__ = []
 # %% ../../nbs/field/programme.ipynb #34443232
 import os
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -73,10 +73,14 @@ def _tables_from_other_files(sections: Mapping[str, Mapping[str, Any]]) -> set[s
     }
 
 
-def _failure_of(name: str, findings: Iterable[Finding]) -> StudyError:
-    whose = f"With the settings of [season.{quoted(name)}]"
-    stoppers = (one for one in findings if one.kind == "error")
-    return StudyError([replace(one, message=f"{whose}: {one.message}", choices=()) for one in stoppers])
+def _failure_of(name: str, given: Mapping[str, Any], findings: Sequence[Finding]) -> StudyError:
+    """The errors that a season's own sections cause, after any question that must be settled first."""
+    whose, scope = f"With the settings of [season.{quoted(name)}]", Scope(name, given)
+    asked = [scope.place(one) for one in findings if one.code == "outside_file"]
+    errors = (one for one in findings if one.kind == "error")
+    return StudyError(
+        [*asked, *(replace(one, message=f"{whose}: {one.message}", choices=()) for one in errors)]
+    )
 
 
 def _with_given(season: SeasonRows, given: Mapping[str, Any]) -> SeasonRows:
@@ -85,7 +89,7 @@ def _with_given(season: SeasonRows, given: Mapping[str, Any]) -> SeasonRows:
     problems.account = replace(problems.account, given=given)
     settings, _ = read_settings(given, problems)
     if problems.failed:
-        raise _failure_of(season.name, problems.findings)
+        raise _failure_of(season.name, given, problems.findings)
     settings = settings.model_copy(update={"name": season.name, "year": season.read.settings.year})
     return season._replace(read=replace(season.read, settings=settings, problems=problems))
 
@@ -95,7 +99,7 @@ def _read_apart(path: Path, given: Mapping[str, Any], names: list[str]) -> list[
     try:
         seasons = split_seasons(read_raw(path, given), names)
     except StudyError as failure:
-        raise _failure_of(names[0], failure.findings) from None
+        raise _failure_of(names[0], given, failure.findings) from None
     for name in set(names) - {season.name for season in seasons}:
         _refuse(f"The settings of [season.{quoted(name)}] leave that season no rows. Change or remove them.")
     return seasons

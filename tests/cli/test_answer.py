@@ -1,6 +1,7 @@
 """`escapement answer` and `sc.answer`, for one season and for a programme. Every count is made up."""
 
 import json
+import os
 import re
 import shlex
 import tomllib
@@ -320,3 +321,25 @@ def test_a_question_about_a_whole_column_is_asked_once(tmp_path, capsys):
     assert question["place"]["rows"] == list(range(2, 2 + 3 * len(RUN)))
     sc.answer(place, question["id"], "ignore")
     assert totals(place) == [sum(RUN)] * 3 and not questions(capsys, place)
+
+
+def test_a_seasons_own_file_outside_the_folder_can_be_accepted(tmp_path, capsys):
+    (place := tmp_path / "creeks").mkdir()
+    streams(B=[*RUN[1:], 0]).to_csv(tmp_path / "redone.csv", index=False)
+    study(
+        place, 'each = ["stream"]\n[season.B.fence]\nfile = "../redone.csv"\n', fence=streams(A=RUN, B=SPIKED)
+    )
+    (question,) = questions(capsys, place)
+    sc.answer(place, question["id"], "accept")
+    assert totals(place)[1] == pytest.approx(sum(RUN), rel=0.02)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Making a link needs a privilege.")
+def test_another_folders_settings_are_not_edited_through_a_link(tmp_path):
+    (place := tmp_path / "creek").mkdir()
+    fence(SPIKED).to_csv(place / "fence.csv", index=False)
+    study(tmp_path, "# Another study's.\n")
+    (place / "study.toml").symlink_to(tmp_path / "study.toml")
+    with pytest.raises(sc.InputError, match="outside the folder"):
+        sc.answer(place, "fence.extreme_counts.count", "skip")
+    assert (tmp_path / "study.toml").read_text(encoding="utf-8") == "# Another study's.\n"
