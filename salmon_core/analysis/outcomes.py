@@ -34,7 +34,8 @@ def reason_for(error: Exception) -> str:
 
 def recommended_in(outcome: Outcome) -> Mapping[str, Any]:
     """The recommended total of an outcome that has one."""
-    return next(one for one in outcome["estimates"] if one["recommended"] and one["group"] == "total")
+    estimates: Sequence[Mapping[str, Any]] = outcome["estimates"]
+    return next(one for one in estimates if one["recommended"] and one["group"] == "total")
 
 # %% ../../nbs/analysis/outcomes.ipynb #68dd4b82
 _NUMBERS = ("estimate", "se", "lower", "upper")

@@ -103,8 +103,10 @@ def _unknown_key(key: str, known: list[str]) -> str:
         for model in models_in(field.annotation)
         if key in model.model_fields
     ]
-    homes += ["the section of a table, such as [examined]"] * (key in Source.model_fields)
-    homes += ["the lines above the first section"] * (key in Settings.model_fields)
+    if key in Source.model_fields:
+        homes.append("the section of a table, such as [examined]")
+    if key in Settings.model_fields:
+        homes.append("the lines above the first section")
     return f"It belongs in {joined(homes, 'or')}." if homes else suggestion(key, known, "keys here")
 
 # %% ../../nbs/field/configuration.ipynb #75323d06

@@ -105,7 +105,8 @@ def test_an_answer_that_moves_nothing_is_not_said_to_move_the_estimate(tmp_path)
 @pytest.mark.parametrize(
     "settings",
     [
-        "# The lower fence.\nformat = 1  # Keep.\n\n[fence]  # Counts.\nskip_rows = [\n  2,  # A test.\n]\n\n# Last.\n[fence_count]\n",
+        "# The lower fence.\nformat = 1  # Keep.\n\n[fence]  # Counts.\nskip_rows = [\n  2,  # A test.\n]\n"
+        "\n# Last.\n[fence_count]\n",
         'fence.skip_rows = [2]  # A test.\nfence.columns.count = "count"',
         "fence = { skip_rows = [2] }  # A test.\n",
         '[fence.columns]\ncount = "count"  # Ours.\n[fence_count]\n[fence]\nskip_rows = ["2"]\n',
