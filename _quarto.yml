@@ -197,6 +197,7 @@ website:
               - field/findings/settling.ipynb
               - field/findings/editing.ipynb
               - field/findings/scope.ipynb
+              - field/findings/cures.ipynb
               - field/problems.ipynb
               - field/save.ipynb
               - field/spas.ipynb
@@ -223,11 +224,13 @@ website:
               - field/format/counts/peaks.ipynb
               - field/format/counts/passage.ipynb
               - field/format/counts/redds.ipynb
+              - field/format/counts/run_shape.ipynb
               - field/format/indices/calibration.ipynb
               - field/format/indices/conversions.ipynb
               - field/format/indices/discharge.ipynb
               - field/format/biology/samples.ipynb
               - field/format/biology/accounting.ipynb
+              - field/format/choices.ipynb
           - section: The reader
             contents:
               - field/reader/files.ipynb
@@ -255,6 +258,8 @@ website:
               - field/questions/rows.ipynb
               - field/questions/vocabulary.ipynb
               - field/questions/counts.ipynb
+              - field/questions/outside.ipynb
+              - field/questions/overlaps.ipynb
           - section: Analysis
             contents:
               - analysis/analysis.ipynb
@@ -269,6 +274,7 @@ website:
               - analysis/bearing.ipynb
               - analysis/checking.ipynb
               - analysis/needs.ipynb
+              - analysis/places.ipynb
               - analysis/outcomes.ipynb
               - analysis/views.ipynb
               - analysis/workers.ipynb

@@ -8,7 +8,7 @@ __all__ = ['RESULTS_FORMAT', 'Analysis', 'analyze']
 # %% ../../nbs/analysis/analysis.ipynb #fbeff334
 import secrets
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -23,6 +23,7 @@ from .section import Figure, Run, Section, Table, later
 from .topics import all_sections
 from .views import HasFindings
 from ..field.study import Study
+from ..methods.findings.codes import CODES
 from ..methods.findings.finding import Finding, distinct, finding
 from ..methods.findings.of_sections import CAVEAT
 from ..methods.inputs import InputError
@@ -221,15 +222,7 @@ def _findings(study: Study, run: Run, sections: Mapping[str, Section], choice: C
         yield finding("caution", message, code="few_replicates")
 
 
-def analyze(
-    study: Study, replicates: int = DEFAULT_REPLICATES, seed: int | None = 1, threads: int | None = None
-) -> Analysis:
-    """Today's best analysis of `study`. With the same libraries, a seed repeats its numbers; `None` picks one."""
-    if not isinstance(study, Study):
-        raise InputError("`analyze` takes a study: call `analyze(load_study(folder))`.")
-    seed = secrets.randbelow(2**31) if seed is None else seed
-    as_seed(seed)
-    run = Run(seed=int(seed), replicates=as_replicates(replicates), threads=threads)
+def _analyzed(study: Study, run: Run) -> Analysis:
     sections = all_sections(study, run)
     choice = choose(study, sections)
     if choice is None:
@@ -253,3 +246,50 @@ def analyze(
         findings=findings,
         asides=frozenset(one.id for one in findings if one not in warnings),
     )
+
+# %% ../../nbs/analysis/analysis.ipynb #bf17feea
+def _total_alone(analysis: Analysis) -> Analysis:
+    best, study = analysis.recommended, analysis.study
+    numbers = {
+        name: getattr(best, name) for name in ("estimate", "se", "lower", "upper", "level", "interval")
+    }
+    total = Estimate(method=best.method, flags=best.flags, **numbers)
+    source = next(
+        section
+        for section in analysis.sections
+        if any(one is best for one in (section.choice, *section.estimates))
+    )
+    doubts = (one.code for one in headline_doubts(analysis) if one.code not in best.flags)
+    named = (finding("doubt", f"{CODES[code].name}.", code=code) for code in doubts)
+    return Analysis(
+        study=replace(study, tables={}),
+        run=analysis.run,
+        sections=(Section(key=source.key, title=total.name, estimates=(total,), choice=total),),
+        recommended=total,
+        reason="The rest of the analysis is held back until the question about the file is settled.",
+        findings=(*study.findings, *total.findings, *named),
+    )
+
+
+def analyze(
+    study: Study, replicates: int = DEFAULT_REPLICATES, seed: int | None = 1, threads: int | None = None
+) -> Analysis:
+    """Today's best analysis of `study`. With the same libraries, a seed repeats its numbers; `None` picks one."""
+    if not isinstance(study, Study):
+        raise InputError("`analyze` takes a study: call `analyze(load_study(folder))`.")
+    seed = secrets.randbelow(2**31) if seed is None else seed
+    as_seed(seed)
+    run = Run(seed=int(seed), replicates=as_replicates(replicates), threads=threads)
+    if not study.withheld:
+        return _analyzed(study, run)
+    try:
+        return _total_alone(_analyzed(study, run))
+    except InputError:
+        raise InputError(
+            " ".join(
+                [
+                    "No estimate can be made, and the reason could quote a file from outside the folder.",
+                    *study.warnings,
+                ]
+            )
+        ) from None

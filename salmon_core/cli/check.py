@@ -17,23 +17,25 @@ from ..analysis.checking import Checked, check_folder
 from .paths import for_shell
 from ..field.findings.scope import condensed
 from ..field.problems import as_problem
+from ..field.questions.outside import quotable_label
 from ..methods.findings.finding import Finding
 from ..methods.words import counted, plain
 
 # %% ../../nbs/cli/check.ipynb #96b4c774
 def _what_was_read(checked: Checked) -> Iterator[str]:
     if checked.study:
-        for source, read, left in checked.study.account:
-            table, _, columns = read.partition("; ")
-            yield from (
-                [f"{table}, from {source}", f"  read: {columns}"] if read else [f"{source}: not read, {left}"]
-            )
-            if read and left:
-                yield f"  left: {left}"
+        for read in checked.study.sources:
+            if read.table is None:
+                yield f"{read.source}: not read, {'; '.join(read.left)}"
+                continue
+            yield f"{read.size}, from {read.source}"
+            yield f"  read: columns {', '.join(read.columns)}"
+            if read.left:
+                yield f"  left: {'; '.join(read.left)}"
     elif checked.read:
         account = checked.read.problems.account
         for name, records in checked.read.records.items():
-            yield f"{name}: {counted(len(records.rows), 'row')}, from {account.label(name)}"
+            yield f"{name}: {counted(len(records.rows), 'row')}, from {quotable_label(account, name)}"
         for label, why in account.unread.items():
             yield f"{label}: not read, {why}"
         yield f"{counted(len(checked.seasons), 'season')}."

@@ -29,7 +29,6 @@ from .questions.evidence import DESCRIPTIVE_TABLES, Evidence, named_columns
 from .questions.files import account_of_files, ask_of_files
 from salmon_core.field.questions.outside import (
     ask_of_outside,
-    held_back,
     is_outside,
     quotable_findings,
     quotable_label,
@@ -241,10 +240,6 @@ def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collectio
         raise StudyError([one for one in problems.findings if one.code == "later_format"])
     found, tables = {}, files_of_tables(toml.parent, sources, problems, without)
     ask_of_outside(toml.parent, tables, problems)
-    if problems.account.withheld and settings.each:
-        raise StudyError(
-            [*problems.findings, held_back(problems, "The names of the seasons would quote this.")]
-        )
     for name, paths in tables.items():
         source = sources.get(name, DEFAULT_SOURCE)
         with problems.reading(name):

@@ -19,6 +19,7 @@ from .findings.account import TOML, Account
 from .findings.scope import FOLDER_ONLY, Scope, laid_over
 from .load import RawStudy, build_study, read_raw, settings_file
 from .problems import StudyError, file_error
+from .questions.outside import holding_back
 from .seasons import SeasonRows, split_seasons
 from .settings import TABLES
 from .study import Study
@@ -110,11 +111,21 @@ def _reread(path: Path, name: str, given: Mapping[str, Any]) -> Study:
     return build_study(season.read)
 
 
+def _unnamed(season: ProgrammeSeason, number: int) -> ProgrammeSeason:
+    """A season whose name would quote a file from outside the folder, under a number."""
+    name = f"Season {number}"
+    read = replace(season.read, settings=season.read.settings.model_copy(update={"name": name}), reread=None)
+    return ProgrammeSeason({"season": name}, read, replace(season.scope, name=name))
+
+
 def programme_seasons(path: str | os.PathLike[str], read: RawStudy) -> list[ProgrammeSeason]:
     """The seasons of the folder at `path`, which has been `read`."""
-    given, folder = read.problems.account.given, settings_file(path).resolve()
+    toml, given = settings_file(path), read.problems.account.given
+    folder = toml.parent.resolve() / toml.name
     seasons = split_seasons(read)
-    sections, alike = _own_sections(given, dict.fromkeys(one.name for one in seasons)), defaultdict(list)
+    with holding_back(read.problems):
+        sections = _own_sections(given, dict.fromkeys(one.name for one in seasons))
+    alike = defaultdict(list)
     for name, own in sections.items():
         if _changes_reading(own):
             alike[repr(own)].append(name)
@@ -135,6 +146,8 @@ def programme_seasons(path: str | os.PathLike[str], read: RawStudy) -> list[Prog
         scope = Scope(season.name, given, shared, season.common_tables | elsewhere)
         return ProgrammeSeason(season.key, rows, scope)
 
+    if read.problems.account.withheld:
+        return [_unnamed(placed(season), number) for number, season in enumerate(seasons, 1)]
     return list(map(placed, seasons))
 
 # %% ../../nbs/field/programme.ipynb #9e82bb17

@@ -22,6 +22,7 @@ from .findings.log import Log
 from .findings.settling import skipping, whole_line
 from .load import DEFAULT_SOURCE, RawStudy, some_rows
 from .problems import StudyError, file_error
+from .questions.outside import holding_back
 from .reader.cells import folded, is_blank
 from .reader.dates import Calendar, possible_orders, season_opening
 from .reader.table import label_key, translated
@@ -310,8 +311,7 @@ def _season(
     return SeasonRows(named, part, frozenset(table for table in keys if len(own[table]) < len(named)))
 
 
-def split_seasons(read: RawStudy, only: Collection[str] | None = None) -> list[SeasonRows]:
-    """The seasons of a folder that has been read, or `only` some by name, in order of their names."""
+def _split(read: RawStudy, only: Collection[str] | None) -> list[SeasonRows]:
     read, each = _shared(read), list(dict.fromkeys(map(column_name, read.settings.each)))
     openings: dict[_Key, int | None] = {}
     keys = _keys(read, each, openings)
@@ -342,3 +342,9 @@ def split_seasons(read: RawStudy, only: Collection[str] | None = None) -> list[S
             _calendar_note(next(iter(season.read.records)), openings[dated], season.read.problems)
         seasons.append(season)
     return seasons
+
+
+def split_seasons(read: RawStudy, only: Collection[str] | None = None) -> list[SeasonRows]:
+    """The seasons of a folder that has been read, or `only` some by name, in order of their names."""
+    with holding_back(read.problems):
+        return _split(read, only)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import salmon_core as sc
+from salmon_core.analysis.checking import check_folder
 from salmon_core.cli.main import main
 from tests.field.habits import answer_first, doubts, findings, written
 from tests.field.test_slips import FENCE, FOUND, RELEASES, RUN, below, put
@@ -75,7 +76,7 @@ def test_it_opens_with_a_question_and_is_quoted_once_settled(tmp_path, private, 
         ({"fence": {"where": {"note": "a"}}}, FENCE.assign(note=SECRET)),
         ({"fence": {"where": {"absent": "a"}}}, PRIVATE),
         ({"fence": {"codes": {"absent": {"a": "b"}}}}, PRIVATE),
-        ({"each": ["stream"]}, put(FENCE, 3, "count", "-999").assign(stream=SECRET)),
+        ({"each": ["stream"], "season": {"xyzz": {}}}, FENCE.assign(stream=SECRET)),
         ({"each": ["absent"]}, PRIVATE),
     ],
 )
@@ -83,10 +84,42 @@ def test_errors_and_seasons_quote_nothing(tmp_path, capsys, settings, data):
     written(tmp_path / "private", {}, {"weir": data})
     section = settings.get("fence", {}) | {"file": "../private/weir.csv"}
     folder = written(tmp_path / "study", settings | {"fence": section}, {})
-    assert [one.code for one in findings(folder)] == ["outside_file", "held_back"]
+    assert [one.code for one in check_folder(folder).findings] == ["outside_file", "held_back"]
     assert SECRET not in checked(folder, capsys)[1]
-    answer_first(folder, "accept")
+    sc.answer(folder, check_folder(folder).findings[0].id, "accept")
     assert SECRET in checked(folder, capsys)[1]
+
+
+def all_that_a_run_shows(folder, out, capsys):
+    status = main(["run", str(folder), "--replicates", "20", "--threads", "1", "--full", "--out", str(out)])
+    shown = [*capsys.readouterr()]
+    for path in out.rglob("*.*"):
+        if path.suffix == ".xlsx":
+            shown += [
+                sheet.to_csv() for sheet in pd.read_excel(path, sheet_name=None, engine="calamine").values()
+            ]
+        else:
+            shown.append(path.read_text(encoding="utf-8"))
+    return status, " ".join([*shown, *map(str, out.rglob("*"))]).lower()
+
+
+@pytest.mark.parametrize("each", [[], ["stream"]])
+def test_a_run_gives_the_total_and_shows_no_cell(tmp_path, capsys, each):
+    ladders = pd.concat(FENCE.assign(ladder=f"{SECRET} {side}", stream=SECRET) for side in "ab")
+    written(tmp_path / "private", {}, {"weir": ladders})
+    folder = written(tmp_path / "study", {"each": each, "fence": {"file": "../private/weir.csv"}}, {})
+    status, shown = all_that_a_run_shows(folder, tmp_path / "before", capsys)
+    assert status == 0 and f"{2 * sum(RUN):,}" in shown
+    assert SECRET not in shown + checked(folder, capsys)[1] and FENCE["date"].iloc[0] not in shown
+    sc.answer(folder, check_folder(folder).findings[0].id, "accept")
+    assert SECRET in all_that_a_run_shows(folder, tmp_path / "after", capsys)[1]
+
+
+def test_a_refusal_by_the_analysis_quotes_nothing(tmp_path, capsys):
+    written(tmp_path / "private", {}, {"ages": pd.DataFrame({"sex": ["F", "M"], "age": [SECRET, "4"]})})
+    folder = written(tmp_path / "study", {"samples": {"file": "../private/ages.csv"}}, {})
+    status, said = checked(folder, capsys)
+    assert status == 2 and "outside" in said and SECRET not in said
 
 
 def test_another_table_and_a_sheets_name_quote_nothing(tmp_path, capsys):

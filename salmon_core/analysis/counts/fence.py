@@ -16,7 +16,7 @@ from ... import charts
 from ..biology.spawners import estimate_cells, sex_tally
 from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
-from ...field.format.counts.passage import net_upstream, passage_counts, species_caught
+from ...field.format.counts.passage import fish_seen, net_upstream, passage_counts, species_caught
 from ...field.study import Study
 from ...methods.biology.composition import apportion
 from ...methods.biology.species import split_species
@@ -95,10 +95,8 @@ def fence_estimates(study: Study, run: Run) -> dict[str, Estimate]:
 def _steps(study: Study, passage: FenceEstimate) -> Iterator[str]:
     rows, options = study.tables["fence"], study.settings.fence_count
     yield f"The count was {fish(passage.counted)} fish in {len(passage.days)} days."
-    if (
-        options.downstream == "subtract"
-        and np.nansum(net_upstream(rows, options)) < rows["count"].abs().sum()
-    ):
+    seen = np.nansum(fish_seen(rows["count"].abs().to_numpy(), rows, options))
+    if options.downstream == "subtract" and np.nansum(net_upstream(rows, options)) < seen:
         yield "Fish going downstream were subtracted."
     if passage.textbook is not None:
         yield (

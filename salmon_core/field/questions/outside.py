@@ -7,7 +7,8 @@ __all__ = []
 
 # %% ../../../nbs/field/questions/outside.ipynb #8318a433
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
@@ -15,6 +16,7 @@ from pathlib import Path
 from ..findings.account import Account
 from ..findings.log import Log
 from ..findings.settling import digest
+from ..problems import StudyError
 from ..reader.files import replacing_file
 from ...methods.findings.answers import Wanted, offer
 from ...methods.findings.finding import Finding, Place
@@ -72,6 +74,20 @@ def quotable_findings(problems: Log) -> list[Finding]:
     if any(one.kind == "error" for one in problems.findings[last + 1 :]):
         shown.append(held_back(problems, "The study has errors, which could quote this."))
     return shown
+
+
+@contextmanager
+def holding_back(problems: Log) -> Iterator[None]:
+    """Let no error that is raised inside quote a file from outside."""
+    try:
+        yield
+    except StudyError:
+        if not problems.account.withheld:
+            raise
+        asked = (one for one in quotable_findings(problems) if one.code != "held_back")
+        raise StudyError(
+            [*asked, held_back(problems, "The study has errors, which could quote this.")]
+        ) from None
 
 
 def is_withheld(account: Account, table: str) -> bool:
