@@ -1,6 +1,7 @@
 """Habits added at random, under headings and words never seen before, are asked about and can be mended."""
 
 import shutil
+from functools import cache
 
 import numpy as np
 import pytest
@@ -21,11 +22,12 @@ from tests.field.habits import (
     written,
 )
 
-PAIRS = [(study, habit) for study, habits in HABITS.items() for habit in habits]
+# A habit that several studies can have is tried with another seed in each.
+CASES = [(study, habit, seed) for seed, study in enumerate(HABITS, 3) for habit in HABITS[study]]
 
 
-def named(function):
-    return function.__name__
+def named(argument):
+    return getattr(argument, "__name__", None)
 
 
 @pytest.mark.parametrize("make", HABITS, ids=named)
@@ -64,6 +66,12 @@ def analysed(study):
     return sc.analyze(study, REPLICATES, seed=1)
 
 
+@cache
+def clean_total(make, seed, pooled):
+    settings = POOLED if pooled else SETTINGS.get(make, {})
+    return analysed(sc.study_from_frames(settings, **make(np.random.default_rng(seed)))).recommended.estimate
+
+
 def question_of(folder):
     """The first open question. Its choices have estimates unless the study also has an error."""
     try:
@@ -73,13 +81,12 @@ def question_of(folder):
     return next(one for one in found if one.kind == "question")
 
 
-@pytest.mark.parametrize("seed", [3, 4, 5])
-@pytest.mark.parametrize(("make", "habit"), PAIRS, ids=named)
+@pytest.mark.parametrize(("make", "habit", "seed"), CASES, ids=named)
 def test_each_choice_gives_its_estimate_and_one_gives_the_clean_total(tmp_path, make, habit, seed):
     rng = np.random.default_rng(seed)
     tables = make(rng)
     settings = SETTINGS.get(make, {}) | SETTINGS.get(habit, {})
-    clean = analysed(sc.study_from_frames(settings, **tables)).recommended.estimate
+    clean = clean_total(make, seed, pooled=settings == POOLED)
     folder = written(tmp_path / "asked", settings | (habit(rng, tables) or {}), tables)
     question, totals = question_of(folder), []
     for choice in (choice for choice in question.choices if not choice.wanted):

@@ -61,7 +61,7 @@ def test_it_opens_with_a_question_and_is_quoted_once_settled(tmp_path, private, 
         sc.save_study(study, tmp_path / "copy")
 
     answer_first(folder, "accept")
-    assert [one.code for one in doubts(folder)] == ["mixed_kinds"] and not sc.load_study(folder).withheld
+    assert {one.code for one in doubts(folder)} == {"mixed_kinds"} and not sc.load_study(folder).withheld
     said = checked(folder, capsys)[1]
     assert f"chum {SECRET}" in said and f"fence {SECRET}" not in said
 

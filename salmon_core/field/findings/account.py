@@ -60,7 +60,7 @@ class TableAccount:
     positions: Mapping[str, int] = field(default_factory=dict)
     yearless: bool = False  # Whether some of its dates take their year from study.toml.
     asked: tuple[AskedRows, ...] = ()
-    describe: "Callable[[pd.Index[int]], list[str]] | None" = None  # Gives the cells of some rows, as text.
+    describe: "Callable[[pd.Index[int]], list[list[str]]] | None" = None  # Gives the cells of some rows.
 
     @property
     def labels(self) -> list[str]:
@@ -100,6 +100,11 @@ class Account:
     def headings_of(self, table: str, column: str) -> tuple[str, ...]:
         """The headings that a column is read from: its own, or those that were combined to make it."""
         return self.of(table).pieces.get(column, (self.heading(table, column),))
+
+    def cells_of(self, table: str, rows: "pd.Index[int]") -> list[list[str]]:
+        """The filled cells that each of some rows has in our columns, as the crew wrote them."""
+        describe = self.of(table).describe
+        return describe(rows) if describe else [[] for _ in rows]
 
     def in_hand(self, table: str) -> TablePart:
         """The part that is being read. A table from no file goes by its own name."""

@@ -17,10 +17,10 @@ import pandas as pd
 
 from .account import PART_STRIDE, TOML, Account, AskedRows
 from salmon_core.field.findings.settling import (
-    TableRows,
     digest,
     few_entries,
     joined_lists,
+    limited,
     row_entries,
     whole_line,
 )
@@ -69,30 +69,14 @@ def _places(account: Account, table: str, at: At) -> list[_Shown]:
     return [shown for shown in places if shown.at is not None and len(shown.at)]
 
 
-def _row_texts(account: Account, table: str, at: "pd.Series[Any] | pd.DataFrame") -> list[str]:
-    """What each row holds: its cells in our columns, and the cell in question."""
-    describe = account.of(table).describe
-    rows = describe(at.index) if describe else [""] * len(at)
-    if isinstance(at, pd.DataFrame):
-        return rows
-    cells = map(as_text, at.tolist())
-    return [
-        row if cell in row.split(", ") else f"{row}, {cell}".strip(", ")
-        for row, cell in zip(rows, cells, strict=True)
-    ]
-
-
-def _limited(answer: Answer, table: str, at: At, shown: At) -> Answer:
-    """`answer`, which leaves alone those rows of `at` that are not `shown`."""
-    if at is None or shown is None or len(at) == len(shown):
-        return answer
-    lines = []
-    for line in answer.lines:
-        if line.section == table and isinstance(line.value, TableRows):
-            rows, unseen = pd.Index(line.value.index), at.index.difference(shown.index)
-            line = replace(line, value=TableRows(tuple(rows[~rows.isin(unseen)].tolist())))
-        lines.append(line)
-    return replace(answer, lines=tuple(lines))
+def _row_texts(account: Account, table: str, source: str, at: "pd.Series[Any] | pd.DataFrame") -> list[str]:
+    """What each row holds: its cells in our columns, and the cell in question. Of several files, its own comes first."""
+    rows = account.cells_of(table, at.index)
+    if isinstance(at, pd.Series):
+        cells = ("" if pd.isna(value) else as_text(value) for value in at.tolist())
+        rows = [row if cell in row else [*row, cell] for row, cell in zip(rows, cells, strict=True)]
+    file = source if account.has_several_sources(table) else ""
+    return [", ".join(filter(None, [file, *row])) for row in rows]
 
 # %% ../../../nbs/field/findings/log.ipynb #8c6865e9
 _LONGEST_NAME = 40
@@ -113,6 +97,11 @@ def _is_same_trouble(one: Finding, other: Finding) -> bool:
         return finding.id, finding.kind, finding.message, place, lines
 
     return one.id == other.id and outline(one) == outline(other)
+
+
+def _stands_for(one: Place, other: Place) -> bool:
+    """Whether a question may stand for another with its cure. In one table, it must show all the other's rows."""
+    return one.table != other.table or (one.source == other.source and set(other.rows) <= set(one.rows))
 
 
 def _joined_choice(one: Answer, other: Answer) -> Answer:
@@ -185,19 +174,21 @@ class Log:
         """
         if at is not None and not len(at):
             return
-        choices = _transitional(choices)
-        for shown in _places(self.account, table, at):
-            accept = []
-            if name and self.has_accepted(table, name):
+        places = _places(self.account, table, at)
+        if name and self.has_accepted(table, name):
+            for shown in places:
                 self._note_blanket(table, name, shown, message, f"{code} {subject}")
-                continue
-            if name:
-                entries, shown = self._to_accept(table, name, shown)
-                if not entries:
-                    continue
-                accept.append(offer("accept", "If that is right", table, "accept", entries))
-            offered = [*(_limited(choice, table, at, shown.at) for choice in choices), *accept]
-            self._record(self._finding("question", table, message, shown, offered, code, subject))
+        elif name:
+            unsettled = [self._to_accept(table, name, shown) for shown in places]
+            open_rows = [shown.at.index for _, shown in unsettled if shown.at is not None]
+            accepted = [] if at is None else at.index.difference(np.concatenate(open_rows)).tolist()
+            for entries, shown in unsettled:
+                if entries:
+                    offered = limited(choices, table, at, shown.at, accepted)
+                    offered.append(offer("accept", "If that is right", table, "accept", entries))
+                    self._record(self._finding("question", table, message, shown, offered, code, subject))
+        else:
+            self._state("question", table, message, at, choices, code, subject)
 
     def of_file(
         self, kind: FindingKind, place: Place, message: str, *choices: Answer, code: str, subject: str = ""
@@ -251,7 +242,7 @@ class Log:
         subject: str,
     ) -> None:
         for shown in _places(self.account, table, at):
-            offered = [_limited(choice, table, at, shown.at) for choice in choices]
+            offered = limited(choices, table, at, shown.at)
             self._record(self._finding(kind, table, message, shown, offered, code, subject))
 
     def _finding(
@@ -292,18 +283,21 @@ class Log:
             self.add(finding)
 
     def _has_same_cure(self, question: Finding) -> bool:
-        """Whether the first choice of an earlier question would settle this one too."""
+        """Whether the first choice of an earlier question would settle this one too. After any other, it is asked."""
         if question.kind != "question" or len(question.choices) < 2:
             return False
-        earlier = (one.choices[0] for one in self.findings if one.kind == "question" and one.choices)
-        return any(choice.lines == question.choices[0].lines for choice in earlier)
+        return any(
+            one.choices[0].lines == question.choices[0].lines and _stands_for(one.place, question.place)
+            for one in self.findings
+            if one.kind == "question" and one.choices
+        )
 
     def _to_accept(self, table: str, name: str, shown: _Shown) -> tuple[list[str], _Shown]:
         """The entries that `accept` still lacks for a question, and the rows that they stand for."""
         if shown.at is None:
             return [name], shown
         listed = set(map(str, self.account.listed(table, "accept")))
-        entries = row_entries(name, _row_texts(self.account, table, shown.at))
+        entries = row_entries(name, _row_texts(self.account, table, shown.place.source, shown.at))
         is_open = np.array([entry not in listed for entry in entries])
         lacking = few_entries(name, [entry for entry in entries if entry not in listed])
         if listed.issuperset(lacking):
@@ -319,17 +313,3 @@ class Log:
         if shown.at is not None:
             said = f"{message} Not asked about, because `accept` has {toml_value(name)}, which covers every such row."
             self._record(self._finding("caution", table, said, shown, (), "accepted_unseen", subject))
-
-
-def Line(meaning: str, section: str, key: str, value: Any) -> Answer:  # TRANSITIONAL: use `offer`.
-    return offer(key, meaning, section, key, value)
-
-
-def _transitional(choices: Sequence[Answer]) -> tuple[Answer, ...]:  # TRANSITIONAL: use `Answer.also`.
-    joined: list[Answer] = []
-    for one in choices:
-        if one.label or not joined:
-            joined.append(one)
-        else:
-            joined[-1] = replace(joined[-1], lines=joined[-1].lines + one.lines)
-    return tuple(joined)

@@ -18,7 +18,7 @@ import pandas as pd
 from .account import PART_STRIDE, Account, TablePart, merged_settings
 from ...methods.findings.answers import Answer, Line, offer
 from ...methods.findings.finding import runs_of
-from ...methods.words import plain
+from ...methods.words import as_text, plain
 
 # %% ../../../nbs/field/findings/settling.ipynb #ec4f5c76
 _MOST_ROWS_NAMED = 20
@@ -92,7 +92,7 @@ def skip_entries(
             entries += _ranges(skip_name(file, wide), rows - whole_rows)
     return entries
 
-# %% ../../../nbs/field/findings/settling.ipynb #25cbfd18
+# %% ../../../nbs/field/findings/settling.ipynb #d14faa2e
 def _left_out(condition: Any) -> list[Any] | None:
     """What a condition of `where` leaves out, if it is of the form `{ not = ... }`."""
     if not (isinstance(condition, Mapping) and "not" in condition):
@@ -100,6 +100,80 @@ def _left_out(condition: Any) -> list[Any] | None:
     return list(condition["not"]) if isinstance(condition["not"], list | tuple) else [condition["not"]]
 
 
+def _names(setting: Any) -> set[str]:
+    """The texts that are keys or entries of a setting."""
+    return {one for one in setting if isinstance(one, str)} if isinstance(setting, Mapping | list) else set()
+
+
+def _without(setting: Any, cells: set[str]) -> Any:
+    """A table of codes or a list of cells, without some of the cells."""
+    if isinstance(setting, Mapping):
+        return {cell: meaning for cell, meaning in setting.items() if cell not in cells}
+    return [one for one in setting if not (isinstance(one, str) and one in cells)]
+
+
+def _cells_named(line: Line) -> set[str]:
+    if line.key == "missing":
+        return _names(line.value)
+    if line.key not in ("codes", "where") or not isinstance(line.value, Mapping):
+        return set()
+    return {cell for one in line.value.values() for cell in _names(_left_out(one) or one)}
+
+
+def _sparing(line: Line, cells: set[str]) -> Line:
+    """A line that names cells, without some of them."""
+    if line.key == "missing":
+        return replace(line, value=_without(line.value, cells))
+    value = dict(line.value)
+    for column, one in line.value.items():
+        if left_out := _left_out(one):
+            value[column] = {"not": _without(left_out, cells)}
+        elif _names(one):
+            value[column] = _without(one, cells)
+    return replace(line, value=value)
+
+
+def _cells_in(at: "pd.Series[Any] | pd.DataFrame") -> set[str]:
+    return set(map(as_text, at.unique())) if isinstance(at, pd.Series) else set()
+
+
+def _limited_line(
+    line: Line, at: "pd.Series[Any] | pd.DataFrame", shown: "pd.Index[int]", accepted: Sequence[int]
+) -> Line | None:
+    if isinstance(line.value, TableRows):
+        rows = pd.Index(line.value.index).difference(at.index.difference(shown), sort=False)
+        return replace(line, value=TableRows(tuple(rows.tolist())))
+    named = _cells_named(line)
+    unseen = named & (_cells_in(at) - _cells_in(at[at.index.isin(shown)]))
+    if (named - unseen) & _cells_in(at[at.index.isin(accepted)]):
+        leaves_out = line.key == "where" and all(map(_left_out, line.value.values()))
+        return Line(line.section, "skip_rows", TableRows(tuple(shown.tolist()))) if leaves_out else None
+    if not unseen:
+        return line
+    return None if unseen == named else _sparing(line, unseen)
+
+
+def limited(
+    choices: Sequence[Answer],
+    table: str,
+    at: "pd.Series[Any] | pd.DataFrame | None",
+    shown: "pd.Series[Any] | pd.DataFrame | None",
+    accepted: Sequence[int] = (),
+) -> list[Answer]:
+    """The `choices` for some rows `at`, cut down to those that are `shown`."""
+    if at is None or shown is None or len(at) == len(shown):
+        return list(choices)
+    offered = []
+    for choice in choices:
+        lines = [
+            _limited_line(line, at, shown.index, accepted) if line.section == table else line
+            for line in choice.lines
+        ]
+        if all(lines):
+            offered.append(replace(choice, lines=tuple(filter(None, lines))))
+    return offered
+
+# %% ../../../nbs/field/findings/settling.ipynb #25cbfd18
 def joined_lists(old: Sequence[Any], new: Sequence[Any]) -> list[Any]:
     """`old`, and after it what only `new` has."""
     return [*old, *(one for one in new if one not in old)]
@@ -114,6 +188,8 @@ def _narrowed(where: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any
             condition = {"not": joined_lists(before, now)}
         elif column in where and now is not None:
             condition = {"not": [{"not": where[column]}, *now]}
+        elif column in where and isinstance(condition, Mapping):  # A range.
+            condition = {"not": [*(before or [{"not": where[column]}]), {"not": condition}]}
         conditions[column] = condition
     return {column: condition for column, condition in conditions.items() if condition is not None}
 

@@ -65,9 +65,7 @@ def no_longer_read(answer: Answer, account: Account, table: str, column: str) ->
 # %% ../../../nbs/field/format/choices.ipynb #8c624eb4
 def as_written(account: Account, table: str, rows: "pd.Index[int]") -> list[str]:
     """The different cells that some rows have in our columns, as the crew wrote them."""
-    describe = account.of(table).describe
-    texts = describe(rows) if describe else []
-    return list(dict.fromkeys(cell for text in texts for cell in text.split(", ")))
+    return list(dict.fromkeys(cell for row in account.cells_of(table, rows) for cell in row))
 
 
 def recoding(account: Account, table: str, column: str, meanings: Mapping[str, Any]) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from ..reader.dates import date_readings
 from ..schema import Column, column_name
 from ..settings import TABLES, Settings
 from ...methods.findings.answers import Answer, offer
+from ...methods.formula_parser import column_names
 from ...methods.words import quoted
 
 # %% ../../../nbs/field/questions/evidence.ipynb #b65667e1
@@ -43,21 +44,23 @@ def group_codes(columns: Iterable[NDArray[Any]], rows: int) -> _Codes:
     return codes
 
 
-def _texts(setting: Any) -> Iterator[str]:
+_FORMULA_KEYS = ("models", "capture", "retention", "survival")
+
+
+def _names(setting: Any, key: str = "") -> Iterator[str]:
+    """Each text of a setting, or of a formula each column."""
     if isinstance(setting, str):
-        yield setting
-    elif isinstance(setting, Mapping | list | tuple):
-        for part in setting.values() if isinstance(setting, Mapping) else setting:
-            yield from _texts(part)
+        yield from column_names(setting) if key in _FORMULA_KEYS else [setting]
+    elif isinstance(setting, Mapping):
+        yield from (name for inner, part in setting.items() for name in _names(part, inner))
+    elif isinstance(setting, list | tuple):
+        yield from (name for part in setting for name in _names(part, key))
 
 
 def named_columns(settings: Settings) -> set[str]:
     """Every word of the settings that could name a column, and the columns that estimators look for."""
-    texts = list(
-        _texts(settings.model_dump(exclude_unset=True, exclude={"name", "caveats", "recommend_because"}))
-    )
-    words = (word for text in texts for word in re.split(r"[+*:~()^]", text))
-    return {"lost_tag", "colour", *map(column_name, [*texts, *words])}
+    keys = settings.model_dump(exclude_unset=True, exclude={"name", "caveats", "recommend_because"})
+    return {"lost_tag", "colour", *map(column_name, _names(keys))}
 
 # %% ../../../nbs/field/questions/evidence.ipynb #069ff9fd
 @dataclass

@@ -15,7 +15,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..findings.account import TOML, SourceAccount
 from ..findings.log import Log

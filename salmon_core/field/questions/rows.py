@@ -36,10 +36,18 @@ def _dates_of(records: Records, odd: Mask) -> "pd.Series[str] | pd.DataFrame":
     return records.shown("date", odd) if "date" in records.columns else pd.DataFrame(index=records.rows[odd])
 
 
+def _are_elsewhere(records: Records, name: str, odd: Mask) -> bool:
+    """Whether other rows have the same cells as the `odd` ones, so that a setting for those cells would change them."""
+    cells = records.columns[name]
+    words = pd.factorize(np.array(["" if is_blank(one) else folded(one) for one in cells.values]))[0][
+        cells.codes
+    ]
+    return bool(np.isin(words[~odd], words[odd]).any())
+
+
 def _correcting(rows: Evidence, records: Records, name: str, odd: Mask, what: str) -> list[Answer]:
     """The answer that corrects some cells, unless other rows have the same cell and would change with them."""
-    codes = records.columns[name].codes
-    if np.isin(codes[~odd], codes[odd]).any():
+    if _are_elsewhere(records, name, odd):
         return []
     return correcting(rows.name, records.shown(name, odd), what)
 
@@ -137,9 +145,12 @@ def _bare(rows: Evidence, records: Records) -> None:
     rows.problems.ask(rows.name, message, _dates_of(records, odd), skip, name="bare rows", code="bare_rows")
 
 
-def _let_go_unmarked(rows: Evidence, at: "pd.Series[str]") -> Answer:
+def _let_go_unmarked(rows: Evidence, records: Records, odd: Mask) -> Answer:
+    label = "If they were let go unmarked"
+    if _are_elsewhere(records, "tag", odd):  # As where a fish has only its second tag.
+        return replace(skipping(label, rows.name, records.rows[odd]), key="unmarked")
     return rows.offer(
-        "unmarked", "If they were let go unmarked", "where", {"tag": {"not": at.unique().tolist()}}
+        "unmarked", label, "where", {"tag": {"not": records.shown("tag", odd).unique().tolist()}}
     )
 
 
@@ -148,8 +159,8 @@ def _filler_tags(rows: Evidence, records: Records) -> None:
         return
     again = rows.tags[rows.tags.duplicated(keep=False)].dropna().unique().tolist()
     if fillers := [tag for tag in again if re.fullmatch(r"-\d{1,4}|9{3,}", tag)]:
-        at = records.shown("tag", rows.tags.isin(fillers).to_numpy())
-        answer = _let_go_unmarked(rows, at)
+        odd = rows.tags.isin(fillers).to_numpy()
+        at, answer = records.shown("tag", odd), _let_go_unmarked(rows, records, odd)
         if "examined" in rows.problems.account.tables:
             answer = answer.also("examined", "no_tag", at.unique().tolist())
         message = "It looks like a code for no tag, but is read as one fish's tag."
@@ -169,7 +180,12 @@ def _untagged(rows: Evidence, records: Records) -> None:
     at = records.shown("tag", odd)
     message = "No tag, among tagged fish; counted as marked."
     rows.problems.ask(
-        rows.name, message, at, _let_go_unmarked(rows, at), name="untagged", code="untagged_releases"
+        rows.name,
+        message,
+        at,
+        _let_go_unmarked(rows, records, odd),
+        name="untagged",
+        code="untagged_releases",
     )
 
 # %% ../../../nbs/field/questions/rows.ipynb #4ecbafba
@@ -569,6 +585,8 @@ def _odd_counts(rows: Evidence, records: Records) -> None:
 
     at = records.shown(tally, fillers)
     missing = rows.offer("missing", "If it is a code for no count", "missing", at.unique().tolist())
+    if _are_elsewhere(records, tally, fillers):  # At the height of the run, 999 may be a true count.
+        missing = replace(skipping(missing.label, table, at.index), key=missing.key)
     message = "It looks like a code for no count, but is used as so many fish."
     problems.ask(table, message, at, missing, name="filler counts", code="filler_counts")
 

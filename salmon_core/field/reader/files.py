@@ -9,6 +9,7 @@ __all__ = ['table_files', 'file_bytes', 'file_grid', 'plain_grid']
 import re
 from collections.abc import Callable, Collection, Mapping
 from difflib import get_close_matches
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from ..findings.account import TOML
@@ -42,11 +43,9 @@ def named_like(name: str) -> tuple[str | None, bool]:
 
 def is_ignored(name: str, problems: Log) -> bool:
     """Whether `ignore_files` lists a file or a "file [sheet]"; * stands for any letters."""
-    patterns = (
-        re.escape(column_name(str(one))).replace(r"\*", ".*")
-        for one in problems.account.listed("", "ignore_files")
-    )
-    return any(re.fullmatch(pattern, column_name(name)) for pattern in patterns)
+    listed = (column_name(str(one)) for one in problems.account.listed("", "ignore_files"))
+    patterns = (one.replace("[", "[[]").replace("?", "[?]") for one in listed)  # These stand for themselves.
+    return any(fnmatchcase(column_name(name), pattern) for pattern in patterns)
 
 
 def files_present(folder: Path) -> list[str]:

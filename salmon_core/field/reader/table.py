@@ -67,18 +67,18 @@ class Records:
         return pd.Series(text[cells.codes], index=self.rows[where], name=name)
 
 # %% ../../../nbs/field/reader/table.ipynb #7abcab72
-def _described(records: Records, names: Sequence[str], rows: "pd.Index[int]") -> list[str]:
+def _described(records: Records, names: Sequence[str], rows: "pd.Index[int]") -> list[list[str]]:
     positions = records.rows.get_indexer(rows)
     columns = [records.columns[name] for name in names]
 
     def cells_of(position: int) -> list[str]:
         return [as_text(cells.values[cells.codes[position]]) for cells in columns] if position >= 0 else []
 
-    return [", ".join(filter(None, cells_of(position))) for position in positions.tolist()]
+    return [list(filter(None, cells_of(position))) for position in positions.tolist()]
 
 
-def describer(records: Records, spec: TableSpec) -> "Callable[[pd.Index[int]], list[str]]":
-    """A function that gives some of these rows as text."""
+def describer(records: Records, spec: TableSpec) -> "Callable[[pd.Index[int]], list[list[str]]]":
+    """A function that gives the filled cells of some of these rows."""
     ours = [column.name for column in spec.columns if column.name in records.columns]
     return partial(_described, records, ours or list(records.columns))
 

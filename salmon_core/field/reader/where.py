@@ -108,6 +108,9 @@ def _doubts(
     """The values that a condition cannot judge, or that are nearly one that it names."""
     for one in as_tuple(condition):
         if isinstance(one, Mapping) and "not" in one:
+            for left_out in as_tuple(one["not"]):  # An answer may have put an earlier condition in here.
+                if isinstance(left_out, Mapping) and "not" in left_out:
+                    yield from _doubts(left_out["not"], values, column, source, year)
             continue
         yield from filter(is_blank, values)
         if isinstance(one, str):
