@@ -236,6 +236,11 @@ def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collectio
         raise StudyError(problems.findings)
     problems.account = replace(problems.account, given=given)
     settings, sources = read_settings({"name": toml.resolve().parent.name, **given}, problems)
+    if problems.failed and is_outside(toml.parent, toml.name):
+        raise InputError(
+            f"Its {toml.name} is a link to a file outside the folder, which has faults and is not quoted. "
+            "Put a copy in its place."
+        )
     if given.get("format", 1) != 1:  # Nothing else in the file need mean what we take it to.
         raise StudyError([one for one in problems.findings if one.code == "later_format"])
     found, tables = {}, files_of_tables(toml.parent, sources, problems, without)

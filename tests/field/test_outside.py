@@ -173,6 +173,15 @@ def test_links_that_no_table_names_are_not_followed(tmp_path, private, capsys):
     assert SECRET not in checked(folder, capsys)[1]
 
 
+def test_other_settings_under_the_name_study_toml_are_not_quoted(tmp_path, capsys):
+    folder = written(tmp_path / "study", {}, {"fence": FENCE})
+    (tmp_path / "other.toml").write_text(f'year = "{SECRET}"\n{SECRET} = 1\n', encoding="utf-8")
+    (folder / "study.toml").unlink()
+    linked(folder / "study.toml", tmp_path / "other.toml")
+    status, said = checked(folder, capsys)
+    assert status and SECRET not in said
+
+
 def test_a_folder_reached_through_a_link_is_not_outside_itself(tmp_path):
     folder = written(tmp_path / "study", {"fence": {"file": "../study/fence.csv"}}, {"fence": FENCE})
     linked(tmp_path / "shortcut", folder)
