@@ -180,8 +180,8 @@ class Log:
                 self._note_blanket(table, name, shown, message, f"{code} {subject}")
         elif name:
             unsettled = [self._to_accept(table, name, shown) for shown in places]
-            open_rows = [shown.at.index for _, shown in unsettled if shown.at is not None]
-            accepted = [] if at is None else at.index.difference(np.concatenate(open_rows)).tolist()
+            open_rows = [row for _, shown in unsettled if shown.at is not None for row in shown.at.index]
+            accepted = [] if at is None else at.index.difference(open_rows).tolist()
             for entries, shown in unsettled:
                 if entries:
                     offered = limited(choices, table, at, shown.at, accepted)
