@@ -66,13 +66,17 @@ def _start_worker(context: Any, scratch: str, cleanup: ExitStack) -> _Pipe:
 
 @contextmanager
 def _workers(count: int, spawn: bool) -> Iterator[list[_Pipe]]:
-    """A pipe to each of `count` processes, which end with the block."""
+    """A pipe to each of up to `count` processes, which end with the block."""
     context = multiprocessing.get_context("spawn" if spawn else None)
     cleanup = ExitStack()
     try:
-        with uninterrupted():
-            scratch = cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
-        yield [_start_worker(context, scratch, cleanup) for _ in range(count)]
+        pipes: list[_Pipe] = []
+        with suppress(OSError):  # A system may allow fewer processes than that, or none.
+            with uninterrupted():
+                scratch = cleanup.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True))
+            while len(pipes) < count:
+                pipes.append(_start_worker(context, scratch, cleanup))
+        yield pipes
     finally:
         with uninterrupted():
             cleanup.close()

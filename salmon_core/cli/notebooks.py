@@ -127,7 +127,7 @@ def for_user(path: Path, *, solutions: bool = True) -> list[Cell]:
     module = dict(directive for cell in cells for directive in cell.directives).get("default_exp", "")
     is_case_study = module.removeprefix("studies.") in STOCKS
     for cell in reversed(cells):  # What a cell must keep depends on the cells after it.
-        if is_case_study and cell.has("export"):
+        if is_case_study and cell.has("export", "exporti"):
             lines = [line for line in _imported(cell, module) if _needed(line, kept)]
             cell = cell._replace(text="\n".join(lines))
         if cell.solution and not solutions:

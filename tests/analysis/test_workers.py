@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -34,10 +35,27 @@ if __name__ == "__main__":
 """
 
 
+@pytest.fixture
+def temporary():
+    """A folder with a short path, since a fork server's socket goes in it."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield folder
+
+
+def test_the_jobs_are_done_here_if_no_process_can_start(monkeypatch):
+    def refuse(_):
+        raise OSError("Resource temporarily unavailable")
+
+    monkeypatch.setattr(multiprocessing.process.BaseProcess, "start", refuse)
+    squares = {}
+    share_out([partial(pow, number, 2) for number in range(10)], squares.__setitem__, threads=2)
+    assert squares == {number: number**2 for number in range(10)}
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends a signal to a group of processes, as a terminal does")
 @pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
-def test_ctrl_c_ends_the_workers_and_leaves_nothing_behind(tmp_path, method):
-    study, begun, temporary = folders = [tmp_path / name for name in ("study", "begun", "temporary")]
+def test_ctrl_c_ends_the_workers_and_leaves_nothing_behind(tmp_path, temporary, method):
+    study, begun = folders = [tmp_path / name for name in ("study", "begun")]
     for folder in folders:
         folder.mkdir()
     rows = "".join(f"{stream},2024-09-01,5\n" for stream in "ABCDEFGHIJKL")
@@ -47,7 +65,7 @@ def test_ctrl_c_ends_the_workers_and_leaves_nothing_behind(tmp_path, method):
     with subprocess.Popen(
         [sys.executable, "endless.py", method],
         cwd=tmp_path,
-        env=os.environ | {"TMPDIR": str(temporary)},
+        env=os.environ | {"TMPDIR": temporary},
         stderr=subprocess.PIPE,
         text=True,
         start_new_session=True,

@@ -146,6 +146,15 @@ def test_the_sender_cannot_settle_it(tmp_path, private):
     assert doubts(folder)[0].code == "outside_file"
 
 
+def test_a_long_list_of_guesses_settles_nothing(tmp_path, private):
+    section = {"file": "../private/weir.csv"}
+    folder = written(tmp_path / "study", {"fence": section}, {})
+    right = doubts(folder)[0].choices[-1].lines[0].value
+    guesses = [f"outside file: weir.csv, {number:016x}" for number in range(1000)]
+    written(folder, {"fence": section | {"accept": [*right, *guesses]}}, {})
+    assert doubts(folder)[0].code == "outside_file"
+
+
 def test_a_link_that_is_turned_to_another_file_asks_again(tmp_path, private):
     folder = written(tmp_path / "study", {}, {})
     linked(folder / "fence.csv", private / "weir.csv")

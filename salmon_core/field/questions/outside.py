@@ -34,15 +34,25 @@ def is_outside(folder: Path, file: str) -> bool:
     return not _real(folder / file).is_relative_to(_real(folder))
 
 # %% ../../../nbs/field/questions/outside.ipynb #49272c85
+_PREFIX = "outside file: "
+_MOST_ENTRIES = 100
+
+
 def _entry(folder: Path, file: str) -> str:
     whereabouts = (str(_real(folder)), folder.stat().st_ino, str(_real(folder / file)))
-    return f"outside file: {Path(file).name}, {digest(repr(whereabouts), 16)}"
+    return f"{_PREFIX}{Path(file).name}, {digest(repr(whereabouts), 16)}"
+
+
+def _last_accepted(table: str, problems: Log) -> list[str]:
+    """The last few entries about outside files, so that a long list of guesses settles nothing."""
+    entries = [one for one in map(str, problems.account.listed(table, "accept")) if one.startswith(_PREFIX)]
+    return entries[-_MOST_ENTRIES:]
 
 
 def ask_of_outside(folder: Path, tables: Mapping[str, Sequence[str]], problems: Log) -> None:
     """Ask about each of the tables' files that is outside the folder. This comes before any file is opened."""
     for table, file in ((name, one) for name, listed in tables.items() for one in listed):
-        if not is_outside(folder, file) or problems.has_accepted(table, entry := _entry(folder, file)):
+        if not is_outside(folder, file) or (entry := _entry(folder, file)) in _last_accepted(table, problems):
             continue
         problems.account = replace(problems.account, withheld=(*problems.account.withheld, file))
         copy = Wanted("the name of that file")
