@@ -133,6 +133,7 @@ def test_the_file_keeps_its_comments_order_and_line_endings(tmp_path, settings, 
         ("fence.nothing", "skip", "has no finding"),
         (None, "maybe", 'Choose "skip"'),
         (None, "skip=9", "takes no value"),
+        (None, "value=lots", "as a number"),
     ],
 )
 def test_a_wrong_id_or_key_changes_nothing(tmp_path, capsys, id, key, said):

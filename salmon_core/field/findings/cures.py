@@ -9,6 +9,7 @@ __all__ = []
 import re
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import Literal
 
 import pandas as pd
 
@@ -17,17 +18,26 @@ from ..reader.cells import Fault
 from ..reader.dates import NO_YEAR, OPEN_ORDER, SWAPPED, date_readings
 from ..reader.numbers import FRACTION, OPEN_MARK
 from ..schema import Column
+from ..settings import TABLES
 from ...methods.findings.answers import Answer, Wanted, offer
 
 # %% ../../../nbs/field/findings/cures.ipynb #4f83564a
 MOST_CELLS_LISTED = 20
+_TYPED_AS: dict[str, Literal["text", "number", "date"]] = {
+    "whole": "number",
+    "amount": "number",
+    "number": "number",
+    "date": "date",
+}
 
 
 def correcting(table: str, at: "pd.Series[str]", what: str) -> list[Answer]:
     """The answer that puts `what` in place of some cells, if they are alike."""
     if at.nunique() != 1:
         return []
-    return [offer("value", "To correct it", table, "codes", {str(at.name): {at.iloc[0]: Wanted(what)}})]
+    kind = next((column.kind for column in TABLES[table].columns if column.name == at.name), "text")
+    wanted = Wanted(what, _TYPED_AS.get(kind, "text"), is_cell=True)
+    return [offer("value", "To correct it", table, "codes", {str(at.name): {at.iloc[0]: wanted}})]
 
 
 def blanking(table: str, at: "pd.Series[str]", label: str) -> list[Answer]:

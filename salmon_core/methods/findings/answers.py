@@ -65,6 +65,7 @@ class Wanted:
 
     what: str  # Such as "the minutes counted in each hour".
     kind: Literal["text", "number", "date"] = "text"
+    is_cell: bool = False  # It stands for a cell, and so is written as text once it has been checked.
 
     def __str__(self) -> str:
         return "VALUE"
@@ -96,7 +97,9 @@ def _filled(value: Any, text: str) -> Any:
         return {key: _filled(part, text) for key, part in value.items()}
     if isinstance(value, list):
         return [_filled(part, text) for part in value]
-    return value.read(text) if isinstance(value, Wanted) else value
+    if not isinstance(value, Wanted):
+        return value
+    return str(value.read(text)) if value.is_cell else value.read(text)
 
 # %% ../../../nbs/methods/findings/answers.ipynb #e6d02bd3
 @dataclass(frozen=True)
