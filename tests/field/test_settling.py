@@ -126,3 +126,10 @@ def test_a_blank_is_not_written_into_an_entry():
     problems = Log()
     problems.ask("examined", "No sex.", pd.Series([None, "male"], name="sex", dtype="string"), name="sexes")
     assert problems.findings[0].choices[0].lines[0].value == ["sexes: ", "sexes: male"]
+
+
+def test_a_date_is_not_offered_as_its_own_correction(tmp_path):
+    folder = written(tmp_path, {}, {"fence": put(FENCE, 9, "date", "2025-07-02")})
+    (question,) = asked(folder, "far_dates")
+    meant = [line.value for choice in question.choices for line in choice.lines if choice.key == "slip"]
+    assert {"date": {"2025-07-02": "2025-07-02"}} not in meant

@@ -329,7 +329,7 @@ def _refitted(day: date, first: date, last: date) -> date | None:
         for month, number in [(day.month, day.day), (day.day, day.month)]:
             with suppress(ValueError):
                 meant = date(year, month, number)
-                if max(first - meant, meant - last).days <= 14:
+                if meant != day and max(first - meant, meant - last).days <= 14:
                     return meant
     return None
 

@@ -13,7 +13,7 @@ _GENERAL = {
     "open_question": FlagCode(
         name="Open question",
         meaning="Something in the files could change the answer, and has not been settled.",
-        cure="Answer each open question in study.toml before you quote the number.",
+        cure="Settle each open question, with `escapement answer` or in study.toml, before you quote the number.",
         page="analysis/questions",
     ),
     "below_seen": FlagCode(
