@@ -98,6 +98,17 @@ def test_a_split_module_has_the_tables_and_checks_of_its_parts():
     assert len(problems.found) == 2
 
 
+def test_a_warning_is_recorded_again_after_the_list_is_cleared():
+    from salmon_core.field.problems import Problems
+
+    problems = Problems()
+    problems.warn("fence", "The gate was open.")
+    problems.found.clear()
+    for _ in range(2):
+        problems.warn("fence", "The gate was open.")
+    assert [one.message for one in problems.found] == ["The gate was open."]
+
+
 def test_a_name_set_through_an_old_path_takes_effect(monkeypatch):
     from salmon_core.field import limits
 

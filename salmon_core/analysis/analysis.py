@@ -261,13 +261,14 @@ def _total_alone(analysis: Analysis) -> Analysis:
     )
     doubts = (one.code for one in headline_doubts(analysis) if one.code not in best.flags)
     named = (finding("doubt", f"{CODES[code].name}.", code=code) for code in doubts)
+    cautions = (one for one in analysis.findings if one.code in (CAVEAT, "few_replicates"))
     return Analysis(
         study=replace(study, tables={}),
         run=analysis.run,
         sections=(Section(key=source.key, title=total.name, estimates=(total,), choice=total),),
         recommended=total,
         reason="The rest of the analysis is held back until the question about the file is settled.",
-        findings=(*study.findings, *total.findings, *named),
+        findings=distinct([*study.findings, *total.findings, *named, *cautions]),
     )
 
 

@@ -179,6 +179,11 @@ class Problems(Log):
         if as_problem(finding) not in self.found:
             self.found.append(as_problem(finding))
 
+    def record(self, finding: Finding) -> None:
+        """Add a finding, after forgetting any that a program has taken out of `found`."""
+        self.findings = [one for one in self.findings if as_problem(one) in self.found]
+        super().record(finding)
+
     def withdraw(self, finding: Finding) -> None:
         """Take back a finding that a later one says better."""
         super().withdraw(finding)

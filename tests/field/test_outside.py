@@ -115,6 +115,13 @@ def test_a_run_gives_the_total_and_shows_no_cell(tmp_path, capsys, each):
     assert SECRET in all_that_a_run_shows(folder, tmp_path / "after", capsys)[1]
 
 
+def test_the_caveats_stay_with_the_total(tmp_path, private):
+    settings = {"caveats": ["The fence leaked."], "fence": {"file": "../private/weir.csv"}}
+    analysis = sc.analyze(sc.load_study(written(tmp_path / "study", settings, {})), 20)
+    assert "The fence leaked." in analysis.warnings
+    assert "few_replicates" in [one.code for one in analysis.findings]
+
+
 def test_a_refusal_by_the_analysis_quotes_nothing(tmp_path, capsys):
     written(tmp_path / "private", {}, {"ages": pd.DataFrame({"sex": ["F", "M"], "age": [SECRET, "4"]})})
     folder = written(tmp_path / "study", {"samples": {"file": "../private/ages.csv"}}, {})

@@ -186,7 +186,7 @@ class Log:
                 if entries:
                     offered = limited(choices, table, at, shown.at, accepted)
                     offered.append(offer("accept", "If that is right", table, "accept", entries))
-                    self._record(self._finding("question", table, message, shown, offered, code, subject))
+                    self.record(self._finding("question", table, message, shown, offered, code, subject))
         else:
             self._state("question", table, message, at, choices, code, subject)
 
@@ -243,7 +243,7 @@ class Log:
     ) -> None:
         for shown in _places(self.account, table, at):
             offered = limited(choices, table, at, shown.at)
-            self._record(self._finding(kind, table, message, shown, offered, code, subject))
+            self.record(self._finding(kind, table, message, shown, offered, code, subject))
 
     def _finding(
         self,
@@ -272,7 +272,7 @@ class Log:
             replace(one, lines=tuple(whole_line(line, self.account) for line in one.lines)) for one in choices
         )
 
-    def _record(self, finding: Finding) -> None:
+    def record(self, finding: Finding) -> None:
         """Add a finding, or join it to an earlier one that says the same."""
         if finding in self.findings:
             return
@@ -312,4 +312,4 @@ class Log:
         """A bare name in `accept` covers rows that nobody may have seen, so they are listed."""
         if shown.at is not None:
             said = f"{message} Not asked about, because `accept` has {toml_value(name)}, which covers every such row."
-            self._record(self._finding("caution", table, said, shown, (), "accepted_unseen", subject))
+            self.record(self._finding("caution", table, said, shown, (), "accepted_unseen", subject))

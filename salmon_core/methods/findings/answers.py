@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../../nbs/methods/findings/answers.ipynb #6b12fad1
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -92,6 +93,12 @@ def _wanted_in(value: Any) -> Wanted | None:
     return value if isinstance(value, Wanted) else None
 
 
+def _as_cell(value: str | float | date) -> str:
+    """A value as text. Three decimals get a fourth, or the point could be taken to separate thousands."""
+    has_three = isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", str(value))
+    return f"{value}0" if has_three else str(value)
+
+
 def _filled(value: Any, text: str) -> Any:
     if isinstance(value, Mapping):
         return {key: _filled(part, text) for key, part in value.items()}
@@ -99,7 +106,7 @@ def _filled(value: Any, text: str) -> Any:
         return [_filled(part, text) for part in value]
     if not isinstance(value, Wanted):
         return value
-    return str(value.read(text)) if value.is_cell else value.read(text)
+    return _as_cell(value.read(text)) if value.is_cell else value.read(text)
 
 # %% ../../../nbs/methods/findings/answers.ipynb #e6d02bd3
 @dataclass(frozen=True)
