@@ -43,9 +43,12 @@ class TrapSeason:
     def positions(self, key: str, periods: Iterable[int | date | str]) -> list[int]:
         """Where the periods that a setting names lie, counted from 0."""
         found, labels = [], self.table.index.tolist()
+        numbers = [] if self.dated else in_year(self.edges[:-1], self.year).tolist()
         for period in periods:
             if str(period) in labels:
                 found.append(labels.index(str(period)))
+            elif period in numbers:
+                found.append(numbers.index(period))
             elif self.dated and isinstance(period, date) and self.edges[0] <= _day(period) < self.edges[-1]:
                 found.append(int(_period(self.edges, _day(period))))
             else:
@@ -120,6 +123,30 @@ def _zero_question(study: Study, table: str, zeros: list[str], key: str, periods
 def _caution(study: Study, table: str, code: str, message: str) -> Finding:
     return in_table(study, table, finding("caution", message, code=code, about=methods_of("trap")))
 
+# %% ../../../nbs/analysis/open/trap_season.ipynb #8ae07646
+_NUMBER_IN_NAME = re.compile(
+    r"(?P<before>(?:\d{4}\D)?\D*)(?P<number>\d{1,3})(?:st|nd|rd|th)?(?P<after>\D*?(?: \d{4})?)(?: ?\(.*\))?"
+)
+
+
+def _is_short_for(word: str, whole: str) -> bool:
+    letters = iter(whole)
+    return all(letter in letters for letter in word)
+
+
+def _numbers_in_names(names: list[str]) -> Any:
+    """The number in each name, if the names differ in little else; otherwise `None`."""
+    parts = [found for name in names if (found := _NUMBER_IN_NAME.fullmatch(name))]
+    if len(parts) < max(len(names), 2):
+        return None
+    words = [re.sub(r"[\W_]", "", part["before"] + part["after"]).casefold() for part in parts]
+    numbers = np.array([int(part["number"]) for part in parts])
+    if len(set(numbers)) < len(names) or not all(_is_short_for(word, max(words, key=len)) for word in words):
+        return None
+    times = np.where(numbers < numbers[0], numbers + _year_crossed(numbers), numbers)
+    periods = np.ptp(times) // np.gcd.reduce(np.diff(times)) + 1
+    return numbers if periods <= 2 * len(names) else None
+
 # %% ../../../nbs/analysis/open/trap_season.ipynb #bb7362e5
 def _year_crossed(numbers: Any) -> int:
     """The weeks or days in the year, if the numbers rise to its end and start again; otherwise 0."""
@@ -136,16 +163,21 @@ def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
     rows, file = study.tables["trap_periods"], study.files["trap_periods"]
     names = rows["period"].astype(str)
     dated, numbered = (bool(names.str.fullmatch(form).all()) for form in (r"\d{4}-\d\d-\d\d", r"\d{1,9}"))
+    in_names = None if dated or numbered else _numbers_in_names(names.tolist())
     if dated:
         times = _day(names.tolist())
+    elif in_names is not None:
+        times = in_names
     elif numbered:
         times = names.astype(int).to_numpy()
     else:
         times = np.arange(1, len(rows) + 1)
-    year = _year_crossed(times) if numbered else 0
+    year = _year_crossed(times) if numbered or in_names is not None else 0
     times = np.where(times < times[0], times + year, times)
     gaps = np.diff(np.sort(times))
     step = int(gaps.min()) if dated and len(gaps) else 1
+    if in_names is not None:
+        step = int(np.gcd.reduce(gaps))
     if (gaps % step).any() or np.ptp(times) >= MOST_STRATA * step or not gaps.all():
         raise InputError(
             f"{file}: The periods are not evenly spaced within one season. Correct them, or number them 1, 2, 3, ..."
@@ -156,7 +188,8 @@ def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
     elif numbered:
         labels = list(map(str, in_year(starts, year)))
     else:
-        labels = names.tolist()
+        written = dict(zip(times, names, strict=True))
+        labels = [written.get(start, str(in_year(start, year))) for start in starts]
     rows = rows.assign(**{name: period_numbers(rows[name]) for name in (*options.later, *options.covariates)})
     rows = rows.set_index(times).reindex(starts).set_axis(labels)
     lags = rows[["recaptured", *options.later]].astype(float)

@@ -52,7 +52,21 @@ def _by_period(estimate: SmoothedEstimate | CarlsonEstimate) -> pd.DataFrame:
     return in_words(estimate.strata.rename_axis("period").reset_index())
 
 
-def _smoothed_tables(smoothed: SmoothedEstimate, season: TrapSeason) -> tuple[Table, ...]:
+def _how_it_adds_up(estimate: SmoothedEstimate | CarlsonEstimate, marks: float) -> str:
+    """How the column of runs and the `marks` that join them make the estimate."""
+    periods = round(float(estimate.strata["run"].sum()))
+    text = f"The periods add up to {fish(periods)}"
+    if marks:
+        text += f", and with the {fish(marks)} marks to {fish(periods + marks)}"
+    if isinstance(estimate, CarlsonEstimate) or periods + marks == round(estimate.estimate):
+        return f"{text}."
+    return (
+        f"{text}. The estimate, {fish(estimate.estimate)}, is the median of the season's total, which is not the "
+        "sum of the medians: a period's run can be further above its median than below it."
+    )
+
+
+def _smoothed_tables(smoothed: SmoothedEstimate, season: TrapSeason, marks: float) -> tuple[Table, ...]:
     limits = smoothed.timing[["median", "lower", "upper"]]
     times = np.asarray(np.interp(limits.to_numpy(), np.arange(1, len(season.edges) + 1), season.edges))
     shown = [period_dates(row) if season.dated else in_year(row, season.year) for row in times]
@@ -61,7 +75,11 @@ def _smoothed_tables(smoothed: SmoothedEstimate, season: TrapSeason) -> tuple[Ta
     numbers = dict.fromkeys(("estimate", "lower", "upper", "rhat"), ",.3f")
     return (
         Table(
-            "trap_run", "Unmarked fish by period", _by_period(smoothed), _RATES, "Medians, with 95% limits."
+            "trap_run",
+            "Unmarked fish by period",
+            _by_period(smoothed),
+            _RATES,
+            f"Medians, with 95% limits. {_how_it_adds_up(smoothed, marks)}",
         ),
         Table(
             "trap_timing",
@@ -119,7 +137,7 @@ def _smoothed_section(season: TrapSeason, options: TrapOptions, travel: str | No
         title="Trap",
         estimates=(best,),
         reason="It lets the trap's efficiency change through the season, and fills in the periods with few data.",
-        tables=_smoothed_tables(best, season),
+        tables=_smoothed_tables(best, season, marks_added(counts, options.marks)[0]),
         figures=(
             Figure("Unmarked fish by period", later(lambda: charts.trap_run_chart, best), "trap_run"),
             Figure(
@@ -151,12 +169,16 @@ def _with_plain(part: Section, counts: TrapCounts, options: TrapOptions, run: Ru
     if any(RUN_UNMEASURED in one.flags for one in part.estimates):  # It knows no more about the gaps.
         plain = replace(plain, flags=tuple(dict.fromkeys((*plain.flags, RUN_UNMEASURED))))
     test, _ = equal_efficiency(counts)
+    note = _how_it_adds_up(plain, marks_added(counts, options.marks)[0])
+    if part.estimates:
+        note += f" The smoothed estimate, {fish(part.estimates[0].estimate)}, has a table of its own."
     if not part.estimates and test.p > _ALIKE and len(plain.strata) > 1:
         reason = (
             f"{part.reason} The trials agree, so they are pooled; the interval allows for their differing."
         )
         part = replace(part, estimates=(replace(pooled, label="pooled"),), reason=reason)
-    table = Table("trap_trials", "The plain stratified estimate", _by_period(plain), _RATES)
+        note += f" The pooled estimate, {fish(pooled.estimate)}, expands every period by one efficiency."
+    table = Table("trap_trials", "The plain stratified estimate", _by_period(plain), _RATES, note)
     return replace(part, estimates=(*part.estimates, plain), tests=(test,), tables=(*part.tables, table))
 
 # %% ../../../nbs/analysis/open/traps.ipynb #b2c03c9e

@@ -210,3 +210,36 @@ def test_a_saved_simulation_reads_back_the_same(tmp_path):
 def test_refusals(make, message):
     with pytest.raises(sc.InputError, match=message):
         analysed(make())
+
+
+@pytest.mark.parametrize("form", ["Week {}", "wk{:02}", "2031-W{:02}", "{}th week", "Week {} (spring)"])
+def test_a_named_week_is_its_number_in_any_order(form):
+    numbers, catch = [10, 12, 13, 14, 8, 9], [640, 520, 160, 25, 30, 210]
+    study = weekly(
+        {"ignore_trials": [9, form.format(13)]}, period=list(map(form.format, numbers)), unmarked=catch
+    )
+    counts = counts_of(study)
+    assert np.nan_to_num(counts.unmarked, nan=-1).tolist() == [30, 210, 640, -1, 520, 160, 25]
+    assert counts.released.tolist() == [200, 0, 200, 0, 200, 0, 200]
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Mar 19", "Mar 26", "Apr 2", "Apr 9", "Apr 16", "Apr 23"],
+        ["Day 1-7", "Day 8-14", "Day 15-21", "Day 22-28", "Day 29-35", "Day 36-42"],
+        ["Day 7", "Day 14", "Day 21", "Day 28", "Day 35", "Day 42"],
+        ["Week 51", "Wk 52", "Week 1", "Week 2", "Week 3", "Week 4"],
+    ],
+)
+def test_names_that_follow_one_another_leave_no_gap(names):
+    assert list(counts_of(weekly(period=names)).labels) == names
+
+
+def test_each_table_says_how_its_periods_make_the_estimate():
+    analysis = analysed(weekly({"marks": "upstream"}))
+    notes = {table.key: table.note for part in analysis.sections for table in part.tables}
+    medians = analysis.table("trap_run")["run"].sum()
+    assert f"add up to {medians:,.0f}, and with the 1,200 marks to {medians + 1200:,.0f}" in notes["trap_run"]
+    assert f"{analysis.recommended.estimate:,.0f}" in notes["trap_run"]
+    assert f"marks to {1585 * 201 / 21 + 1200:,.0f}." in notes["trap_trials"]
