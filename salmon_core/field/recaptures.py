@@ -19,10 +19,13 @@ from .findings.settling import skipping
 from salmon_core.field.format.choices import (
     as_written,
     headings_of,
+    no_longer_read,
+    recoding,
+    spelt_out,
 )
 from .format.marks.samples import TABLES as MARK_SPECS
 from .format.marks.samples import MarkRecapture
-from .reader.cells import Cells, read_tag
+from .reader.cells import Cells, Fault, read_tag, read_yes_no
 from ..methods.findings.answers import Answer, Wanted, offer
 
 Tables = dict[str, pd.DataFrame]
@@ -175,6 +178,93 @@ def _respelled(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: L
             _ask_of_second_tags(frame["second_tag"][unplaced & ~(frame["marked"] > 0)], problems)
     return frame.assign(tag=tags)
 
+# %% ../../nbs/field/recaptures.ipynb #6e439435
+_MOST_WORDS = 6  # A column with more different cells holds something else.
+
+
+def _says_lost(cell: str) -> bool | Fault | None:
+    return read_tag(cell) in _LOST or read_yes_no(cell)
+
+
+def _ask_of_lost_words(table: str, words: "pd.Series[str]", problems: Log) -> None:
+    account = problems.account
+    message = "Neither yes nor no; read as no."
+    are_tallies = account.has(table, "marked") and words.str.isdigit().all()
+    if are_tallies or words.nunique() > _MOST_WORDS:
+        choices = [Answer("ignore", "If it has no bearing", ())]
+        if are_tallies:
+            both = [*headings_of(account, table, "marked"), *headings_of(account, table, "lost_tag")]
+            label = "If it counts marked fish that `marked` leaves out"
+            choices.insert(0, offer("marked", label, table, "columns", {"marked": both}))
+        choices = [no_longer_read(choice, account, table, "lost_tag") for choice in choices]
+        problems.ask(table, message, words, *choices, code="lost_tag_unclear")
+        return
+    for word in sorted(words.unique()):
+        choices = [
+            offer(key, label, table, "codes", recoding(account, table, "lost_tag", {word: key}))
+            for key, label in (("yes", "If the fish lost its tag"), ("no", "If it did not"))
+        ]
+        at = words[words == word]
+        problems.ask(table, message, at, *choices, code="lost_tag_unclear", subject=spelt_out(word))
+
+
+def _lost_by_column(table: str, frame: pd.DataFrame, problems: Log) -> "pd.Series[bool]":
+    """Which rows the `lost_tag` column says yes of."""
+    if "lost_tag" not in frame:
+        return pd.Series(False, index=frame.index)
+    cells = frame["lost_tag"]
+    read = {cell: _says_lost(cell) for cell in cells.dropna().unique()}
+    unclear = cells.isin([cell for cell, meaning in read.items() if isinstance(meaning, Fault)])
+    if not problems.account.is_settled(table, "lost_tag"):
+        _ask_of_lost_words(table, cells[unclear], problems)
+    return cells.isin([cell for cell, meaning in read.items() if meaning is True])
+
+# %% ../../nbs/field/recaptures.ipynb #d28d26d4
+def _newly_tagged(examined: pd.DataFrame, marks: pd.DataFrame) -> "pd.Series[bool]":
+    """Which rows have a number that was never released, on a fish that came with no mark."""
+    tags, marked = examined["tag"], examined["marked"]
+    ours = tags.isin(marks.index)
+    blank_is_no = ours.any() and (marked[ours] > 0).all() and not (marked == 0).any()
+    unmarked = marked.isna() if blank_is_no else marked == 0
+    return unmarked & ~ours & Cells.of(tags).where(lambda tag: re.search("[1-9]", tag))
+
+
+def _ask_of_tags_released_here(examined: pd.DataFrame, marks: pd.DataFrame, problems: Log) -> None:
+    """`releases` may list the second crew's tags among the first's."""
+    unmarked = examined[(examined["marked"] == 0) & examined["tag"].notna()]
+    origin = _origins(unmarked, marks)
+    same_day = (origin["date"] == unmarked["date"]) & origin["batch"].isin([False])
+    rows = pd.Index(origin["release_row"][same_day].astype("int64"))
+    problems.ask(
+        "examined",
+        "`marked` is 0, and `releases` has this tag on the same day; counted as a recapture.",
+        unmarked["tag"][same_day],
+        skipping("If the second crew put it on", "releases", rows),
+        name="released that day",
+        code="tagged_when_examined",
+    )
+
+
+def _without_new_tags(
+    examined: pd.DataFrame, marks: pd.DataFrame, options: MarkRecapture, problems: Log
+) -> pd.DataFrame:
+    """`examined` without the tags that its own crew put on."""
+    if marks.empty or options.batch_marks or examined["marked"].isna().all():
+        return examined
+    _ask_of_tags_released_here(examined, marks, problems)
+    tags, new = examined["tag"], _newly_tagged(examined, marks)
+    message = "Not in `releases`, and the fish came unmarked; taken as a tag that the second crew put on."
+    problems.warn("examined", message, tags[new], code="new_tags")
+    back = tags.isin(tags[new]) & (examined["marked"] > 0) & (examined["count"] == 1)
+    examined = examined.assign(tag=tags.mask(new | back), marked=examined["marked"].mask(back, 0.0))
+    if options.second_sample == "resightings":
+        done = "counted as a sighting of an unmarked fish"
+    else:
+        done, examined = "the fish is counted once, as unmarked", examined[~back]
+    message = f"The second crew's own tag, seen again; {done}."
+    problems.warn("examined", message, tags[back], code="new_tags", subject="seen again")
+    return examined
+
 # %% ../../nbs/field/recaptures.ipynb #4a8702c3
 def _as_lost(table: str, words: "pd.Series[str]") -> Answer:
     return offer(
@@ -188,9 +278,7 @@ def _candidates(table: str, frame: pd.DataFrame, marks: pd.DataFrame, problems: 
         frame = frame[frame["tag"].notna() | (frame["marked"] > 0) | frame["released"].notna()]
     tags = frame["tag"]
     unmarked = tags.isin([word for word in NO_TAG + _DOUBTFUL if word not in marks.index])
-    lost = tags.isin(_LOST)
-    if "lost_tag" in frame:
-        lost |= frame["lost_tag"].str.lower().isin(["true", "yes", "y", "1"])
+    lost = tags.isin(_LOST) | _lost_by_column(table, frame, problems)
     unread = tags.isin(_UNREADABLE)
     numbers = tags.mask(unmarked | unread | tags.isin(_LOST))
     if table == "recaptures":
@@ -305,13 +393,20 @@ def _foreign(
         _ask_of_near_misses(table, unknown.loc[near.index], near, problems)
         unknown = unknown.drop(near.index)
     unreadable = dict.fromkeys(tags_as_written(problems.account, table, unknown), "unreadable")
+    choices = [
+        offer("unreadable", "If it is one of yours", table, "codes", {"tag": unreadable}),
+        _as_foreign(table, unknown),
+    ]
+    may_be_new = table == "examined" and not problems.account.has(table, "marked")
+    if may_be_new and _too_many(len(unknown), tags.count()):
+        column = {"marked": Wanted("the heading that says which fish came with a tag")}
+        choices.append(offer("marked", "If the second crew also tags", table, "columns", column))
     _slips(
         table,
         unknown,
         tags.count(),
         problems,
-        offer("unreadable", "If it is one of yours", table, "codes", {"tag": unreadable}),
-        _as_foreign(table, unknown),
+        *choices,
         code="tag_not_released",
         fault="This tag was never released",
         done="not counted as a recapture",
@@ -405,7 +500,9 @@ def _seen_again(table: str, found: pd.DataFrame, origin: pd.DataFrame, problems:
 def _recaptures(tables: Tables, marks: pd.DataFrame, options: MarkRecapture, problems: Log) -> Tables:
     table = "recaptures" if "recaptures" in tables else "examined"
     examined = tables["examined"]
-    found = _candidates(table, tables[table], marks, problems)
+    if table == "examined":
+        examined = _without_new_tags(examined, marks, options, problems)
+    found = _candidates(table, tables.get("recaptures", examined), marks, problems)
     found = found[~_foreign(table, found, marks, options, problems)]
     origin = _origins(found, marks)
     if options.second_sample == "carcasses" and not options.batch_marks:

@@ -307,6 +307,9 @@ TWO_KINDS = pd.DataFrame({"history": ["11", "10", "01"] * 2, "count": [10, 40, 1
 BY_KIND = chapman(50, 160, 10) + chapman(100, 100, 20)
 THREE_SAMPLES = "history,count\n100,30\n110,6\n101,9\n111,5\n010,25\n011,8\n001,28"
 VISITS = pd.DataFrame({"examined": [60, 70, 65, 80], "recaptured": [0, 8, 15, 27]})
+RETAGGED = FOUND.assign(
+    tag=[*FOUND["tag"][:30], *map(str, range(9000, 9230))], marked=["yes"] * 30 + ["no"] * 230
+)
 
 
 def marks(code, files, keys, truth, total, **more):
@@ -345,6 +348,31 @@ MARKS = [
         "removals ignore",
         "removals",
         chapman(142, 260, 30),
+    ),
+    marks(
+        "lost_tag_unclear",
+        {"releases": TAGGED, "examined": FOUND.assign(lost_tag=[""] * 257 + ["LT"] * 3)},
+        "yes no",
+        "yes",
+        chapman(150, 260, 33),
+    ),
+    marks(
+        "lost_tag_unclear",
+        {"releases": RELEASES, "examined": CATCH.assign(lost_tag=[0, 1, 3, 2, 0, 0])},
+        "marked ignore",
+        "marked",
+        chapman(150, 260, 36),
+        variant="tallies",
+    ),
+    marks(
+        "tagged_when_examined",
+        {
+            "releases": stacked(TAGGED, RETAGGED[30:][["date", "tag"]]),
+            "examined": RETAGGED,
+        },
+        "skip accept",
+        "skip",
+        chapman(150, 260, 30),
     ),
     marks(
         "lost_tags_unread",

@@ -125,6 +125,19 @@ _MARKS = {
     "tag_not_released": Code(
         "Tag never released", "Correct the tag, or say whether it is yours.", "field/recaptures"
     ),
+    "lost_tag_unclear": Code(
+        "Lost tag unclear", "Say whether the word means that the fish lost its tag.", "field/recaptures"
+    ),
+    "new_tags": Code(
+        "Tags put on by the second crew",
+        "Check that `marked` says which fish came with a tag.",
+        "field/recaptures",
+    ),
+    "tagged_when_examined": Code(
+        "Tag released on the day it was found",
+        "Leave the second crew's tags out of `releases`, with `skip_rows` or `where`.",
+        "field/recaptures",
+    ),
     "tag_nearly_ours": Code(
         "Tag one slip from a release",
         "Check the field sheet, and say whether the tag is yours.",

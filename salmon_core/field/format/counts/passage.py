@@ -226,6 +226,25 @@ def passage_counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
     fish[(watched == 0) & ((fish == 0) | hourly)] = np.nan
     return _Counts(pd.DataFrame(fish, index, [name or "unnamed" for name in names.tolist()]), watched, hourly)
 
+# %% ../../../../nbs/field/format/counts/passage.ipynb #7be4cbef
+def _has_fraction(fence: pd.DataFrame, options: FenceCount) -> "pd.Series[bool]":
+    """Which rows hold part of a fish, which no expansion accounts for."""
+    if options.expanded:
+        return pd.Series(False, index=fence.index)
+    return (fence["count"] - fence["count"].round()).abs() > 1e-6
+
+
+def fish_passed(fence: pd.DataFrame, options: FenceCount) -> float:
+    """The fewest fish that went up and stayed."""
+    if _going(fence, _DOWN).all():
+        return 0.0
+    guessed = _has_fraction(fence, options) & (net_upstream(fence, options) > 0)
+    counts = passage_counts(fence.assign(count=fence["count"].mask(guessed)), options)
+    fish = counts.fish.to_numpy()
+    # Where fish were going down, more went while nobody watched.
+    scaled = fish / np.where(counts.watched > 0, counts.watched, 1)
+    return max(float(np.nansum(np.minimum(fish, scaled))), 0.0)
+
 # %% ../../../../nbs/field/format/counts/passage.ipynb #817b49fb
 _MOST_DIRECTIONS = 6  # A column with more labels than this holds something else.
 
