@@ -14,6 +14,7 @@ import numpy as np
 from .counts.peaks import survey_totals
 from .section import Section
 from ..field.format.counts.passage import fish_passed
+from ..field.format.counts.surveys import survey_shares
 from ..field.study import Study
 from ..methods.catalogue import first_method
 from ..methods.counts.borrowed import USUAL_COUNT_CV, count_floor
@@ -59,7 +60,8 @@ def _counted(study: Study) -> float:
         )
     totals = surveys[["live", "dead"]].sum(axis=1)
     floor = count_floor(float(totals.max()), cv, float(surveys["count_se"].iloc[int(totals.argmax())]))
-    return floor / max(options.observer_efficiency or 1, 1)
+    efficiencies = survey_shares(study.tables["counts"])["observer_efficiency"].dropna()
+    return floor / float(max(options.observer_efficiency or 1, 1, *efficiencies))
 
 
 def fish_seen(study: Study) -> Seen:

@@ -240,6 +240,14 @@ YEARS = pd.DataFrame(
 
 SURVEYS = [
     Case(
+        "impossible_share",
+        {"counts": WALKS.assign(share_covered=[1, 1, 1.5, 1, 1, 1])},
+        "skip ignore accept",
+        AUC,
+        truth="ignore",
+        total=SPAWNERS,
+    ),
+    Case(
         "counts_disagree",
         {"counts": stacked(WALKS.assign(Notes="upper"), HALVED.assign(Notes="lower"))},
         "reach first last accept",

@@ -14,7 +14,8 @@ def total(study):
 
 
 @pytest.mark.parametrize(
-    ("yes", "no"), [("x", ""), ("X", "-"), ("T", "F"), ("Oui", "non"), (1.0, 0.0), (True, False), ("Lost", "")]
+    ("yes", "no"),
+    [("x", ""), ("X", "-"), ("T", "F"), ("Oui", "non"), (1.0, 0.0), (True, False), ("Lost", "")],
 )
 def test_lost_tags_are_read_like_any_yes(yes, no):
     study = sc.study_from_frames(releases=TAGGED, examined=FOUND.assign(lost_tag=[no] * 256 + [yes] * 4))

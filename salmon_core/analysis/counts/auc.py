@@ -13,6 +13,7 @@ from functools import partial
 import pandas as pd
 
 from ... import charts
+from .efficiency import Corrected, corrected_counts
 from .surveys import detection_tables, live_surveys, tag_batches, tag_sightings
 from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, in_words, later
@@ -92,10 +93,23 @@ def _source(study: Study, found: Mapping[str, Residence], failed: Mapping[str, s
 
 
 def _estimate(
-    study: Study, run: Run, totals: pd.DataFrame, method: str, residence: Residence | None
+    study: Study,
+    run: Run,
+    totals: pd.DataFrame,
+    corrected: Corrected | None,
+    method: str,
+    residence: Residence | None,
 ) -> AucEstimate:
     options = study.settings.auc
     given = options.model_dump(exclude={"residence_days", "residence_from", "method"})
+    live, errors = totals["live"], totals["se"]
+    if corrected and not (residence and residence.batches is not None):
+        # The curve is of what would have been counted at the season's efficiency, which then divides its area.
+        seen = corrected.efficiency or 1
+        live, errors = corrected.present * seen, corrected.se * seen
+        given["observer_efficiency"] = corrected.efficiency
+        given["observer_efficiency_se"] = corrected.efficiency_se
+        given["coverage_cv"] = corrected.coverage_cv
     if residence:
         del given["residence_se"]
         if residence.batches is not None:  # Tags counted by the same observers already allow for fish missed.
@@ -103,10 +117,10 @@ def _estimate(
     stay = residence or options.residence_days or 0
     result = auc(
         totals.index,
-        totals["live"],
+        live,
         stay,
         method,
-        count_se=totals["se"],
+        count_se=errors,
         replicates=run.replicates,
         seed=run.stream("auc"),
         **given,
@@ -143,11 +157,13 @@ def _residence_tables(
     return tables
 
 
-def _survey_table(totals: pd.DataFrame) -> Table:
+def _survey_table(totals: pd.DataFrame, corrected: Corrected | None) -> Table:
     frame = pd.DataFrame(
         {"date": totals.index, "counted": totals["seen"], "with reaches filled": totals["live"]}
     )
     frame = frame if totals["se"].sum() else frame[["date", "counted"]]
+    if corrected:
+        frame = frame.assign(present=corrected.present)
     return Table("auc_surveys", "Live fish on each survey", frame, note="A blank is a survey not made.")
 
 # %% ../../../nbs/analysis/counts/auc.ipynb #71060008
@@ -189,11 +205,12 @@ def _disagreements(curves: list[AucEstimate], by_source: Mapping[str, AucEstimat
         yield _of_curves(_weight(best, list(rivals.values())), "residences_disagree", message)
 
 
-def _assumptions(study: Study, used: str) -> Iterator[Finding]:
-    efficiency = study.settings.auc.observer_efficiency
+def _assumptions(study: Study, used: str, corrected: Corrected | None) -> Iterator[Finding]:
+    efficiency = corrected.efficiency if corrected else study.settings.auc.observer_efficiency
     if used in _FROM_TAGS:
-        if efficiency:
-            message = "`observer_efficiency` is not used: tag sightings already allow for the fish missed."
+        if efficiency or corrected:
+            unused = "Each survey's share seen or covered" if corrected else "`observer_efficiency`"
+            message = f"{unused} is not used: tag sightings already allow for the fish missed."
             yield _of_curves("caution", "efficiency_unused", message)
         if "detection_trials" not in study.tables:
             message = (
@@ -201,19 +218,25 @@ def _assumptions(study: Study, used: str) -> Iterator[Finding]:
             )
             yield _of_curves("caution", "tags_taken_as_seen", message)
     elif efficiency is None:
-        message = "[auc] has no `observer_efficiency`, so every fish is taken as seen. Missed fish make the estimate low."
+        message = (
+            "Neither [auc] nor `counts` has an `observer_efficiency`, so every fish is taken as seen. Missed fish "
+            "make the estimate low."
+        )
         yield _of_curves("caution", "efficiency_assumed", message)
 
 
-def _methods(best: AucEstimate, used: str, given_cv: bool) -> str:
+def _methods(best: AucEstimate, used: str, given_cv: bool, by_survey: bool) -> str:
     curve = _CURVES[best.method]
     source = f", estimated by {_WORDS[used]}" if used in _WORDS else ""
     counts = "as given" if given_cv else "estimated from their scatter"
     if best.observer_efficiency != 1:
-        source += f", and by an observer efficiency of {best.observer_efficiency:g}"
+        source += f", and by an observer efficiency of {best.observer_efficiency:.3g}"
     others = joined(name for name in best.variance_shares if name != "counts") or "nothing else"
+    first = ""
+    if by_survey and used not in _FROM_TAGS:
+        first = "Each count was scaled from its own shares seen and covered to the whole stream, at one efficiency. "
     return (
-        f"The area under the live counts was found by {curve}, and divided by a residence time of "
+        f"{first}The area under the live counts was found by {curve}, and divided by a residence time of "
         f"{best.residence:.1f} days{source}. The interval, on a log scale, carries the error of the counts "
         f"({counts}) and of {others}."
     )
@@ -244,11 +267,12 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         )
         caution = finding("caution", advice, code="no_residence_time", about=[f"auc_{options.method}"])
         return replace(empty, findings=(caution,)) if tried or idle or options.model_fields_set else None
-    if totals["live"].count() < 2:
+    corrected = corrected_counts(study)
+    if (corrected.present if corrected else totals["live"]).count() < 2:
         advice = "An area under the curve needs live counts from two days or more."
         caution = finding("caution", advice, code="one_live_count", about=[f"auc_{options.method}"])
         return replace(empty, findings=(caution,))
-    estimate = partial(_estimate, study, run, totals)
+    estimate = partial(_estimate, study, run, totals, corrected)
     methods = list(dict.fromkeys([options.method, "trapezoid", "gaussian"]))
     curves = [estimate(method, found.get(used)) for method in methods]
     by_source = {
@@ -260,7 +284,11 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         if used not in (name, "given")
     }
     quoted = next((name for name, one in variants.items() if one.title == study.settings.recommend), used)
-    findings = [*surveys.findings, *_disagreements(curves, by_source), *_assumptions(study, quoted)]
+    findings = [
+        *surveys.findings,
+        *_disagreements(curves, by_source),
+        *_assumptions(study, quoted, corrected),
+    ]
     best = curves[0]
     if not best.supported and curves[1].supported:
         best = curves[1]
@@ -282,12 +310,12 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         reason="The area under the curve allows for fish that arrive and die between surveys.",
         tables=(
             _area_table(curves),
-            _survey_table(totals),
+            _survey_table(totals, None if used in _FROM_TAGS else corrected),
             *_residence_tables(found, by_source, used),
             *detection_tables(study),
         ),
         figures=tuple(figures),
         findings=tuple(findings),
         unaffected_by=() if quoted in _FROM_TAGS else ("live_and_dead_disagree",),
-        methods=_methods(best, used, options.count_cv is not None),
+        methods=_methods(best, used, options.count_cv is not None, corrected is not None),
     )

@@ -54,15 +54,9 @@ def _filled_in(missed: pd.DataFrame, share: float) -> Finding:
     )
     return finding("caution", message, code="reaches_filled", about=(*methods_of("auc"), "calibration"))
 
-
-def live_surveys(study: Study) -> Surveys | None:
-    """The study's live counts, or `None` if it has none."""
-    if "counts" in study.tables:
-        rows = study.tables["counts"]
-    elif "strips" in study.tables:
-        rows = strip_totals(study).assign(dead=np.nan)
-    else:
-        return None
+# %% ../../../nbs/analysis/counts/surveys.ipynb #25b0b297
+def surveys_of(rows: pd.DataFrame) -> Surveys:
+    """The surveys that some rows of counts make."""
     cells = rows[["live", "dead"]].groupby([rows["date"], rows["reach"].fillna("")]).mean()
     table = cells["live"].unstack("reach")
     whole = table.pop("") if "" in table else pd.Series(np.nan, table.index)
@@ -86,6 +80,15 @@ def live_surveys(study: Study) -> Surveys | None:
         }
     )
     return Surveys(totals, texts_of(findings), tuple(findings))
+
+# %% ../../../nbs/analysis/counts/surveys.ipynb #20982b2d
+def live_surveys(study: Study) -> Surveys | None:
+    """The study's live counts, or `None` if it has none."""
+    if "counts" in study.tables:
+        return surveys_of(study.tables["counts"])
+    if "strips" in study.tables:
+        return surveys_of(strip_totals(study).assign(dead=np.nan))
+    return None
 
 # %% ../../../nbs/analysis/counts/surveys.ipynb #f062f66c
 def _trials(study: Study) -> dict[str, dict[Any, Detection]]:

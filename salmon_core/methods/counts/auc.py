@@ -259,6 +259,7 @@ def auc(
     last_day: Any = None,
     count_cv: float | None = None,
     count_se: ArrayLike | None = None,
+    coverage_cv: float = 0.0,
     level: float = 0.95,
     replicates: int = 0,
     seed: Seed = None,
@@ -268,7 +269,8 @@ def auc(
     `method` is "trapezoid", "gaussian" or "arrival"; `ends`, `first_day` and `last_day` close the trapezoid's curve.
     A residence time or efficiency with no `_se` gets a published one, and an `_se` of 0 declares it exact.
     `count_cv` is the error of one count, if repeat counts measured it, and `count_se` is any further error of
-    particular counts. `replicates` and `seed` only set `draws`; the interval does not depend on them.
+    particular counts. `coverage_cv` is the error, common to all the counts, of scaling them up to water that
+    was not surveyed. `replicates` and `seed` only set `draws`; the interval does not depend on them.
     """
     one_of(method, "method", ("trapezoid", "gaussian", "arrival"))
     one_of(ends, "ends", ("half_residence", "zero"))
@@ -286,9 +288,12 @@ def auc(
         area = _gaussian(season, stay.value, count_cv, extra)
     else:
         area = _arrival(season, stay.value, count_cv, extra)
+    if coverage := as_error(coverage_cv, "coverage_cv", at_most=2):
+        uncovered = np.full(len(area.weights), (coverage * area.fish_days) ** 2)
+        area = area._replace(variances=(*area.variances, ("water not covered", uncovered)))
     top = season.counts.argmax()
     cv = float(np.fmax(area.count_cv, borrowed.USUAL_COUNT_CV)) if count_cv is None else count_cv
-    floor = count_floor(float(season.counts[top]), cv, float(extra[top]), level)
+    floor = count_floor(float(season.counts[top]), math.hypot(cv, coverage or 0), float(extra[top]), level)
     result = _escapement(f"auc_{method}", season, area, stay, seen, floor / max(seen.value, 1), level)
     missed = observer_efficiency is None and borrowed.BORROWED_ERROR in stay.faults
     stretch = 1 / borrowed.USUALLY_SEEN if missed else 1.0

@@ -345,6 +345,21 @@ _SURVEYS = {
         "Give one place one name, and one survey one date.",
         "field/format/counts/surveys",
     ),
+    "impossible_share": Code(
+        "Share cannot be right",
+        "Say whether the count is to be used, and whether the column is a share.",
+        "analysis/counts/efficiency",
+    ),
+    "share_assumed": Code(
+        "Share missing for a survey",
+        "Say what a blank means in the table's `codes`.",
+        "analysis/counts/efficiency",
+    ),
+    "share_for_curve_only": Code(
+        "Share not applied to a peak or an index",
+        "Give `residence_days` in [auc], and use the area under the curve.",
+        "analysis/counts/efficiency",
+    ),
     "redds_seen_before": Code(
         "Redds of an earlier survey",
         "Count each redd once, on the day when it was first found.",

@@ -20,6 +20,7 @@ from ...findings.account import TOML, Account
 from ...findings.log import Log
 from ...findings.settling import skipping
 from salmon_core.field.format.choices import (
+    no_longer_read,
     reading_file,
     recoding,
     removing,
@@ -34,6 +35,11 @@ from ....methods.words import as_text, counted, joined, quoted
 _REACH = Column("reach", "text", "The part of the stream counted.")
 _DEAD = Column("dead", "amount", "Carcasses not counted before.", gaps=True)
 
+
+def _share(name: str, about: str) -> Column:
+    return Column(name, "amount", about, units=("%",), lenient=True)
+
+
 _COUNTS = TableSpec(
     "counts",
     "Visual surveys of the whole stream, or of each reach.",
@@ -42,6 +48,9 @@ _COUNTS = TableSpec(
         _REACH,
         Column("live", "amount", "Live fish seen, tagged or not.", required=True, gaps=True),
         _DEAD,
+        _share("observer_efficiency", "Fish counted over fish present in the water covered, as 0.8 or 80%."),
+        _share("observer_efficiency_se", "Its standard error; a published one if absent, and 0 for exact."),
+        _share("share_covered", "The share of the reach's spawning ground that was surveyed; all if blank."),
     ),
 )
 _STRIPS = TableSpec(
@@ -111,7 +120,10 @@ class Auc(Options):
         None, description="Which of the study's own estimates of residence time to use."
     )
     observer_efficiency: float | None = Field(
-        None, gt=0, le=2, description="Fish counted over fish present; 1 if absent."
+        None,
+        gt=0,
+        le=2,
+        description="Fish counted over fish present, where `counts` does not say; 1 if absent.",
     )
     observer_efficiency_se: float | None = Field(
         None, ge=0, description="Its standard error; a published one if absent, and 0 for exact."
@@ -131,12 +143,8 @@ class Auc(Options):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for error, value in [
-            ("residence_se", "residence_days"),
-            ("observer_efficiency_se", "observer_efficiency"),
-        ]:
-            if getattr(self, error) is not None and getattr(self, value) is None:
-                raise ValueError(f"`{error}` needs `{value}`; add it")
+        if self.residence_se is not None and self.residence_days is None:
+            raise ValueError("`residence_se` needs `residence_days`; add it")
         if self.residence_days is not None and self.residence_from is not None:
             raise ValueError("give `residence_days` or `residence_from`, not both")
         return self
@@ -171,6 +179,66 @@ class Sections(SharedSections):
     auc: Auc = Field(default_factory=Auc)
     resighting: Resighting = Field(default_factory=Resighting)
     strip_counts: StripCounts | None = None
+
+# %% ../../../../nbs/field/format/counts/surveys.ipynb #4d98e6e5
+_MOST_SHARES = {"observer_efficiency": 2, "share_covered": 1}
+_LEAST_PERCENT = 2
+
+
+def survey_shares(counts: pd.DataFrame) -> pd.DataFrame:
+    """Each row's `observer_efficiency`, its `_se` and its `share_covered`, as shares; blank where unknown."""
+    shares = counts.reindex(columns=[*_MOST_SHARES, "observer_efficiency_se"]).astype(float)
+    for name, most in _MOST_SHARES.items():
+        share = shares[name].mask(shares[name] > _LEAST_PERCENT, shares[name] / 100)
+        # Nobody sees a fish in water that they could not see into, or did not walk.
+        shares[name] = share.mask((share > most) | ((share == 0) & (counts["live"] > 0)))
+    if shares["observer_efficiency_se"].max() >= 1:
+        shares["observer_efficiency_se"] /= 100
+    return shares
+
+
+def _check_shares(counts: pd.DataFrame, auc: Auc, problems: Log) -> None:
+    account, shares, made = problems.account, survey_shares(counts), counts["live"].notna()
+    usual = "`observer_efficiency` in [auc]" if auc.observer_efficiency else "the mean of the other rows"
+    for name, taken in (("observer_efficiency", usual), ("share_covered", "the whole reach")):
+        if name not in counts or counts[name].isna().all():
+            continue
+        odd = counts[name][made & counts[name].notna() & shares[name].isna()]
+        problems.ask(
+            "counts",
+            "Not a share that could give this count; read as blank.",
+            odd,
+            skipping("If the count is not to be used", "counts", odd.index),
+            no_longer_read(Answer("ignore", "If it holds something else", ()), account, "counts", name),
+            name=f"odd {name}",
+            code="impossible_share",
+        )
+        blank = counts[name][(counts["live"] > 0) & counts[name].isna()]
+        problems.warn("counts", f"No value; taken as {taken}.", blank, code="share_assumed")
+        unseen = counts[name][made & (shares[name] == 0)]
+        problems.warn("counts", "The curve takes this as a count not made.", unseen, code="rows_unused")
+        if "auc" not in account.given or not {"peak", "calibration"}.isdisjoint(account.given):
+            heading = quoted(account.heading("counts", name))
+            message = (
+                f"{heading} corrects only the area under the curve. A peak or an index is of the fish seen."
+            )
+            problems.warn("counts", message, code="share_for_curve_only", subject=name)
+
+
+def _check_efficiency_error(counts: pd.DataFrame | None, auc: Auc, problems: Log) -> None:
+    by_survey = counts is not None and survey_shares(counts)["observer_efficiency"].notna().any()
+    if auc.observer_efficiency_se is None or auc.observer_efficiency or by_survey:
+        return
+    share = Wanted("the share of the fish that were seen", "number")
+    problems.error(
+        TOML,
+        "In [auc], `observer_efficiency_se` needs `observer_efficiency`.",
+        None,
+        offer("efficiency", "To give it", "auc", "observer_efficiency", share),
+        removing("auc", "observer_efficiency_se"),
+        code="setting_needed",
+        subject="observer_efficiency",
+    )
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #2fc65ae7
 def colours(table: pd.DataFrame) -> "pd.Series[str]":
@@ -236,7 +304,7 @@ def _check_parts(table: str, rows: pd.DataFrame, problems: Log) -> None:
 
 def _check_averaged(table: str, made: pd.DataFrame, problems: Log) -> None:
     """Rows of one survey that disagree, with nothing but a remark to tell them apart, may be different reaches."""
-    keys, ours = ["date", "reach"], ["date", "reach", "live", "dead", "vacated_redds"]
+    keys, ours = ["date", "reach"], [*(column.name for column in _COUNTS.columns), "vacated_redds"]
     live = made.groupby(keys, dropna=False)["live"]
     gap = live.transform("max") - live.transform("min")
     if table in problems.failed or gap.sum() <= 0.2 * made["live"].sum():
@@ -496,6 +564,8 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
             _check_parts(name, tables[name], problems)
     if "counts" in tables:
         _check_counts(tables["counts"], auc, problems)
+        _check_shares(tables["counts"], auc, problems)
+    _check_efficiency_error(tables.get("counts"), auc, problems)
     if "detection_trials" in tables:
         _check_trials(tables["detection_trials"], problems)
     if "telemetry" in tables:

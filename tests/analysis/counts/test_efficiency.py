@@ -1,0 +1,84 @@
+"""Each survey's own observer efficiency and share covered."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import salmon_core as sc
+from salmon_core.analysis.counts.auc import section
+from salmon_core.analysis.section import Run
+from tests.field.planted import dates
+
+PRESENT = np.array([0, 100, 400, 800, 400, 50, 0])
+SEEN = np.array([0.9, 0.9, 0.8, 0.5, 0.6, 0.9, 0.9])
+WALKS = pd.DataFrame({"date": dates(7, 7), "live": PRESENT * SEEN})
+FISH = 7 * 1750 / 14
+
+
+def curve(counts, **options):
+    study = sc.study_from_frames({"auc": {"residence_days": 14, "residence_se": 0, **options}}, counts=counts)
+    assert not study.questions
+    return section(study, Run(seed=1, replicates=20), {}).estimates[0]
+
+
+@pytest.mark.parametrize("column", ["observer_efficiency", "share_covered"])
+@pytest.mark.parametrize("written", ["{:g}", "{:.0%}", None])
+def test_a_share_is_read_however_it_is_written(column, written):
+    cells = [written.format(one) for one in SEEN] if written else (100 * SEEN).round()
+    assert curve(WALKS.assign(**{column: cells})).estimate == pytest.approx(FISH)
+
+
+def test_one_efficiency_throughout_is_the_same_as_the_setting():
+    once = curve(WALKS, observer_efficiency=0.7, observer_efficiency_se=0.1)
+    for each in (
+        curve(WALKS.assign(observer_efficiency=0.7, observer_efficiency_se=0.1)),
+        curve(WALKS.assign(observer_efficiency="70%", observer_efficiency_se="10%")),
+        curve(WALKS.assign(observer_efficiency=0.7), observer_efficiency_se=0.1),
+    ):
+        assert (each.estimate, each.lower, each.upper) == pytest.approx(
+            (once.estimate, once.lower, once.upper)
+        )
+
+
+def test_the_setting_fills_blanks_and_is_not_applied_twice():
+    counts = WALKS.assign(observer_efficiency=np.where(SEEN == 0.9, np.nan, SEEN))
+    estimate = curve(counts, observer_efficiency=0.9)
+    assert estimate.estimate == pytest.approx(FISH) and "borrowed_error" in estimate.flags
+
+
+def test_each_reach_has_its_own_share():
+    upper = WALKS.assign(reach="Upper", observer_efficiency=SEEN)
+    lower = WALKS.assign(reach="Lower", live=PRESENT / 2, observer_efficiency=1.0, share_covered=0.5)
+    assert curve(pd.concat([upper, lower], ignore_index=True)).estimate == pytest.approx(2 * FISH)
+
+
+def test_a_survey_that_could_see_nothing_is_not_a_zero():
+    muddy = pd.DataFrame({"date": ["2025-09-04"], "live": 0, "observer_efficiency": 0.0})
+    counts = pd.concat([WALKS.assign(observer_efficiency=SEEN), muddy]).sort_values("date", ignore_index=True)
+    assert curve(counts).estimate == pytest.approx(FISH)
+
+
+def test_a_column_of_words_under_our_heading_does_not_close_the_study():
+    study = sc.study_from_frames(counts=WALKS.assign(observer_efficiency="good"))
+    assert [one.code for one in study.findings if one.kind == "question"] == ["unread_cell"]
+
+
+def test_an_error_needs_its_efficiency():
+    with pytest.raises(sc.InputError, match="needs `observer_efficiency`"):
+        curve(WALKS, observer_efficiency_se=0.1)
+
+
+def test_the_interval_holds_the_truth_when_both_shares_are_wrong():
+    rng, held = np.random.default_rng(1), []
+    for _ in range(60):
+        seen, density = SEEN * rng.lognormal(0, 0.2), rng.lognormal(-0.1, 0.45)
+        live = rng.poisson(PRESENT * seen * 0.6 / (0.6 + 0.4 * density))
+        counts = WALKS.assign(
+            live=live, observer_efficiency=SEEN, observer_efficiency_se=0.2 * SEEN, share_covered=0.6
+        )
+        estimate = curve(counts, count_cv=0.05)
+        held.append(estimate.lower <= FISH <= estimate.upper)
+    assert np.mean(held) >= 0.9
+    assert (
+        estimate.variance_shares["water not covered"] > 0.3 < estimate.variance_shares["observer efficiency"]
+    )
