@@ -65,6 +65,23 @@ PASSAGE = [
         total=FISH,
         variant="bearings",
     ),
+    Case(
+        "fractions_of_fish",
+        {"fence": pd.DataFrame({"date": dates(21), "count": SLOW, "Qz": SLOW == 160}).replace(160, 155.5)},
+        "infilled column expanded accept",
+        truth="infilled",
+        total=SLOW.sum(),
+        within=0.02,
+        values={"column": "Qz", "expanded": 30},
+    ),
+    Case(
+        "fractions_of_fish",
+        {"fence": HOURLY.assign(count=HOURLY["count"] * 60 / 25, minutes_counted=25, infilled="no")},
+        "expanded accept",
+        truth="expanded",
+        total=24 * FISH * 60 / 25,
+        variant="scaled up",
+    ),
     Case("all_downstream", {"fence": FENCE.assign(direction="D")}, "up accept", truth="up", total=FISH),
     Case(
         "places_joined",

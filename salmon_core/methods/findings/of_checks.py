@@ -290,6 +290,16 @@ _PASSAGE = {
         "Say whether the counts are the fish seen, or were scaled up to the hour.",
         "field/format/counts/passage",
     ),
+    "fractions_of_fish": Code(
+        "Counts with part of a fish",
+        "Say whether the numbers were filled in, scaled up or counted.",
+        "field/format/counts/passage",
+    ),
+    "infilled_set_aside": Code(
+        "Filled-in numbers estimated afresh",
+        "Compare the filled days with your own figures for them.",
+        "field/format/counts/passage",
+    ),
     "days_apart": Code(
         "Counts days apart",
         "Say whether each is of one day, or of all the days since the last.",

@@ -8,6 +8,7 @@ __all__ = ['TABLES', 'FenceCount', 'check']
 # %% ../../../../nbs/field/format/counts/passage.ipynb #51bd3c2c
 import re
 from collections.abc import Mapping
+from datetime import date
 from difflib import get_close_matches
 from typing import Literal, NamedTuple
 
@@ -58,6 +59,12 @@ TABLES = (
             ),
             Column(
                 "downstream", "number", "Fish that went back down, to be taken from `count`.", lenient=True
+            ),
+            Column(
+                "infilled",
+                "yes_no",
+                "Yes if the number was filled in afterwards, and not counted.",
+                lenient=True,
             ),
             Column("direction", "text", "Up or down, if each has its own rows."),
             Column("ladder", "text", "Which ladder, channel or camera, if there are several."),
@@ -110,6 +117,11 @@ class FenceCount(Options):
     expanded: bool = Field(
         False, description="True if each count was already scaled up from its minutes to the whole hour."
     )
+    infilled_days: tuple[date, ...] = Field(
+        (),
+        description="Days whose numbers were filled in afterwards. Where only some of a day's rows hold a fraction "
+        "of a fish, those are meant.",
+    )
     downstream: Literal["subtract", "ignore"] = Field(
         "subtract", description='"ignore" if `count` is already net, or the fish going down are kelts.'
     )
@@ -138,6 +150,24 @@ def _going(fence: pd.DataFrame, words: str) -> NDArray[np.bool_]:
     return np.array([*(bool(re.fullmatch(words, one.lower())) for one in spellings), False])[codes]
 
 
+def _has_fraction(fence: pd.DataFrame, options: FenceCount) -> "pd.Series[bool]":
+    """Which rows hold part of a fish, which no expansion accounts for."""
+    if options.expanded:
+        return pd.Series(False, index=fence.index)
+    return (fence["count"] - fence["count"].round()).abs() > 1e-6
+
+
+def infilled_rows(fence: pd.DataFrame, options: FenceCount) -> NDArray[np.bool_]:
+    """Which rows hold a number that was filled in afterwards."""
+    marked = fence["infilled"].to_numpy(bool, na_value=False) if "infilled" in fence else False
+    rows = np.zeros(len(fence), dtype=bool) | marked
+    if options.infilled_days:
+        listed, fractions = fence["date"].dt.date.isin(options.infilled_days), _has_fraction(fence, options)
+        all_whole = ~fence["date"].isin(fence["date"][fractions])
+        rows |= (listed & (fractions | all_whole)).to_numpy()
+    return rows
+
+
 def net_upstream(fence: pd.DataFrame, options: FenceCount) -> Floats:
     """Each row's fish seen going upstream. A table with none going up is a count of the fish going down."""
     down, back, count = _going(fence, _DOWN), options.downstream == "subtract", fence["count"].to_numpy()
@@ -147,7 +177,8 @@ def net_upstream(fence: pd.DataFrame, options: FenceCount) -> Floats:
 
 
 def fish_seen(counts: Floats, fence: pd.DataFrame, options: FenceCount) -> Floats:
-    """A count for each row, as it was before the crew expanded it, if they did."""
+    """A count for each row, as it was before the crew expanded it, if they did; blank if it was filled in."""
+    counts = np.where(infilled_rows(fence, options), np.nan, counts)
     return counts * _minutes(fence, options) / 60 if options.expanded else counts
 
 
@@ -227,19 +258,12 @@ def passage_counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
     return _Counts(pd.DataFrame(fish, index, [name or "unnamed" for name in names.tolist()]), watched, hourly)
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #7be4cbef
-def _has_fraction(fence: pd.DataFrame, options: FenceCount) -> "pd.Series[bool]":
-    """Which rows hold part of a fish, which no expansion accounts for."""
-    if options.expanded:
-        return pd.Series(False, index=fence.index)
-    return (fence["count"] - fence["count"].round()).abs() > 1e-6
-
-
 def fish_passed(fence: pd.DataFrame, options: FenceCount) -> float:
     """The fewest fish that went up and stayed."""
     if _going(fence, _DOWN).all():
         return 0.0
     guessed = _has_fraction(fence, options) & (net_upstream(fence, options) > 0)
-    counts = passage_counts(fence.assign(count=fence["count"].mask(guessed)), options)
+    counts = passage_counts(fence.assign(infilled=infilled_rows(fence, options) | guessed), options)
     fish = counts.fish.to_numpy()
     # Where fish were going down, more went while nobody watched.
     scaled = fish / np.where(counts.watched > 0, counts.watched, 1)
@@ -511,6 +535,45 @@ def _check_scale(fence: pd.DataFrame, options: FenceCount, problems: Log) -> Non
             code="days_apart",
         )
 
+# %% ../../../../nbs/field/format/counts/passage.ipynb #ee3f2c4b
+def _ways_to_unexpand(fence: pd.DataFrame, options: FenceCount) -> list[Answer]:
+    minutes = _minutes(fence, options)
+    if np.isnan(minutes).all():
+        return [_EXPANDED.also("fence_count", "minutes_counted", _MINUTES)]
+    return [_EXPANDED] if minutes.min() < 60 and minutes.max() <= 60 else []
+
+
+def _check_fractions(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
+    at = fence["count"][_has_fraction(fence, options) & ~infilled_rows(fence, options)]
+    if at.empty:
+        return
+    choices = []
+    if len(at) < np.count_nonzero(fence["count"].fillna(0)) / 2:
+        days = sorted(set(fence["date"][at.index].dt.date))
+        choices.append(offer("infilled", "If they were filled in", "fence_count", "infilled_days", days))
+    if not problems.account.has("fence", "infilled"):
+        column = {"infilled": Wanted("the heading that marks them with a yes")}
+        choices.append(offer("column", "If a column marks the rows filled in", "fence", "columns", column))
+    choices += _ways_to_unexpand(fence, options)
+    message = "Part of a fish, as if estimated; taken as counted, with no error."
+    problems.ask("fence", message, at, *choices, name="fractions", code="fractions_of_fish")
+
+
+def _report_infilled(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
+    at = fence["count"][infilled_rows(fence, options)].dropna()
+    message = (
+        f"Filled in, not counted. These {at.sum():,.0f} fish are set aside and estimated afresh, so that the "
+        "interval carries their error."
+    )
+    problems.warn("fence", message, at, code="infilled_set_aside")
+    first, last = fence["date"].min().date(), fence["date"].max().date()
+    strays = [day for day in options.infilled_days if not first <= day <= last]
+    if strays and not problems.account.listed("", "each"):
+        message = (
+            f"`infilled_days` has {joined(map(str, strays))}, outside the dates of the count. Check the year."
+        )
+        problems.warn(TOML, message, code="date_outside_season", subject="infilled_days")
+
 # %% ../../../../nbs/field/format/counts/passage.ipynb #a03d2598
 def species_caught(name: str, nets: pd.DataFrame) -> str | None:
     """The spelling in `test_fishing` of a species named in the settings."""
@@ -622,6 +685,8 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     _check_places(fence, options, counts, problems)
     _check_times(fence, options, counts, problems)
     _check_scale(fence, options, problems)
+    _check_fractions(fence, options, problems)
+    _report_infilled(fence, options, problems)
     if options.downstream == "subtract" and np.nan_to_num(fence["downstream"].to_numpy()).any():
         _check_net(fence, problems)
     if counts.hourly and np.isnan(_minutes(fence, options)).all():
