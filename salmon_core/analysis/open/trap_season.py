@@ -15,16 +15,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from salmon_core.analysis.open.trap_terms import (
+    accepting,
+    day_numbers,
+    first_few,
+    not_accepted,
+    period_dates,
+    period_of,
+    trap_caution,
+    zero_question,
+)
+from .trap_trial_questions import trial_questions
+from .trap_trials import read_trials, usable_trials
 from ..places import in_table
 from ...field.format.open.traps import TrapOptions, period_numbers
 from ...field.study import Study
 from ...methods.catalogue import methods_of
-from ...methods.findings.answers import Answer, offer
+from ...methods.findings.answers import offer
 from ...methods.findings.finding import Finding, finding
 from ...methods.inputs import Floats, InputError
 from ...methods.open.trap_counts import MOST_STRATA, TrapCounts, as_trap_counts, doubtful_zeros
-from ...methods.results import fish
-from ...methods.words import counted, joined, quoted
+from ...methods.words import counted, quoted
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #9c9456de
 _PLAIN_NUMBER = re.compile(r"[1-9][0-9]{0,8}")
@@ -49,8 +60,12 @@ class TrapSeason:
                 found.append(labels.index(str(period)))
             elif period in numbers:
                 found.append(numbers.index(period))
-            elif self.dated and isinstance(period, date) and self.edges[0] <= _day(period) < self.edges[-1]:
-                found.append(int(_period(self.edges, _day(period))))
+            elif (
+                self.dated
+                and isinstance(period, date)
+                and self.edges[0] <= day_numbers(period) < self.edges[-1]
+            ):
+                found.append(int(period_of(self.edges, day_numbers(period))))
             else:
                 raise InputError(
                     f"study.toml: `trap.{key}` names {quoted(period)}, which is not a period of this study. They "
@@ -76,52 +91,6 @@ class TrapSeason:
         return replace(
             counts, marked=table["marked"].fillna(0).to_numpy(dtype=np.float64), zeros_checked=True
         )
-
-
-def _day(dates: Any) -> Any:
-    """Days since 1970."""
-    return np.asarray(dates, dtype="datetime64[D]").astype(np.int64)
-
-
-def _period(starts: Any, days: Any) -> Any:
-    """The period of each day. Days outside the season belong to its nearest end."""
-    return np.maximum(np.searchsorted(starts, days, "right") - 1, 0)
-
-
-def period_dates(days: Any) -> list[str]:
-    return [str(day) for day in np.asarray(days).astype(np.int64).astype("datetime64[D]")]
-
-
-def _some(labels: list[str]) -> str:
-    return joined(labels if len(labels) <= 6 else [*labels[:5], f"{len(labels) - 5} more"])
-
-# %% ../../../nbs/analysis/open/trap_season.ipynb #4494db2f
-def not_accepted(study: Study, table: str, name: str, periods: Iterable[str]) -> list[str]:
-    """The periods for which the question `name` is still open."""
-    accepted = study.origin.log.account.listed(table, "accept") if study.origin else []
-    return [period for period in periods if f"{name}: {period}" not in accepted]
-
-
-def accepting(label: str, table: str, name: str, periods: Iterable[str]) -> Answer:
-    """The choice that confirms what was assumed of `periods`."""
-    return offer("accept", label, table, "accept", [f"{name}: {period}" for period in periods])
-
-
-def _zero_question(study: Study, table: str, zeros: list[str], key: str, periods: list[Any]) -> Finding:
-    """`key` is the setting that sets a catch aside, and `periods` what it would then list."""
-    question = finding(
-        "question",
-        f"The catch is 0 for {_some(zeros)}, between good catches, and was taken as a real catch.",
-        offer("not-fishing", "If the trap was not fishing", "trap", key, periods),
-        accepting("If it was", table, "zero catch", zeros),
-        code="trap_zero_catch",
-        about=methods_of("trap"),
-    )
-    return in_table(study, table, question)
-
-
-def _caution(study: Study, table: str, code: str, message: str) -> Finding:
-    return in_table(study, table, finding("caution", message, code=code, about=methods_of("trap")))
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #8ae07646
 _NUMBER_IN_NAME = re.compile(
@@ -165,7 +134,7 @@ def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
     dated, numbered = (bool(names.str.fullmatch(form).all()) for form in (r"\d{4}-\d\d-\d\d", r"\d{1,9}"))
     in_names = None if dated or numbered else _numbers_in_names(names.tolist())
     if dated:
-        times = _day(names.tolist())
+        times = day_numbers(names.tolist())
     elif in_names is not None:
         times = in_names
     elif numbered:
@@ -204,21 +173,21 @@ def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
         year=year,
     )
     if skipped := [label for label, start in zip(labels, starts, strict=True) if start not in times]:
-        message = f"There is no row for {_some(skipped)}; the trap is taken as not fishing then."
-        season.findings.append(_caution(study, "trap_periods", "trap_period_unlisted", message))
+        message = f"There is no row for {first_few(skipped)}; the trap is taken as not fishing then."
+        season.findings.append(trap_caution(study, "trap_periods", "trap_period_unlisted", message))
     zeros = doubtful_zeros(season.table["unmarked"].mask(season.table["fished"] == 0).to_numpy())
     zeros[season.positions("ignore_catch", options.ignore_catch)] = False
     shown = not_accepted(study, "trap_periods", "zero catch", np.array(labels)[zeros].tolist())
     if shown and not options.true_zeros:
         ignored = [*options.ignore_catch, *season.as_settings(shown)]
-        season.findings.append(_zero_question(study, "trap_periods", shown, "ignore_catch", ignored))
+        season.findings.append(zero_question(study, "trap_periods", shown, "ignore_catch", ignored))
     return season
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #4436146e
 def _unlisted_question(study: Study, days: list[str]) -> Finding:
     question = finding(
         "question",
-        f"There is no row for {_some(days)}, so the trap is taken as not fishing then, and the run is filled in.",
+        f"There is no row for {first_few(days)}, so the trap is taken as not fishing then, and the run is filled in.",
         accepting("If so", "examined", "not fishing", days),
         offer(
             "zero",
@@ -239,15 +208,15 @@ def _daily_catch(study: Study, options: TrapOptions, questions: list[Finding]) -
         study.files["examined"],
         (study.tables[name] for name in ("examined", "recaptures")),
     )
-    listed = caught["count"].groupby(_day(caught["date"])).sum()
-    listed = listed.sub(found["count"].groupby(_day(found["date"])).sum(), fill_value=0).clip(lower=0)
+    listed = caught["count"].groupby(day_numbers(caught["date"])).sum()
+    listed = listed.sub(found["count"].groupby(day_numbers(found["date"])).sum(), fill_value=0).clip(lower=0)
     days = np.arange(listed.index.min(), listed.index.max() + 1)
     if len(days) > MOST_STRATA:
         raise InputError(
             f"{file}: The catch spans {len(days):,} days. Give one season, and check the years typed."
         )
     catch = listed.reindex(days, fill_value=0 if options.unlisted_days == "zero" else np.nan).astype(float)
-    stopped = catch.index.isin(_day(options.not_fishing))
+    stopped = catch.index.isin(day_numbers(options.not_fishing))
     skipped = not_accepted(study, "examined", "not fishing", period_dates(days[catch.isna() & ~stopped]))
     if skipped and options.unlisted_days is None:
         questions.append(_unlisted_question(study, skipped))
@@ -256,26 +225,8 @@ def _daily_catch(study: Study, options: TrapOptions, questions: list[Finding]) -
     shown = not_accepted(study, "examined", "zero catch", period_dates(days[zeros]))
     if shown and not options.true_zeros:
         idle = [*options.not_fishing, *map(date.fromisoformat, shown)]
-        questions.append(_zero_question(study, "examined", shown, "not_fishing", idle))
+        questions.append(zero_question(study, "examined", shown, "not_fishing", idle))
     return catch
-
-# %% ../../../nbs/analysis/open/trap_season.ipynb #de101117
-def _journeys(study: Study) -> pd.DataFrame:
-    """The days on which each row of recaptures was `released` and `caught`, and whether the first is `known`."""
-    found, releases = study.tables["recaptures"], study.tables["releases"]
-    found = found[found["count"] > 0]
-    days = np.unique(_day(releases["date"][releases["count"] > 0]))
-    caught, known = _day(found["date"]), found["released_date"].notna().to_numpy()
-    given = np.where(known, _day(found["released_date"]), 0)
-    usual = _quantile((caught - given)[known], found["count"].to_numpy()[known], 0.5)
-    latest = days[_period(days, np.where(known, given, caught - usual))]
-    table = {"released": latest, "caught": np.maximum(caught, latest), "known": known}
-    return pd.DataFrame(table | {"count": found["count"].to_numpy()})
-
-
-def _quantile(lags: Any, weights: Any, share: float) -> int:
-    totals = pd.Series(np.asarray(weights)).groupby(np.asarray(lags)).sum().cumsum()
-    return int((totals >= share * totals.max()).idxmax()) if len(lags) else 0
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #aa475a74
 _STRAYS = 0.2
@@ -283,68 +234,56 @@ _STRAYS = 0.2
 
 def _is_lagged(study: Study, options: TrapOptions, trips: pd.DataFrame, starts: Any, usual: int) -> bool:
     if options.travel is None:
-        strayed = _period(starts, trips["caught"]) != _period(starts, trips["released"] + usual)
+        strayed = period_of(starts, trips["caught"]) != period_of(starts, trips["released"] + usual)
         return bool(trips["count"][trips["known"] & strayed].sum() > _STRAYS * trips["count"].sum())
     if options.travel != "none" and not trips["known"].any():
         raise InputError(
-            f"{study.files['recaptures']}: `trap.travel` needs to know when each recapture was released. Add a `tag` "
-            "or a `released` column of dates, or remove `travel`."
+            f"{study.files['recaptures']}: `trap.travel` needs to know when each recapture was released. Name the column "
+            "that ties them in `trap.trial`, or remove `travel`."
         )
     return options.travel != "none"
 
 
-def _trial_cautions(
-    study: Study, dropped: "pd.Series[float]", trips: pd.DataFrame, late: bool
-) -> Iterator[Finding]:
-    if len(dropped):
-        message = (
-            f"The {fish(dropped.sum())} marks of {_some(period_dates(dropped.index))} were due while the trap was "
-            "not fishing, and are not used to measure its efficiency."
-        )
-        yield _caution(study, "releases", "trap_trial_dropped", message)
+def _trial_cautions(study: Study, trips: pd.DataFrame, late: bool) -> Iterator[Finding]:
     if late and (unknown := int(trips["count"][~trips["known"]].sum())):
         message = (
             f"For {counted(unknown, 'recapture')} the release is not known, and was taken as the last that could "
-            "have arrived. If marks take over a period to arrive, add a `released` column."
+            "have arrived. If marks take over a period to arrive, name the column that ties them to it in `trap.trial`."
         )
-        yield _caution(study, "recaptures", "trap_release_guessed", message)
+        yield trap_caution(study, "recaptures", "trap_release_guessed", message)
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #b84c853a
 def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
     questions: list[Finding] = []
-    catch, trips = _daily_catch(study, options, questions), _journeys(study)
-    releases, examined = study.tables["releases"], study.tables["examined"]
-    marks = releases["count"].groupby(_day(releases["date"])).sum().loc[lambda count: count > 0]
-    waits = trips["caught"] - trips["released"]
-    soonest, usual, latest = (_quantile(waits, trips["count"], share) for share in (0.1, 0.5, 0.9))
-    first, end, width = min(catch.index[0], marks.index[0] + usual), catch.index[-1] + 1, options.period_days
+    catch, trials = _daily_catch(study, options, questions), read_trials(study, options)
+    releases, examined, usual = trials.releases, study.tables["examined"], trials.usual
+    first = min(catch.index[0], releases["day"].min() + usual)
+    end, width = catch.index[-1] + 1, options.period_days
     starts = np.arange(first, max(end - (width - 1) // 2, first + 1), width)
-    lagged = _is_lagged(study, options, trips, starts, usual)
+    lagged = _is_lagged(study, options, trials.journeys, starts, usual)
 
-    shift, fished = 0 if lagged else usual, set(catch.dropna().index)
-    used = marks[
-        [
-            day < end if lagged else fished >= set(range(day + soonest, day + latest + 1))
-            for day in marks.index
-        ]
-    ]
-    trips = trips[trips["released"].isin(used.index)]
-    origin = _period(starts, trips["released"] + shift)
-    lag = _period(starts, trips["caught"]) - origin if lagged else np.zeros_like(origin)
+    shift = 0 if lagged else usual
+    used, cautions = usable_trials(study, trials, catch.dropna().index, end, lagged)
+    questions += trial_questions(study, options, trials, used)
+    trips = trials.journeys[trials.journeys["trial"].isin(releases.index[used])]
+    origin = period_of(starts, trips["released"] + shift)
+    lag = period_of(starts, trips["caught"]) - origin if lagged else np.zeros_like(origin)
     recaptured = np.zeros((len(starts), lag.max(initial=0) + 1))
     np.add.at(recaptured, (origin, lag), trips["count"].to_numpy())
 
     days = np.arange(first, end)
-    caught = catch.reindex(days).groupby(_period(starts, days))
+    caught = catch.reindex(days).groupby(period_of(starts, days))
     table = pd.DataFrame({"unmarked": caught.sum(min_count=1), "fished": caught.count() / caught.size()})
-    for name, counts in {"marked": marks, "released": used}.items():
-        table[name] = np.bincount(_period(starts, counts.index + shift), counts, len(starts))
-    daily = examined[list(options.covariates)].apply(period_numbers).groupby(_day(examined["date"])).mean()
-    cautions = _trial_cautions(study, marks.drop(used.index), trips, lagged or options.marks == "upstream")
+    for name, marks in {"marked": releases["count"], "released": releases["count"] * used}.items():
+        table[name] = np.bincount(period_of(starts, releases["day"] + shift), marks, len(starts))
+    daily = (
+        examined[list(options.covariates)].apply(period_numbers).groupby(day_numbers(examined["date"])).mean()
+    )
+    cautions += _trial_cautions(study, trips, lagged or options.marks == "upstream")
     return TrapSeason(
         table=table.set_axis(period_dates(starts)),
         recaptured=recaptured,
-        covariates=daily.groupby(_period(starts, daily.index)).mean().reindex(table.index),
+        covariates=daily.groupby(period_of(starts, daily.index)).mean().reindex(table.index),
         edges=np.append(starts, end).astype(np.float64),
         dated=True,
         findings=[*questions, *cautions],

@@ -15,14 +15,8 @@ import pandas as pd
 
 from ... import charts
 from ..needs import has_needs
-from salmon_core.analysis.open.trap_season import (
-    TrapSeason,
-    accepting,
-    in_year,
-    not_accepted,
-    period_dates,
-    read_trap_season,
-)
+from .trap_season import TrapSeason, in_year, read_trap_season
+from .trap_terms import accepting, not_accepted, period_dates
 from ..places import in_table
 from ..section import Figure, Run, Section, Table, in_words, later
 from ...field.format.open.traps import TrapOptions

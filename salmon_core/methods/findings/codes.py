@@ -14,6 +14,7 @@ from .of_checks import CHECK_CODES
 from .of_reading import READING_CODES
 from .of_seasons import SEASON_CODES
 from .of_sections import SECTION_CODES
+from .of_traps import TRAP_CODES
 
 # %% ../../../nbs/methods/findings/codes.ipynb #a4792da0
 REMARK = "remark"
@@ -23,6 +24,7 @@ CODES: Mapping[str, Code] = {
     **CHECK_CODES,
     **SEASON_CODES,
     **SECTION_CODES,
+    **TRAP_CODES,
     **FLAG_CODES,
     REMARK: Code("Remark", "Read it with the number.", "guide/reference"),
 }

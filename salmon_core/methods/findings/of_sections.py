@@ -116,38 +116,6 @@ _MARKS = {
     ),
 }
 
-# %% ../../../nbs/methods/findings/of_sections.ipynb #f8d1e0c4
-_TRAPS = {
-    "trap_period_unlisted": Code(
-        "Period with no row",
-        "Add its row, with a blank catch if the trap did not fish.",
-        "analysis/open/trap_season",
-    ),
-    "trap_day_unlisted": Code("Day with no row", "Say whether the trap fished.", "analysis/open/trap_season"),
-    "trap_zero_catch": Code(
-        "Zero between good catches", "Say whether the trap fished.", "analysis/open/trap_season"
-    ),
-    "trap_trial_dropped": Code(
-        "Trial met an outage",
-        "Nothing need be done, unless the trap did fish on those days.",
-        "analysis/open/trap_season",
-    ),
-    "trap_release_guessed": Code(
-        "Recapture's release not known", "Add a `tag` or a `released` column.", "analysis/open/trap_season"
-    ),
-    "trap_trial_low": Code(
-        "Trial far below the others", "Say whether the trial failed.", "analysis/open/traps"
-    ),
-    "trap_covariate_filled": Code(
-        "Covariate filled in", "Give its value for every period.", "analysis/open/traps"
-    ),
-    "trap_model_unused": Code(
-        "Travel time or covariates not used",
-        "Use shorter periods, so that there are enough to smooth.",
-        "analysis/open/traps",
-    ),
-}
-
 # %% ../../../nbs/methods/findings/of_sections.ipynb #31011cf9
 _COUNTS = {
     "reach_uncounted": Code(
@@ -309,4 +277,4 @@ _BIOLOGY = {
 }
 
 # %% ../../../nbs/methods/findings/of_sections.ipynb #433d0080
-SECTION_CODES: dict[str, Code] = {**_GENERAL, **_MARKS, **_TRAPS, **_COUNTS, **_INDICES, **_BIOLOGY}
+SECTION_CODES: dict[str, Code] = {**_GENERAL, **_MARKS, **_COUNTS, **_INDICES, **_BIOLOGY}

@@ -9,7 +9,7 @@ __all__ = ['TABLES', 'check']
 import re
 from collections.abc import Mapping
 from datetime import date
-from typing import Literal
+from typing import Annotated, Any, Literal
 
 import pandas as pd
 from pydantic import Field, field_validator
@@ -23,9 +23,9 @@ from salmon_core.field.format.choices import (
     removing,
 )
 from ..marks import samples as marks
-from ...schema import Column, Options, TableSpec, column_name
+from ...schema import Column, Options, TableSpec, as_tuple, column_name
 from ....methods.findings.answers import Wanted, offer
-from ....methods.words import joined, quoted, suggestion
+from ....methods.words import as_text, joined, quoted, suggestion
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #9e415984
 TABLES = (
@@ -58,6 +58,36 @@ TABLES = (
 
 # %% ../../../../nbs/field/format/open/traps.ipynb #0eacc2ca
 _Periods = tuple[int | date | str, ...]
+
+
+def cell_keys(cells: "pd.Series[Any]") -> "pd.Series[str]":
+    """Cells in one spelling, so that "Red 07" is "red7"; "" for a blank."""
+    keys = {
+        cell: re.sub(r"\s|(?<![\d.])0+(?=\d)|\.0$", "", as_text(cell).casefold())
+        for cell in cells.dropna().unique()
+    }
+    return cells.astype(object).map(lambda cell: keys.get(cell, "")).astype(str)
+
+
+class Spoiled(Options):
+    """The releases that say nothing of the trap's efficiency."""
+
+    column: str = Field(description="The column of `releases` that tells them from the rest.")
+    values: tuple[str, ...] = Field(min_length=1, description='What it holds for them; "" is a blank.')
+
+    @field_validator("column")
+    @classmethod
+    def _column_name(cls, name: str) -> str:
+        return column_name(name)
+
+    @field_validator("values", mode="before")
+    @classmethod
+    def _as_texts(cls, values: object) -> object:
+        return list(map(as_text, as_tuple(values)))
+
+    def among(self, releases: pd.DataFrame) -> "pd.Series[bool]":
+        """Which rows are spoiled."""
+        return cell_keys(releases[self.column]).isin(cell_keys(pd.Series(self.values)))
 
 
 class TrapOptions(Options):
@@ -97,8 +127,30 @@ class TrapOptions(Options):
         None,
         description='By date: a day not in `examined` was not fished ("missing"), or had no fish ("zero").',
     )
+    trial: tuple[str, ...] = Field(
+        (),
+        max_length=2,
+        description="By date: the column that ties recaptures to their release, or a list of its heading in "
+        "`releases` and its heading among the recaptures.",
+    )
+    trial_days: Annotated[int, Field(ge=0, le=366)] | str | None = Field(
+        None,
+        description="By date: the days after a release for which its recaptures count, or a column of `releases` "
+        "that has them.",
+    )
+    spoiled: Spoiled | None = Field(None, description="By date: the releases that are no test of the trap.")
+    unlisted_trials: Literal["unused", "last"] | None = Field(
+        None,
+        description='By date: a recapture that names a release which is not listed is "unused", or is of the '
+        '"last" release before.',
+    )
 
-    @field_validator("covariates", "later", mode="before")
+    @field_validator("trial_days")
+    @classmethod
+    def _days_or_column(cls, days: int | str | None) -> int | str | None:
+        return column_name(days) if isinstance(days, str) else days
+
+    @field_validator("covariates", "later", "trial", mode="before")
     @classmethod
     def _column_names(cls, names: object) -> object:
         names = [names] if isinstance(names, str) else names
@@ -118,17 +170,43 @@ def period_numbers(cells: "pd.Series[str]") -> "pd.Series[float]":
     return numbers.where(numbers.abs() < 1e12)
 
 
+def _has_column(name: str, table: pd.DataFrame, key: str, column: str, problems: Log) -> bool:
+    """Whether a table has the column that a setting names. If not, that is an error."""
+    if column not in table:
+        hint = suggestion(column, map(str, table.columns), "columns")
+        message = f"`trap.{key}` names {quoted(column)}, but there is no such column. {hint}"
+        problems.error(name, message, code="unknown_name", subject=f"{key} {column}")
+    return column in table
+
+
+def _check_trials(tables: Mapping[str, pd.DataFrame], options: TrapOptions, problems: Log) -> None:
+    name, releases = "releases", tables["releases"]
+    if options.trial:
+        _has_column(name, releases, "trial", options.trial[0], problems)
+        _has_column("recaptures", tables["recaptures"], "trial", options.trial[-1], problems)
+    if isinstance(column := options.trial_days, str) and _has_column(
+        name, releases, "trial_days", column, problems
+    ):
+        days = period_numbers(releases[column])
+        at = releases[column][releases[column].notna() & ~(days >= 0)]
+        problems.error(
+            name, "Not a number of days. Correct it.", at, code="impossible_value", subject="trial_days"
+        )
+    spoiled = options.spoiled
+    if spoiled is None or not _has_column(name, releases, "spoiled", spoiled.column, problems):
+        return
+    if not spoiled.among(releases).any():
+        hint = suggestion(
+            spoiled.values[0], map(as_text, releases[spoiled.column].dropna().unique()), "values"
+        )
+        message = f"No release has a value that `trap.spoiled` lists, so none is taken as spoiled. {hint}"
+        problems.warn(name, message, code="unknown_name", subject="spoiled")
+
+
 def _check_columns(name: str, table: pd.DataFrame, options: TrapOptions, problems: Log) -> None:
     for key, columns in (("covariates", options.covariates), ("later", options.later)):
         for column in columns:
-            if column not in table:
-                hint = suggestion(column, map(str, table.columns), "columns")
-                problems.error(
-                    name,
-                    f"`trap.{key}` names {quoted(column)}, but there is no such column. {hint}",
-                    code="unknown_name",
-                    subject=f"{key} {column}",
-                )
+            if not _has_column(name, table, key, column, problems):
                 continue
             values = period_numbers(table[column])
             wrong, kind = values.isna(), "number"
@@ -235,7 +313,15 @@ class _Settings(Sections, marks.Sections):
 
 
 _CORRECTIONS = ("by", "handling_loss", "tag_loss", "release_strata", "recovery_strata")
-_BY_DATE = ("period_days", "not_fishing", "unlisted_days")
+_BY_DATE = (
+    "period_days",
+    "not_fishing",
+    "unlisted_days",
+    "trial",
+    "trial_days",
+    "spoiled",
+    "unlisted_trials",
+)
 _BY_PERIOD = ("later", "full_effort")
 _SOURCES = {
     "catch": "If from this trap's catch",
@@ -302,6 +388,7 @@ def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Log
     if by_period:
         _check_periods(tables[name], options, problems)
     else:
+        _check_trials(tables, options, problems)
         found, released = tables["recaptures"]["date"], tables["releases"].query("count > 0")["date"]
         if released.empty:
             problems.error(
