@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .trap_days import read_trap_days
 from salmon_core.analysis.open.trap_terms import (
-    accepting,
     day_numbers,
     first_few,
     not_accepted,
@@ -26,13 +26,10 @@ from salmon_core.analysis.open.trap_terms import (
     zero_question,
 )
 from .trap_trial_questions import trial_questions
-from .trap_trials import read_trials, usable_trials
-from ..places import in_table
+from .trap_trials import marks_at_full_effort, read_trials, usable_trials
 from ...field.format.open.traps import TrapOptions, period_numbers
 from ...field.study import Study
-from ...methods.catalogue import methods_of
-from ...methods.findings.answers import offer
-from ...methods.findings.finding import Finding, finding
+from ...methods.findings.finding import Finding
 from ...methods.inputs import Floats, InputError
 from ...methods.open.trap_counts import MOST_STRATA, TrapCounts, as_trap_counts, doubtful_zeros
 from ...methods.words import counted, quoted
@@ -183,51 +180,6 @@ def _by_period(study: Study, options: TrapOptions) -> TrapSeason:
         season.findings.append(zero_question(study, "trap_periods", shown, "ignore_catch", ignored))
     return season
 
-# %% ../../../nbs/analysis/open/trap_season.ipynb #4436146e
-def _unlisted_question(study: Study, days: list[str]) -> Finding:
-    question = finding(
-        "question",
-        f"There is no row for {first_few(days)}, so the trap is taken as not fishing then, and the run is filled in.",
-        accepting("If so", "examined", "not fishing", days),
-        offer(
-            "zero",
-            "If it fished and caught nothing, or a row holds the catch of several days",
-            "trap",
-            "unlisted_days",
-            "zero",
-        ),
-        code="trap_day_unlisted",
-        about=methods_of("trap"),
-    )
-    return in_table(study, "examined", question)
-
-
-def _daily_catch(study: Study, options: TrapOptions, questions: list[Finding]) -> "pd.Series[float]":
-    """Unmarked fish on each day from the first to the last listed; NaN when the trap did not fish."""
-    file, (caught, found) = (
-        study.files["examined"],
-        (study.tables[name] for name in ("examined", "recaptures")),
-    )
-    listed = caught["count"].groupby(day_numbers(caught["date"])).sum()
-    listed = listed.sub(found["count"].groupby(day_numbers(found["date"])).sum(), fill_value=0).clip(lower=0)
-    days = np.arange(listed.index.min(), listed.index.max() + 1)
-    if len(days) > MOST_STRATA:
-        raise InputError(
-            f"{file}: The catch spans {len(days):,} days. Give one season, and check the years typed."
-        )
-    catch = listed.reindex(days, fill_value=0 if options.unlisted_days == "zero" else np.nan).astype(float)
-    stopped = catch.index.isin(day_numbers(options.not_fishing))
-    skipped = not_accepted(study, "examined", "not fishing", period_dates(days[catch.isna() & ~stopped]))
-    if skipped and options.unlisted_days is None:
-        questions.append(_unlisted_question(study, skipped))
-    catch = catch.mask(stopped)
-    zeros = doubtful_zeros(np.asarray(catch, dtype=np.float64)) & np.isin(days, listed.index)
-    shown = not_accepted(study, "examined", "zero catch", period_dates(days[zeros]))
-    if shown and not options.true_zeros:
-        idle = [*options.not_fishing, *map(date.fromisoformat, shown)]
-        questions.append(zero_question(study, "examined", shown, "not_fishing", idle))
-    return catch
-
 # %% ../../../nbs/analysis/open/trap_season.ipynb #aa475a74
 _STRAYS = 0.2
 
@@ -254,8 +206,8 @@ def _trial_cautions(study: Study, trips: pd.DataFrame, late: bool) -> Iterator[F
 
 # %% ../../../nbs/analysis/open/trap_season.ipynb #b84c853a
 def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
-    questions: list[Finding] = []
-    catch, trials = _daily_catch(study, options, questions), read_trials(study, options)
+    trap, trials = read_trap_days(study, options), read_trials(study, options)
+    catch = trap.catch
     releases, examined, usual = trials.releases, study.tables["examined"], trials.usual
     first = min(catch.index[0], releases["day"].min() + usual)
     end, width = catch.index[-1] + 1, options.period_days
@@ -264,17 +216,19 @@ def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
 
     shift = 0 if lagged else usual
     used, cautions = usable_trials(study, trials, catch.dropna().index, end, lagged)
-    questions += trial_questions(study, options, trials, used)
+    questions = trial_questions(study, options, trials, used)
     trips = trials.journeys[trials.journeys["trial"].isin(releases.index[used])]
     origin = period_of(starts, trips["released"] + shift)
     lag = period_of(starts, trips["caught"]) - origin if lagged else np.zeros_like(origin)
     recaptured = np.zeros((len(starts), lag.max(initial=0) + 1))
     np.add.at(recaptured, (origin, lag), trips["count"].to_numpy())
 
-    days = np.arange(first, end)
-    caught = catch.reindex(days).groupby(period_of(starts, days))
-    table = pd.DataFrame({"unmarked": caught.sum(min_count=1), "fished": caught.count() / caught.size()})
-    for name, marks in {"marked": releases["count"], "released": releases["count"] * used}.items():
+    table, effort = trap.by_period(starts, end)
+    exposed = releases["count"] * used
+    if not lagged:
+        exposed, said = marks_at_full_effort(study, trials, used, effort)
+        cautions += said
+    for name, marks in {"marked": releases["count"], "released": exposed}.items():
         table[name] = np.bincount(period_of(starts, releases["day"] + shift), marks, len(starts))
     daily = (
         examined[list(options.covariates)].apply(period_numbers).groupby(day_numbers(examined["date"])).mean()
@@ -286,7 +240,7 @@ def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
         covariates=daily.groupby(period_of(starts, daily.index)).mean().reindex(table.index),
         edges=np.append(starts, end).astype(np.float64),
         dated=True,
-        findings=[*questions, *cautions],
+        findings=[*trap.findings, *questions, *cautions],
     )
 
 

@@ -180,3 +180,25 @@ def usable_trials(
         )
         said.append(trap_caution(study, "releases", "trap_trial_dropped", message))
     return sound & whole, said
+
+# %% ../../../nbs/analysis/open/trap_trials.ipynb #041735e0
+def marks_at_full_effort(
+    study: Study, trials: Trials, used: "pd.Series[bool]", effort: "pd.Series[float]"
+) -> tuple["pd.Series[float]", list[Finding]]:
+    """The marks that each trial is worth. `effort` is the share of the full effort, on each day fished."""
+    journeys, marks = trials.journeys, trials.releases["count"] * used
+    prompt = journeys[~journeys["late"]]
+    arrivals = prompt["count"].groupby(prompt["caught"] - prompt["released"]).sum()
+    found, worth = journeys.groupby("trial")["count"].sum(), marks.copy()
+    for trial in marks.index[used]:
+        met = effort.reindex(arrivals.index + trials.releases["day"][trial]).set_axis(arrivals.index).dropna()
+        if len(met):
+            share = np.average(met, weights=arrivals[met.index])
+            worth[trial] = max(round(marks[trial] * share), found.get(trial, 0))
+    if (changed := worth != marks).any():
+        message = (
+            f"{marks_of(trials.releases[changed])} did not meet the trap at full effort, and count as "
+            f"{fish(worth[changed].sum())} in measuring its efficiency."
+        )
+        return worth, [trap_caution(study, "releases", "trap_trial_scaled", message)]
+    return worth, []

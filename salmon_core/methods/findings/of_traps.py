@@ -42,6 +42,18 @@ TRAP_CODES: dict[str, Code] = {
         "Use shorter periods, so that there are enough to smooth.",
         "analysis/open/traps",
     ),
+    "trap_day_emptied": Code(
+        "Day that `where` emptied", "Say whether the trap fished.", "analysis/open/trap_days"
+    ),
+    "trap_log_disagrees": Code(
+        "Catch while logged as stopped", "Say which is right.", "analysis/open/trap_days"
+    ),
+    "trap_effort_unlogged": Code(
+        "Effort not logged", "Give the effort of a usual day.", "analysis/open/trap_days"
+    ),
+    "trap_trial_scaled": Code(
+        "Trial not at full effort", "Nothing need be done if the catch follows the effort.", _TRIALS
+    ),
     "trap_trial_spoiled": Code(
         "Spoiled trial left out", "Nothing need be done, unless it was sound.", _TRIALS
     ),

@@ -23,7 +23,7 @@ from salmon_core.field.format.choices import (
     removing,
 )
 from ..marks import samples as marks
-from ...schema import Column, Options, TableSpec, as_tuple, column_name
+from ...schema import DATE, Column, Options, TableSpec, as_tuple, column_name
 from ....methods.findings.answers import Wanted, offer
 from ....methods.words import as_text, joined, quoted, suggestion
 
@@ -51,6 +51,19 @@ TABLES = (
             ),
             Column(
                 "fished", "amount", "The time fished: a share of the period, unless `full_effort` is set."
+            ),
+        ),
+    ),
+    TableSpec(
+        "trap_log",
+        "When and how hard a trap fished, beside a catch by date. A day that it fished with no catch is a zero.",
+        (
+            DATE,
+            Column(
+                "fished", "share", "Whether the trap fished: yes, no, or the share of a full day's fishing."
+            ),
+            Column(
+                "effort", "amount", "How hard, in one unit such as hours or cones turning; 0 if not at all."
             ),
         ),
     ),
@@ -117,7 +130,10 @@ class TrapOptions(Options):
         (), description="By period: the columns of marks recaptured 1, 2, ... periods after release."
     )
     full_effort: float = Field(
-        1, gt=0, description="By period: `fished` for a whole period, such as 7 days or 168 hours."
+        1,
+        gt=0,
+        description="By period: `fished` for a whole period, such as 7 days or 168 hours. With `trap_log`: the "
+        "`effort` of a usual day, if not the median.",
     )
     period_days: int = Field(7, ge=1, le=366, description="By date: the days in a period.")
     not_fishing: tuple[date, ...] = Field(
@@ -126,6 +142,9 @@ class TrapOptions(Options):
     unlisted_days: Literal["missing", "zero"] | None = Field(
         None,
         description='By date: a day not in `examined` was not fished ("missing"), or had no fish ("zero").',
+    )
+    emptied_days: Literal["missing", "zero"] | None = Field(
+        None, description="By date: the same, for a day all of whose rows `where` leaves out."
     )
     trial: tuple[str, ...] = Field(
         (),
@@ -317,6 +336,7 @@ _BY_DATE = (
     "period_days",
     "not_fishing",
     "unlisted_days",
+    "emptied_days",
     "trial",
     "trial_days",
     "spoiled",
@@ -343,9 +363,33 @@ def _refuse_keys(section: str, options: Options, keys: tuple[str, ...], why: str
         )
 
 
+def _check_log(tables: Mapping[str, pd.DataFrame], options: TrapOptions | None, problems: Log) -> None:
+    name, log = "trap_log", tables["trap_log"]
+    if options is None or "examined" not in tables:
+        message = "This is used only with a [trap] section and a catch by date."
+        problems.error(name, message, code="table_unused")
+    elif name not in problems.account.given and log[["fished", "effort"]].isna().all(axis=None):
+        choices = [
+            offer(column, label, name, "columns", {column: Wanted("its heading")})
+            for column, label in (
+                ("fished", "If a column says whether"),
+                ("effort", "If a column says how hard"),
+            )
+        ]
+        message = "No `fished` or `effort` column says whether the trap fished."
+        problems.error(name, message, None, *choices, code="column_needed")
+    elif (caught := tables["examined"]["date"].dropna()).size and not log["date"].between(
+        caught.min(), caught.max()
+    ).any():
+        message = "None of its days is in the season of the catch, so it says nothing of it. Check the year."
+        problems.warn(name, message, code="date_outside_season")
+
+
 def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Log) -> None:
     """Record a trap study that lacks its section or its tables, and counts that cannot be right."""
     options, by_period = settings.trap, "trap_periods" in tables
+    if "trap_log" in tables:
+        _check_log(tables, options, problems)
     if options is None:
         if by_period:
             choices = (offer(key, label, "trap", "marks", key) for key, label in _SOURCES.items())
@@ -373,7 +417,8 @@ def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Log
     if by_period:
         _refuse_keys("trap", options, _BY_DATE, "is not for counts by period", problems)
     else:
-        _refuse_keys("trap", options, _BY_PERIOD, "is not for counts by date", problems)
+        keys = ("later",) if "trap_log" in tables else _BY_PERIOD
+        _refuse_keys("trap", options, keys, "is not for counts by date", problems)
     _refuse_keys(
         "mark_recapture", settings.mark_recapture, _CORRECTIONS, "is not applied to a trap study", problems
     )
