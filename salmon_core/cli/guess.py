@@ -299,11 +299,19 @@ def _one_of(*tables: str) -> Guess:
 _BOTH_SAMPLES = Guess(("releases", "examined"), together=True)
 
 
+def _tags_recur(sheet: Sheet) -> bool:
+    """Whether several tags stand in more than one row, as those of fish that were handled again do."""
+    tags = sheet.roles["tag"][0].filled
+    return sum(rows > 1 for tag, rows in tags.items() if re.search("[1-9]", str(tag))) > 2
+
+
 def _of_marks(sheet: Sheet, hint: str | None) -> Guess:
     """What a sheet that has tags, or counts of marks, could be."""
     roles = sheet.roles
     if "tag" in roles and guess_events(sheet):
         return _BOTH_SAMPLES
+    if "tag" in roles and sheet.named("fate") and _tags_recur(sheet):
+        return _one_of("encounters")
     if "tag" in roles and (sheet.named("survey") or sheet.named("chopped")):
         return _one_of("encounters", "examined")
     if hint in ("resurvey", "removals"):

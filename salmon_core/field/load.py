@@ -8,6 +8,7 @@ __all__ = ['STOCKS', 'bundled_folder', 'load_study', 'check_study', 'study_from_
 # %% ../../nbs/field/load.ipynb #f6fbb97c
 import hashlib
 import os
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
@@ -54,7 +55,7 @@ from .study import Origin, Study
 from ..methods.findings.answers import offer
 from ..methods.findings.finding import Place
 from ..methods.inputs import InputError, one_of
-from ..methods.words import quoted, suggestion
+from ..methods.words import as_text, quoted, suggestion
 
 # %% ../../nbs/field/load.ipynb #e96c6de5
 DEFAULT_SOURCE = Source.model_construct()
@@ -175,10 +176,47 @@ def _study(
     return study
 
 
+def ask_which_year(table: str, part: RawStudy, year: int) -> None:
+    """Ask whether a year beside days such as 28-Dec and 4-Jan is that of the run or of the calendar."""
+    columns, account = part.records[table].columns, part.problems.account
+    if "year" not in columns or "date" not in columns:
+        return
+    days, order = columns["date"].values, part.sources.get(table, DEFAULT_SOURCE).date_order
+    calendar = Calendar(year, (order,) if order else possible_orders(days, year))
+    if season_opening([(days, calendar)]) != (1, 1):
+        parts = [account.heading(table, "year"), account.heading(table, "date")]
+        part.problems.ask(
+            table,
+            f"The days run over New Year, and {quoted(parts[0])} is taken as the year in which the run began.",
+            None,
+            offer("calendar", "If it is each day's calendar year", table, "columns", {"date": parts}),
+            name="year of the run",
+            code="which_year",
+        )
+
+
+def _with_year_of_rows(read: RawStudy) -> RawStudy:
+    """`read` with a `year`, if its dates lack one and the rows beside them all give the same."""
+    if read.settings.year:
+        return read
+    tables = [
+        name
+        for name, records in read.records.items()
+        if {"year", "date"} <= set(records.columns) and any(map(_lacks_year, records.columns["date"].values))
+    ]
+    years = {as_text(cell) for name in tables for cell in read.records[name].columns["year"].values}
+    if len(years) != 1 or not re.fullmatch(r"(18|19|20|21)\d\d", year := years.pop()):
+        return read
+    read = replace(read, settings=read.settings.model_copy(update={"year": int(year)}))
+    for name in tables:
+        ask_which_year(name, read, int(year))
+    return read
+
+
 def build_study(read: RawStudy) -> Study:
     """The study that some rows make. `read` is not changed."""
-    problems = read.problems.copy()
-    return _study(read.settings, _typed(read, problems), problems, read.checksums, read.reread)
+    read = _with_year_of_rows(replace(read, problems=read.problems.copy()))
+    return _study(read.settings, _typed(read, read.problems), read.problems, read.checksums, read.reread)
 
 # %% ../../nbs/field/load.ipynb #25bbd4e4
 STOCKS = ("horsefly", "henderson", "nicola", "shuswap", "mcdonald")

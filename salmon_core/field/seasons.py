@@ -20,11 +20,11 @@ from numpy.typing import NDArray
 from .findings.account import TOML
 from .findings.log import Log
 from .findings.settling import skipping, whole_line
-from .load import DEFAULT_SOURCE, RawStudy, some_rows
+from .load import DEFAULT_SOURCE, RawStudy, ask_which_year, some_rows
 from .problems import StudyError, file_error
 from .questions.outside import holding_back
 from .reader.cells import folded, is_blank
-from .reader.dates import Calendar, possible_orders, season_opening
+from .reader.dates import possible_orders
 from .reader.table import label_key, translated
 from .reader.where import as_days
 from .schema import Column, as_tuple, column_name
@@ -35,7 +35,6 @@ from ..methods.words import as_text, joined, quoted, suggestion
 
 _Key = tuple[str, ...]
 _Rows = NDArray[np.intp]
-_NEW_YEAR = (1, 1)
 
 # %% ../../nbs/field/seasons.ipynb #07aec9ba
 def is_past(table: str) -> bool:
@@ -216,25 +215,6 @@ def _ask_of_unplaced(
     )
 
 
-def _which_year(table: str, part: RawStudy, year: int) -> None:
-    """Ask whether a year beside days such as 28-Dec and 4-Jan is that of the run or of the calendar."""
-    columns, account = part.records[table].columns, part.problems.account
-    if "year" not in columns or "date" not in columns or not _names_season(part, table):
-        return
-    days, order = columns["date"].values, part.sources.get(table, DEFAULT_SOURCE).date_order
-    calendar = Calendar(year, (order,) if order else possible_orders(days, year))
-    if season_opening([(days, calendar)]) != _NEW_YEAR:
-        parts = [account.heading(table, "year"), account.heading(table, "date")]
-        part.problems.ask(
-            table,
-            f"The days run over New Year, and {quoted(parts[0])} is taken as the year in which the run began.",
-            None,
-            offer("calendar", "If it is each day's calendar year", table, "columns", {"date": parts}),
-            name="year of the run",
-            code="which_year",
-        )
-
-
 def _calendar_note(table: str, opening: int | None, problems: Log) -> None:
     heading = Wanted("the heading of that column")
     column = offer(
@@ -307,7 +287,8 @@ def _season(
     )
     if year:
         for table in part.records:
-            _which_year(table, part, int(year[0]))
+            if _names_season(part, table):
+                ask_which_year(table, part, int(year[0]))
     return SeasonRows(named, part, frozenset(table for table in keys if len(own[table]) < len(named)))
 
 

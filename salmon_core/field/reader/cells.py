@@ -179,6 +179,20 @@ def read_time(value: object) -> float | Fault:
             return hour % 12 + (12 if half == "p" else 0) + minute / 60
     return Fault("Not a time of day. Write it as 13:20.")
 
+# %% ../../../nbs/field/reader/cells.ipynb #ba251343
+_DURATION = re.compile(r"(\d+(?:\.\d+)?) ?(?:(m|mn|mins?|minutes?|minutos?|')|h|hrs?|hours?|heures?)\.?")
+_STOPWATCH = re.compile(r"(?:0 days )?(\d\d?)[:h]([0-5]\d)(?::([0-5]\d))?")
+
+
+def in_minutes(value: Any) -> Any:
+    """A length of time as a number of minutes. Any other cell passes through."""
+    if found := _DURATION.fullmatch(folded(value)):
+        return float(found[1]) if found[2] else 60 * float(found[1])
+    if found := _STOPWATCH.fullmatch(folded(value)):
+        minutes = 60 * int(found[1]) + int(found[2]) + int(found[3] or 0) / 60
+        return minutes if minutes <= 60 else value
+    return value
+
 # %% ../../../nbs/field/reader/cells.ipynb #3c55d386
 _TAG_NUMBER = re.compile(r"[#']?(\d+|\d{1,3}(?:[, .']\d{3})+)(?:[.,]0{1,2})?")
 _PLACEHOLDER = re.compile(r"[-._*/=–— ]{2,}|X{4,}")

@@ -308,7 +308,8 @@ def _header(grid: Grid, spec: TableSpec, source: Source) -> int:
     words = [sum(isinstance(cell, str) and cell[:1].isalpha() for cell in row) for row in rows]
     best = max(range(len(rows)), key=lambda position: (ours[position], words[position]))
     if ours[best]:  # The first row that has as many of our headings, and over half as many words.
-        return next(i for i in range(best + 1) if ours[i] == ours[best] and 2 * words[i] > words[best])
+        alike = [i for i in range(best + 1) if ours[i] == ours[best]]
+        return next((i for i in alike if 2 * words[i] > words[best]), alike[0])
     if any(isinstance(as_tuple(place)[0], int) for place in source.columns.values()):
         raise SettingNeeded("The row of headings cannot be told from the data.", "header_row", _WANTED_ROW)
     seen = ", ".join(quoted(cell) for cell in rows[best][:20] if cell != "")

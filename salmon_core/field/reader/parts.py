@@ -180,6 +180,10 @@ def whole_table(
         _ask_of_lacking(spec, source, places, problems)
     if source.where:
         records = chosen_rows(spec, records, source, year, problems)
+        if source.wide and len(records.rows):  # The account names a column that was kept.
+            problems.account = problems.account.with_headings(
+                name, places[records.rows[-1] // PART_STRIDE].headings
+            )
     if records.hidden:
         _ask_of_hidden(name, records, problems)
     return replace(records, hidden=())

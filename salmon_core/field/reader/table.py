@@ -31,6 +31,7 @@ from salmon_core.field.reader.cells import (
     Cells,
     Fault,
     folded,
+    in_minutes,
     is_blank,
     read_sex,
     read_tag,
@@ -107,6 +108,8 @@ def translated(values: Sequence[Any], column: Column, source: Source) -> Sequenc
         suffix = re.compile(rf"(?<=\d) ?{re.escape(units[0])}$", re.IGNORECASE)
         values = [suffix.sub("", value) if isinstance(value, str) else value for value in values]
     values = [codes.get(folded(value), value) for value in values] if codes else values
+    if column.name == "minutes_counted":
+        return list(map(in_minutes, values))
     return _european(values) if column.name == "age" else values
 
 # %% ../../../nbs/field/reader/table.ipynb #87ea4bd0
@@ -361,6 +364,19 @@ def _report_excess(
     problems.error(spec.name, message, records.shown(part.name, over), *choices, code="part_over_whole")
 
 
+def _report_no_time(name: str, records: Records, table: Mapping[str, Any], problems: Log) -> None:
+    """Fish cannot all have been counted in no time, and would be taken for those of whole hours."""
+    if "minutes_counted" not in records.columns or "count" not in table:
+        return
+    minutes = table["minutes_counted"]
+    if (minutes > 0).any():
+        return
+    at = records.shown("minutes_counted", (minutes == 0) & (table["count"] > 0))
+    codes = {"minutes_counted": dict.fromkeys(at.unique(), Wanted("the minutes counted, or 60", "number"))}
+    choice = offer("minutes", "To say how long they lasted", name, "codes", codes)
+    problems.error(name, "Fish were counted, yet no count lasted any time.", at, choice, code="bad_cell")
+
+
 def typed_table(
     spec: TableSpec,
     records: Records,
@@ -395,4 +411,6 @@ def typed_table(
         if part.part_of and part.name in records.columns:
             table[part.name] = np.where(table[part.name] == _ALL, table[part.part_of], table[part.name])
             _report_excess(spec, part, records, table[part.name] > table[part.part_of], problems)
+    if "minutes_counted" in declared:
+        _report_no_time(spec.name, records, table, problems)
     return pd.DataFrame(table, index=records.rows, copy=False)

@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from . import limits
-from .cells import Cells, folded, heading_key
+from .cells import Cells, folded, heading_key, read_time
+from .dates import date_readings
 from ..schema import Source, TableSpec
 from ...methods.inputs import InputError
 from ...methods.words import as_text, quoted, suggestion
@@ -39,12 +40,16 @@ def wide_names(entry: Any) -> list[Any]:
 
 
 def heading_position(wanted: Any, headings: Sequence[str], table: str) -> int:
-    """Where a heading is; a number that heads no column is a position."""
+    """Where a heading is. A number that heads no column is a position, and a time of day may be written any way."""
     keys = list(map(heading_key, headings))
     if heading_key(wanted) in keys:
         return keys.index(heading_key(wanted))
     if isinstance(wanted, int) and 1 <= wanted <= len(headings):
         return wanted - 1
+    if isinstance(wanted, str) and isinstance(time := read_time(wanted), float):
+        times = list(map(read_time, headings))
+        if time in times and not wanted.isdigit():
+            return times.index(time)
     hint = suggestion(str(wanted), headings, "headings")
     raise InputError(f"[{table}] names the column {quoted(wanted)}, which is not there. {hint}")
 
@@ -124,8 +129,11 @@ def lengthened(
     groups = dict.fromkeys(labels for labels, _ in meanings.values())
     limits.ROWS.check(len(groups) * len(columns[0].codes))
     filled = np.array([cells.where(lambda value: value != "") for cells in columns])
-    labelled = (filled[list(meanings)].any(axis=0) | (filled.sum(axis=0) > 1)).astype(np.int32)
     shared = [i for i in range(len(headings)) if i not in meanings]
+    is_data = filled[list(meanings)].any(axis=0) | (filled.sum(axis=0) > 1)
+    for i in shared:
+        is_data |= columns[i].where(date_readings)
+    labelled = is_data.astype(np.int32)
     for labels in groups:
         own = {i: name for i, (those, name) in meanings.items() if those == labels}
         yield (
