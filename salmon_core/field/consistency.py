@@ -24,6 +24,7 @@ from salmon_core.field.designs import (
 from .findings.account import TOML, Account
 from .findings.log import Log
 from .findings.settling import skipping
+from .format.biology.samples import AGED_TABLES, with_whole_ages
 from salmon_core.field.format.choices import (
     accept_name,
     as_written,
@@ -466,6 +467,7 @@ def linked_tables(read: _Tables, settings: Settings, problems: Log) -> Tables:
     """The tables as a study holds them, after every check of mark-recapture."""
     options, unread = settings.mark_recapture, problems.failed.difference(read)
     tables = _reshaped(dict(read), settings, problems)
+    tables |= {name: with_whole_ages(tables[name]) for name in AGED_TABLES if name in tables}
     check_layout(tables, settings, problems)
     for name in (name for name in ("releases", "examined") if name in read and name not in problems.failed):
         _check_tallies(name, tables, problems)

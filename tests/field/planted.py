@@ -82,6 +82,13 @@ PASSAGE = [
         total=24 * FISH * 60 / 25,
         variant="scaled up",
     ),
+    Case(
+        "age_in_parts",
+        {"fence": FENCE, "samples": pd.DataFrame({"age": [1, 2, 3, 2], "Elv": [1, 1, 2, 1]})},
+        "freshwater ocean ignore",
+        truth="freshwater",
+        total=FISH,
+    ),
     Case("all_downstream", {"fence": FENCE.assign(direction="D")}, "up accept", truth="up", total=FISH),
     Case(
         "places_joined",

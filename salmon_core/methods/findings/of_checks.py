@@ -91,6 +91,11 @@ _ROWS = {
         "Choose one species with `where`, and give each a study of its own.",
         "field/consistency",
     ),
+    "age_in_parts": Code(
+        "Age may be in two columns",
+        "Say whether the columns are the winters in fresh water and at sea.",
+        "field/format/biology/samples",
+    ),
     "running_total": Code(
         "Counts that never fall",
         "Replace running totals by their rises, or accept the counts.",

@@ -6,6 +6,7 @@
 __all__ = ['TABLES', 'Composition', 'countable', 'check']
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #6e6682fd
+import re
 from collections.abc import Mapping
 from typing import Literal
 
@@ -14,14 +15,20 @@ from pydantic import Field
 
 from ...findings.account import TOML
 from ...findings.log import Log
+from ..choices import no_bearing
+from ...questions.vocabulary import HARMLESS, says
 from ...schema import COUNT, SEX, Column, Options, TableSpec
 from ....methods.findings.answers import offer
-from ....methods.words import suggestion
+from ....methods.words import quoted, suggestion
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #6f426a6d
 _DATE = Column("date", "date", "The day, if known.")
 _REACH = Column("reach", "text", "Where the fish was sampled.")
 _AGE = Column("age", "text", "Gilbert-Rich (4_2), European (1.2) or total years (4); blank if not aged.")
+_AGE_PARTS = (
+    Column("freshwater_age", "text", "In place of `age`: winters in fresh water, the 1 of 1.2."),
+    Column("ocean_age", "text", "In place of `age`: winters at sea, the 2 of 1.2."),
+)
 _LENGTH = Column("length", "amount", "Length, in one unit and by one measure throughout.", units=("mm", "cm"))
 _CLIPPED = Column("clipped", "yes_no", "Whether the adipose fin was clipped; blank if not checked.")
 _CWT = Column("cwt", "text", 'The coded-wire-tag code; "no tag" if the head had none; blank if not read.')
@@ -38,6 +45,7 @@ TABLES = (
             _REACH,
             SEX,
             _AGE,
+            *_AGE_PARTS,
             _LENGTH,
             Column("mean_length", "amount", "For a tally, in place of `length`: the mean of its fish."),
             Column("length_sd", "amount", "The standard deviation that goes with `mean_length`."),
@@ -68,6 +76,7 @@ TABLES = (
         (
             _DATE,
             _AGE,
+            *_AGE_PARTS,
             _LENGTH,
             Column("skein_weight", "amount", "The weight of both skeins."),
             Column("subsample_weight", "amount", "The weight of the part counted, in the same unit."),
@@ -102,6 +111,91 @@ class Composition(Options):
 # %% ../../../../nbs/field/format/biology/samples.ipynb #f1a2366f
 class Sections(Options):
     composition: Composition = Field(default_factory=Composition)
+
+# %% ../../../../nbs/field/format/biology/samples.ipynb #cd7c5295
+AGED_TABLES = ("samples", "fecundity")
+
+
+def _winters(cells: "pd.Series[str]") -> "pd.Series[str]":
+    """The cells that are one digit, as in 2, 2.0 or 2+; blank elsewhere."""
+    return cells.astype("string").str.extract(r"^(\d)(?:[.,]0|\+)?$", expand=False)
+
+
+def with_whole_ages(rows: pd.DataFrame) -> pd.DataFrame:
+    """`rows` with `age` made from its two parts, where it is blank."""
+    if not {"freshwater_age", "ocean_age"} <= set(rows):
+        return rows
+    joined = (_winters(rows["freshwater_age"]) + "." + _winters(rows["ocean_age"])).dropna()
+    return rows.assign(age=rows["age"].fillna(joined.astype(rows["age"].dtype))) if len(joined) else rows
+
+# %% ../../../../nbs/field/format/biology/samples.ipynb #cc52d53a
+_MOST_WINTERS = 6
+_MOST_JACKS = 0.25  # The share of spawners that may be two years old without remark.
+_NEARLY_ALL = 0.8
+
+
+def _share_a_word(heading: str, other: str) -> bool:
+    words, others = (re.findall(r"[A-ZÀ-Þ]?[a-zß-ÿ]+|[A-Z]+(?![a-z])", one) for one in (heading, other))
+    alike = {word.lower() for word in words} & {word.lower() for word in others}
+    return bool(alike) and len(words) == len(others)
+
+
+def _may_be_other_part(ages: "pd.Series[float]", cells: "pd.Series[str]", headed_alike: bool) -> bool:
+    winters, aged = _winters(cells).astype(float), ages.notna()
+    if winters[aged].notna().mean() < _NEARLY_ALL or winters.max() > _MOST_WINTERS:
+        return False
+    too_young = ages.min() <= 1 or (ages[aged] == 2).mean() > _MOST_JACKS
+    blank_together = not aged.all() and winters[~aged].isna().mean() >= _NEARLY_ALL
+    return bool(too_young or blank_together or headed_alike)
+
+
+def _ask_of_age_parts(name: str, rows: pd.DataFrame, problems: Log) -> None:
+    account, ages = problems.account, _winters(rows["age"]).astype(float)
+    if not ages.count() or ages.count() < _NEARLY_ALL * rows["age"].count():
+        return
+    parts = [part.name for part in _AGE_PARTS]
+    if all(account.has(name, part) for part in parts):
+        return
+    declared = {column.name for table in TABLES if table.name == name for column in table.columns}
+    read = account.heading(name, "age")
+    for column in rows.columns.difference(list(declared.difference(parts))):
+        heading = account.heading(name, column)
+        # "Age" is a harmless heading in other tables, so it is the rest that tells.
+        if account.is_settled(name, column) or says(re.sub("(?i)age", " ", heading), HARMLESS):
+            continue
+        if not _may_be_other_part(ages, rows[column], _share_a_word(read, heading)):
+            continue
+        problems.ask(
+            name,
+            f"Not read, and {quoted(read)} is taken as the total age. If each is a part, every brood year is late.",
+            rows[column].dropna(),
+            offer(
+                "freshwater",
+                f"If it is the winters in fresh water, and {quoted(read)} those at sea",
+                name,
+                "columns",
+                {"age": None, "freshwater_age": heading, "ocean_age": read},
+            ),
+            offer(
+                "ocean",
+                "If it is the other way round",
+                name,
+                "columns",
+                {"age": None, "freshwater_age": read, "ocean_age": heading},
+            ),
+            no_bearing(name, heading),
+            code="age_in_parts",
+        )
+
+
+def _check_ages(name: str, rows: pd.DataFrame, problems: Log) -> None:
+    parts = rows.reindex(columns=[part.name for part in _AGE_PARTS])
+    halves = rows["age"].isna() & parts.notna().any(axis=1)
+    message = (
+        "An age needs a number under both `freshwater_age` and `ocean_age`; the fish is taken as not aged."
+    )
+    problems.warn(name, message, rows[halves], code="rows_unused", subject="ages")
+    _ask_of_age_parts(name, rows, problems)
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #7dd01610
 def _check_clips(name: str, rows: pd.DataFrame, problems: Log) -> None:
@@ -171,6 +265,9 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
             _check_clips(name, tables[name], problems)
     if (name := "spawning" if "spawning" in tables else "samples") in tables:
         _check_spawning(name, tables[name], problems)
+    for name in AGED_TABLES:
+        if name in tables:
+            _check_ages(name, tables[name], problems)
     if "fecundity" in tables:
         _check_fecundity(tables["fecundity"], problems)
     if (samples := tables.get("samples")) is not None:
