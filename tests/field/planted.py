@@ -89,6 +89,17 @@ PASSAGE = [
         truth="freshwater",
         total=FISH,
     ),
+    Case(
+        "full_count_unread",
+        {
+            "fence": pd.DataFrame(
+                {"date": dates(21), "count": SLOW, "Qz": np.where(np.arange(21) % 3 == 2, 8 * SLOW, np.nan)}
+            )
+        },
+        "paired ignore",
+        truth="paired",
+        total=8 * SLOW.sum(),
+    ),
     Case("all_downstream", {"fence": FENCE.assign(direction="D")}, "up accept", truth="up", total=FISH),
     Case(
         "places_joined",

@@ -16,11 +16,18 @@ from ... import charts
 from ..biology.spawners import estimate_cells, sex_tally
 from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, later
-from ...field.format.counts.passage import fish_seen, net_upstream, passage_counts, species_caught
+from salmon_core.field.format.counts.passage import (
+    fish_seen,
+    net_upstream,
+    paired_days,
+    passage_counts,
+    species_caught,
+)
 from ...field.study import Study
 from ...methods.biology.composition import apportion
 from ...methods.biology.species import split_species
 from ...methods.counts.fence import COMPLETE_COUNT, DAYS_FILLED, HOURS, FenceEstimate, fence_count
+from ...methods.counts.paired import INDEX_EXPANDED, expanded_index, paired_ratio
 from ...methods.findings.finding import Finding
 from ...methods.results import Estimate, fish
 
@@ -28,7 +35,7 @@ from ...methods.results import Estimate, fish
 def all_fish(study: Study, run: Run) -> FenceEstimate:
     options, years = study.settings.fence_count, study.tables.get("fence_years")
     counts = passage_counts(study.tables["fence"], options)
-    return fence_count(
+    passage = fence_count(
         counts.fish,
         share=None if counts.hourly else counts.watched,
         minutes=60 * counts.watched if counts.hourly else None,
@@ -37,6 +44,9 @@ def all_fish(study: Study, run: Run) -> FenceEstimate:
         replicates=run.replicates,
         seed=run.stream("fence"),
     )
+    if (pairs := paired_days(study.tables["fence"], options)) is None:
+        return passage
+    return expanded_index(passage, paired_ratio(*pairs), run.replicates, run.stream("fence"))
 
 
 def species_estimates(
@@ -111,6 +121,8 @@ def _steps(study: Study, passage: FenceEstimate) -> Iterator[str]:
     if len(passage.tails):
         timing = " and the timing of other years" if "fence_years" in study.tables else ""
         yield f"Fish before or after the count were estimated from the passage at its ends{timing}."
+    if INDEX_EXPANDED in passage.flags:
+        yield "That is an index, and was multiplied by its ratio to the full counts made beside it."
     if "test_fishing" in study.tables:
         yield "Each day's passage was split among species like the test catch."
     sexes, sample = _sexes(study)
@@ -138,6 +150,10 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     estimates = _split(study, run, total)
     whole_stream = study.settings.fence_count.whole_stream
     reason = "The fish were counted as they passed, which takes fewer assumptions than any other method."
+    if INDEX_EXPANDED in passage.flags:
+        reason = (
+            "Some of the fish were counted as they passed, and full counts beside them measured what share."
+        )
     tables = (
         Table(
             "fence_total",

@@ -345,6 +345,13 @@ _COUNTS = {
         page="methods/counts/fence",
         kind="caution",
     ),
+    "index_expanded": FlagCode(
+        name="Index scaled up to a full count",
+        meaning="The count is an index, and was multiplied by its ratio to the full counts made beside it.",
+        cure="Confirm that the full counts were spread over the season, in poor water as well as good.",
+        page="methods/counts/paired",
+        kind="caution",
+    ),
     "hours_unseen": FlagCode(
         name="Some hours never counted",
         meaning="Some hours of the day were never counted, and were given the mean rate of the others.",

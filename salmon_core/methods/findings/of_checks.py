@@ -305,6 +305,16 @@ _PASSAGE = {
         "Compare the filled days with your own figures for them.",
         "field/format/counts/passage",
     ),
+    "full_count_unread": Code(
+        "Count may be an index",
+        "Say whether the other column is a full count of the same times.",
+        "methods/counts/paired",
+    ),
+    "too_few_pairs": Code(
+        "Too few full counts",
+        "Make full counts on more days, or quote the index as a minimum.",
+        "methods/counts/paired",
+    ),
     "days_apart": Code(
         "Counts days apart",
         "Say whether each is of one day, or of all the days since the last.",

@@ -161,9 +161,11 @@ def _ask_of_age_parts(name: str, rows: pd.DataFrame, problems: Log) -> None:
     for column in rows.columns.difference(list(declared.difference(parts))):
         heading = account.heading(name, column)
         # "Age" is a harmless heading in other tables, so it is the rest that tells.
-        if account.is_settled(name, column) or says(re.sub("(?i)age", " ", heading), HARMLESS):
+        is_harmless = says(re.sub("(?i)age", " ", heading), HARMLESS)
+        headed_alike = column in parts or _share_a_word(read, heading)
+        if account.is_settled(name, column) or (is_harmless and not headed_alike):
             continue
-        if not _may_be_other_part(ages, rows[column], _share_a_word(read, heading)):
+        if not _may_be_other_part(ages, rows[column], headed_alike):
             continue
         problems.ask(
             name,

@@ -23,6 +23,7 @@ from ...findings.settling import skipping
 from salmon_core.field.format.choices import (
     accept_name,
     as_written,
+    no_bearing,
     no_longer_read,
     reading_file,
     recoding,
@@ -32,6 +33,7 @@ from salmon_core.field.format.choices import (
 )
 from .run_shape import check_shape, check_stops
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec, column_name
+from ....methods.counts.paired import FEWEST_PAIRED_DAYS, gives_ratio
 from ....methods.findings.answers import Answer, Wanted, offer
 from ....methods.findings.finding import finding_id, runs_of
 from ....methods.inputs import Floats
@@ -64,6 +66,13 @@ TABLES = (
                 "infilled",
                 "yes_no",
                 "Yes if the number was filled in afterwards, and not counted.",
+                lenient=True,
+            ),
+            Column(
+                "paired_count",
+                "number",
+                "If `count` is only an index: a full count of the same minutes, on the rows that have one.",
+                gaps=True,
                 lenient=True,
             ),
             Column("direction", "text", "Up or down, if each has its own rows."),
@@ -260,7 +269,9 @@ def passage_counts(fence: pd.DataFrame, options: FenceCount) -> _Counts:
 # %% ../../../../nbs/field/format/counts/passage.ipynb #7be4cbef
 def fish_passed(fence: pd.DataFrame, options: FenceCount) -> float:
     """The fewest fish that went up and stayed."""
-    if _going(fence, _DOWN).all():
+    pairs = paired_days(fence, options)
+    counts_too_many = pairs is not None and pairs[0].sum() > pairs[1].sum()
+    if counts_too_many or _going(fence, _DOWN).all():
         return 0.0
     guessed = _has_fraction(fence, options) & (net_upstream(fence, options) > 0)
     counts = passage_counts(fence.assign(infilled=infilled_rows(fence, options) | guessed), options)
@@ -268,6 +279,18 @@ def fish_passed(fence: pd.DataFrame, options: FenceCount) -> float:
     # Where fish were going down, more went while nobody watched.
     scaled = fish / np.where(counts.watched > 0, counts.watched, 1)
     return max(float(np.nansum(np.minimum(fish, scaled))), 0.0)
+
+# %% ../../../../nbs/field/format/counts/passage.ipynb #c2bd8ab3
+def paired_days(fence: pd.DataFrame, options: FenceCount) -> tuple[Floats, Floats] | None:
+    """Each day's fish in the index and in the full count, over the rows with both; `None` if no row has a full count."""
+    if "paired_count" not in fence or fence["paired_count"].isna().all():
+        return None
+    as_full = fence.assign(
+        count=fence["paired_count"], downstream=np.nan, infilled=infilled_rows(fence, options)
+    )
+    pairs = pd.DataFrame({"index": net_upstream(fence, options), "full": net_upstream(as_full, options)})
+    days = pairs.set_index(fence["date"]).dropna().groupby(level=0).sum()
+    return days["index"].to_numpy(), days["full"].to_numpy()
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #817b49fb
 _MOST_DIRECTIONS = 6  # A column with more labels than this holds something else.
@@ -403,7 +426,7 @@ def _check_repeated_times(fence: pd.DataFrame, minutes: Floats, counts: _Counts,
     slots = np.count_nonzero(counts.watched) + fence["count"].isna().sum()
     if not (len(fence) > slots and minutes.min() < 60):
         return
-    labels = fence.drop(columns=["count", "downstream"])
+    labels = fence.drop(columns=["count", "downstream", "paired_count"], errors="ignore")
     again = fence["hour"][labels.duplicated()]
     choices = [skipping("If it was entered twice", "fence", again.index)]
     turns = labels.value_counts(dropna=False).unique().tolist()
@@ -574,6 +597,48 @@ def _report_infilled(fence: pd.DataFrame, options: FenceCount, problems: Log) ->
         )
         problems.warn(TOML, message, code="date_outside_season", subject="infilled_days")
 
+# %% ../../../../nbs/field/format/counts/passage.ipynb #554be2d8
+_FEWEST_PAIRS = 5
+_MOST_PAIRED = 0.6  # Of the rows counted.
+_LEAST_RATIO = 1.2
+_LEAST_CORRELATION = 0.5
+
+
+def _may_be_full_count(index: "pd.Series[float]", other: "pd.Series[float]") -> bool:
+    both = index.notna() & other.notna()
+    if not _FEWEST_PAIRS <= both.sum() <= _MOST_PAIRED * index.count():
+        return False
+    index, other = index[both], other[both]
+    if index.nunique() < 2 or other.is_monotonic_increasing or other.nunique() < 2 or (other % 1).any():
+        return False
+    return bool(other.sum() > _LEAST_RATIO * index.sum() > 0 and index.corr(other) > _LEAST_CORRELATION)
+
+
+def _check_pairs(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
+    account = problems.account
+    if (pairs := paired_days(fence, options)) is not None:
+        if not gives_ratio(*pairs):
+            message = f"An index can be scaled up only if both counts have fish on {FEWEST_PAIRED_DAYS} days or more."
+            alone = no_longer_read(
+                Answer("ignore", "To use `count` alone", ()), account, "fence", "paired_count"
+            )
+            problems.error("fence", message, fence["paired_count"].dropna(), alone, code="too_few_pairs")
+        return
+    for name in fence.columns.difference([column.name for column in TABLES[0].columns]):
+        numbers = pd.to_numeric(fence[name], errors="coerce").astype(float)
+        if account.is_settled("fence", name) or not _may_be_full_count(fence["count"], numbers):
+            continue
+        heading, read = account.heading("fence", name), quoted(account.heading("fence", "count"))
+        label = f"If it is a full count, and {read} only an index"
+        problems.ask(
+            "fence",
+            f"Not read. It follows {read} and is well above it, but {read} is taken as every fish.",
+            fence[name].dropna(),
+            offer("paired", label, "fence", "columns", {"paired_count": heading}),
+            no_bearing("fence", heading),
+            code="full_count_unread",
+        )
+
 # %% ../../../../nbs/field/format/counts/passage.ipynb #a03d2598
 def species_caught(name: str, nets: pd.DataFrame) -> str | None:
     """The spelling in `test_fishing` of a species named in the settings."""
@@ -687,6 +752,7 @@ def check(tables: Mapping[str, pd.DataFrame], settings: Sections, problems: Log)
     _check_scale(fence, options, problems)
     _check_fractions(fence, options, problems)
     _report_infilled(fence, options, problems)
+    _check_pairs(fence, options, problems)
     if options.downstream == "subtract" and np.nan_to_num(fence["downstream"].to_numpy()).any():
         _check_net(fence, problems)
     if counts.hourly and np.isnan(_minutes(fence, options)).all():
