@@ -11,19 +11,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy.special import stdtrit
 
 from .fence import COMPLETE_COUNT, FenceEstimate
 from .gaps import SIMULATIONS
-from ..inputs import Floats, InputError
+from ..inputs import Floats
 from ..replicates import Seed, percentiles, shares_of, stream
 from ..results import fish
 
 # %% ../../../nbs/methods/counts/paired.ipynb #52e66a50
-FEWEST_PAIRED_DAYS = 3
-
-
 class PairedRatio(NamedTuple):
     """The fish in a full count for each one in the index."""
 
@@ -32,15 +28,8 @@ class PairedRatio(NamedTuple):
     days: int
 
 
-def gives_ratio(index: Floats, full: Floats) -> bool:
-    """Whether the daily sums of some pairs are enough for a ratio and its error."""
-    return bool(((index > 0) & (full > 0)).sum() >= FEWEST_PAIRED_DAYS and min(index.sum(), full.sum()) > 0)
-
-
 def paired_ratio(index: Floats, full: Floats) -> PairedRatio:
-    """The ratio, from each day's sums of the counts that were made both ways."""
-    if not gives_ratio(index, full):
-        raise InputError(f"A ratio needs fish in both counts on {FEWEST_PAIRED_DAYS} days or more.")
+    """The ratio, from each day's sums of the counts that were made both ways. Several days must have fish."""
     ratio, leverage = full.sum() / index.sum(), np.abs(index) / np.abs(index).sum()
     scatter = np.sum((full - ratio * index) ** 2 / (1 - leverage)) / full.sum() ** 2
     chance = (1 - 1 / ratio) / index.sum()

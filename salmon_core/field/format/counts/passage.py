@@ -33,7 +33,6 @@ from salmon_core.field.format.choices import (
 )
 from .run_shape import check_shape, check_stops
 from ...schema import COUNT, DATE, SEX, Column, Options, TableSpec, column_name
-from ....methods.counts.paired import FEWEST_PAIRED_DAYS, gives_ratio
 from ....methods.findings.answers import Answer, Wanted, offer
 from ....methods.findings.finding import finding_id, runs_of
 from ....methods.inputs import Floats
@@ -602,6 +601,12 @@ _FEWEST_PAIRS = 5
 _MOST_PAIRED = 0.6  # Of the rows counted.
 _LEAST_RATIO = 1.2
 _LEAST_CORRELATION = 0.5
+_FEWEST_PAIRED_DAYS = 3
+
+
+def _gives_ratio(index: Floats, full: Floats) -> bool:
+    """Whether the daily sums of some pairs are enough for a ratio and its error."""
+    return bool(((index > 0) & (full > 0)).sum() >= _FEWEST_PAIRED_DAYS and min(index.sum(), full.sum()) > 0)
 
 
 def _may_be_full_count(index: "pd.Series[float]", other: "pd.Series[float]") -> bool:
@@ -617,8 +622,8 @@ def _may_be_full_count(index: "pd.Series[float]", other: "pd.Series[float]") -> 
 def _check_pairs(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
     account = problems.account
     if (pairs := paired_days(fence, options)) is not None:
-        if not gives_ratio(*pairs):
-            message = f"An index can be scaled up only if both counts have fish on {FEWEST_PAIRED_DAYS} days or more."
+        if not _gives_ratio(*pairs):
+            message = f"An index can be scaled up only if both counts have fish on {_FEWEST_PAIRED_DAYS} days or more."
             alone = no_longer_read(
                 Answer("ignore", "To use `count` alone", ()), account, "fence", "paired_count"
             )
