@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 
 from .trap_days import read_trap_days
+from .trap_groups import catch_by_group
 from salmon_core.analysis.open.trap_terms import (
     day_numbers,
     first_few,
@@ -46,6 +47,7 @@ class TrapSeason:
     edges: Floats
     dated: bool
     year: int = 0  # The periods in a year, if their numbers start again at New Year.
+    groups: pd.DataFrame | None = None  # The catch of each group of `by`, by period.
     findings: list[Finding] = field(default_factory=list)
 
     def positions(self, key: str, periods: Iterable[int | date | str]) -> list[int]:
@@ -240,6 +242,7 @@ def _by_date(study: Study, options: TrapOptions) -> TrapSeason:
         covariates=daily.groupby(period_of(starts, daily.index)).mean().reindex(table.index),
         edges=np.append(starts, end).astype(np.float64),
         dated=True,
+        groups=catch_by_group(study, options, catch.dropna().index, starts) if options.by else None,
         findings=[*trap.findings, *questions, *cautions],
     )
 

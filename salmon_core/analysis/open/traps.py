@@ -15,6 +15,7 @@ import pandas as pd
 
 from ... import charts
 from ..needs import has_needs
+from .trap_groups import group_table
 from .trap_season import TrapSeason, in_year, read_trap_season
 from .trap_terms import accepting, not_accepted, period_dates
 from ..places import in_table
@@ -226,6 +227,20 @@ def _unsmoothed_section(why: str, options: TrapOptions, travel: str | None) -> S
     return part
 
 
+def _with_groups(part: Section, catch: pd.DataFrame, run: Run) -> Section:
+    best = part.estimates[0]
+    if not isinstance(best, SmoothedEstimate):
+        why = "the season is too short to smooth"
+    elif not catch[best.strata["unmarked"].to_numpy() > 0].any(axis=None):
+        why = "no fish of the catch was classed"
+    else:
+        table = group_table(best, catch, np.random.default_rng(run.stream("trap groups")))
+        return replace(part, tables=(table, *part.tables))
+    message = f"The run is not split as `trap.by` asks, because {why}."
+    caution = finding("caution", message, code="trap_groups_unused", about=methods_of("trap"))
+    return replace(part, findings=(*part.findings, caution))
+
+
 def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section | None:
     """The run past the trap, if the study has a `[trap]` section."""
     if not has_needs(study, *methods_of("trap")):
@@ -244,6 +259,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     elif short or options.marks == "catch":
         prompt = read_trap_season(study, options.model_copy(update={"travel": "none"}))
         part = _with_plain(part, prompt.counts(options, lagged=False), options, run)
+    if season.groups is not None:
+        part = _with_groups(part, season.groups, run)
     questions = [] if travel else _trial_questions(study, season, counts, options)
     return replace(
         part,

@@ -54,6 +54,11 @@ TRAP_CODES: dict[str, Code] = {
     "trap_trial_scaled": Code(
         "Trial not at full effort", "Nothing need be done if the catch follows the effort.", _TRIALS
     ),
+    "trap_groups_unused": Code(
+        "Run not split by group",
+        "Use shorter periods, or pick one group with `where`.",
+        "analysis/open/trap_groups",
+    ),
     "trap_trial_spoiled": Code(
         "Spoiled trial left out", "Nothing need be done, unless it was sound.", _TRIALS
     ),

@@ -199,6 +199,7 @@ class SmoothedEstimate(Estimate):
     strata: pd.DataFrame = field(compare=False)
     timing: pd.DataFrame = field(compare=False)
     parameters: pd.DataFrame = field(compare=False)
+    run_draws: Floats | None = field(default=None, compare=False)  # The unmarked fish, by draw and stratum.
 
     def to_dict(self) -> dict[str, Any]:
         """The estimate as JSON-ready values."""
@@ -255,6 +256,7 @@ def smoothed_from_counts(
         strata=_strata(counts, runs, efficiency, level),
         timing=_timing(runs, level),
         parameters=parameters,
+        run_draws=runs,
     )
 
 # %% ../../../nbs/methods/open/smoothed.ipynb #0b153f7d

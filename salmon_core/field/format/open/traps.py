@@ -146,6 +146,14 @@ class TrapOptions(Options):
     emptied_days: Literal["missing", "zero"] | None = Field(
         None, description="By date: the same, for a day all of whose rows `where` leaves out."
     )
+    by: tuple[str, ...] = Field(
+        (),
+        description="By date: columns of `examined`, such as race or origin, by which the run is shared out.",
+    )
+    unclassed: tuple[str, ...] = Field(
+        (),
+        description='Labels in those columns, such as "" for a blank, whose fish are shared among the groups.',
+    )
     trial: tuple[str, ...] = Field(
         (),
         max_length=2,
@@ -169,7 +177,7 @@ class TrapOptions(Options):
     def _days_or_column(cls, days: int | str | None) -> int | str | None:
         return column_name(days) if isinstance(days, str) else days
 
-    @field_validator("covariates", "later", "trial", mode="before")
+    @field_validator("covariates", "later", "trial", "by", mode="before")
     @classmethod
     def _column_names(cls, names: object) -> object:
         names = [names] if isinstance(names, str) else names
@@ -337,6 +345,8 @@ _BY_DATE = (
     "not_fishing",
     "unlisted_days",
     "emptied_days",
+    "by",
+    "unclassed",
     "trial",
     "trial_days",
     "spoiled",
@@ -434,6 +444,8 @@ def check(tables: Mapping[str, pd.DataFrame], settings: _Settings, problems: Log
         _check_periods(tables[name], options, problems)
     else:
         _check_trials(tables, options, problems)
+        for column in options.by:
+            _has_column(name, tables[name], "by", column, problems)
         found, released = tables["recaptures"]["date"], tables["releases"].query("count > 0")["date"]
         if released.empty:
             problems.error(
