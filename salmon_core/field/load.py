@@ -45,10 +45,11 @@ from salmon_core.field.reader.dates import (
     possible_orders,
     season_opening,
 )
-from .reader.files import FIRST_TABLES, file_bytes, files_of_tables
+from .reader.files import FIRST_TABLES, file_bytes, files_of_tables, joined_file
 from .reader.headings import frame_parts
 from .reader.parts import file_parts, whole_table
 from .reader.table import Records, describer, translated, typed_table
+from .related.joins import ask_of_joins, attach_joins, open_joins
 from .schema import Source
 from .settings import TABLES, TOPICS, Settings
 from .study import Origin, Study
@@ -282,12 +283,23 @@ def _read_folder(toml: Path, given: Mapping[str, Any] | None, without: Collectio
     if given.get("format", 1) != 1:  # Nothing else in the file need mean what we take it to.
         raise StudyError([one for one in problems.findings if one.code == "later_format"])
     found, tables = {}, files_of_tables(toml.parent, sources, problems, without)
-    ask_of_outside(toml.parent, tables, problems)
+    every_file = {
+        name: [
+            *paths,
+            *(joined_file(toml.parent, one.file) for one in sources.get(name, DEFAULT_SOURCE).join),
+        ]
+        for name, paths in tables.items()
+    }
+    ask_of_outside(toml.parent, every_file, problems)
     for name, paths in tables.items():
         source = sources.get(name, DEFAULT_SOURCE)
+        if (others := open_joins(toml.parent, TABLES[name], source, problems, checksums)) is None:
+            continue
         with problems.reading(name):
-            parts = file_parts(toml.parent, paths, TABLES[name], source, problems, checksums)
+            extend = partial(attach_joins, others, TABLES[name], source, settings.year, problems)
+            parts = file_parts(toml.parent, paths, TABLES[name], source, problems, checksums, extend)
             if records := whole_table(parts, TABLES[name], source, settings.year, problems):
+                ask_of_joins(others, TABLES[name], source, settings.year, records, problems)
                 found[name] = records
     if not problems.account.withheld:
         ask_of_files(toml.parent, found, checksums, problems)

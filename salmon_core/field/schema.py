@@ -95,6 +95,16 @@ def is_condition(condition: Any) -> bool:
     alike = all(type(end) is date for end in ends) or all(type(end) in (int, float) for end in ends)
     return 0 < len(ends) == len(condition) and alike and ends[0] <= ends[-1]
 
+# %% ../../nbs/field/schema.ipynb #3dd78268
+class Join(Options):
+    """An entry of `join`."""
+
+    file: str = Field(min_length=1, description="The other file.")
+    on: str | tuple[str, ...] = Field(
+        min_length=1, description="The heading that both files have, or a list that make a key together."
+    )
+    sheet: str | int | None = Field(None, description="Its sheet, by name or counted from 1.")
+
 # %% ../../nbs/field/schema.ipynb #763d6e59
 class Source(Options):
     """The section named after a table."""
@@ -116,6 +126,10 @@ class Source(Options):
     )
     wide: dict[str, tuple[str | int | date, ...] | dict[str, str | int | date]] = Field(
         {}, description='Headings that are values of a column: `{ reach = ["Upper", "Canyon"] }`.'
+    )
+    join: tuple[Join, ...] = Field(
+        (),
+        description='Files whose columns are brought in by a key: `[{ file = "biodata.csv", on = "tag" }]`.',
     )
     header_row: int | tuple[int, ...] | None = Field(
         None,

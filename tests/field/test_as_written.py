@@ -12,7 +12,9 @@ from salmon_core.cli.draft import draft_study
 from salmon_core.field.problems import StudyError
 
 DAYS = [f"2024-07-0{day}" for day in range(1, 6)]
-HOURS = pd.DataFrame([(day, hour, 3) for day in DAYS for hour in range(24)], columns=["date", "hour", "count"])
+HOURS = pd.DataFrame(
+    [(day, hour, 3) for day in DAYS for hour in range(24)], columns=["date", "hour", "count"]
+)
 
 
 @pytest.mark.parametrize("form", ["10 min", "10 Minutes", "0:10", "00:10:00", datetime.time(0, 10)])

@@ -21,6 +21,22 @@ PART_STRIDE = 10_000_000  # A row's index is this times its part's position, plu
 
 
 @dataclass(frozen=True)
+class JoinedPart:
+    """What a file of `join` gave to one part of a table."""
+
+    file: str
+    sheet: str | None
+    headings: Mapping[str, str]  # The file's own heading for each one that it added.
+    rows: Mapping[int, int]  # The number of each row's partner, by the row's own number.
+    untagged: frozenset[int]  # The rows that have no tag to be matched by.
+
+    @property
+    def label(self) -> str:
+        """The file, or "file [sheet]"."""
+        return Place(self.file, self.sheet).source
+
+
+@dataclass(frozen=True)
 class TablePart:
     """One file, sheet or wide column of a table."""
 
@@ -28,6 +44,7 @@ class TablePart:
     sheet: str | None = None
     headings: Mapping[str, str] = field(default_factory=dict)  # The file's heading for each column.
     wide: str = ""  # What its wide column stands for, such as "2019" or "Upper".
+    joined: tuple[JoinedPart, ...] = ()
 
     @property
     def label(self) -> str:
@@ -60,6 +77,7 @@ class TableAccount:
     positions: Mapping[str, int] = field(default_factory=dict)
     yearless: bool = False  # Whether some of its dates take their year from study.toml.
     asked: tuple[AskedRows, ...] = ()
+    joined: "tuple[SourceAccount, ...]" = ()  # What was read from each file of `join`.
     describe: "Callable[[pd.Index[int]], list[list[str]]] | None" = None  # Gives the cells of some rows.
 
     @property
@@ -187,11 +205,14 @@ class SourceAccount:
     fish: float | None = None
     columns: tuple[str, ...] = ()  # Each column that is used, in words.
     left: tuple[str, ...] = ()  # What was left, or why it all was, in words.
+    is_joined: bool = False  # Whether it only adds columns to the table's rows.
 
     @property
     def size(self) -> str:
         """The table with its rows and fish, as "fence: 16 rows, 890 fish"."""
         text = f"{self.table}: {counted(self.rows, 'row')}"
+        if self.is_joined:
+            return f"joined to {text}"
         return text if self.fish is None else f"{text}, {self.fish:,.0f} fish"
 
     def in_words(self) -> tuple[str, str, str]:

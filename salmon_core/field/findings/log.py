@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../../nbs/field/findings/log.ipynb #d46f62dc
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, NamedTuple, TypeAlias
@@ -39,11 +39,14 @@ class _Shown(NamedTuple):
 
     place: Place  # Without its rows.
     at: At
+    partners: Mapping[int, int] | None = None  # In a joined file, the number there of each row's index.
 
     def with_rows(self) -> Place:
         if self.at is None:
             return self.place
         numbers = self.at.index.to_numpy(np.int64) % PART_STRIDE
+        if self.partners:
+            numbers = self.at.index.map(self.partners.__getitem__).to_numpy(np.int64)
         once = ~pd.Index(numbers).duplicated()  # A row of a wide table is in several parts.
         values: tuple[str, ...] = ()
         if isinstance(self.at, pd.Series):
@@ -52,7 +55,7 @@ class _Shown(NamedTuple):
         return replace(self.place, rows=tuple(numbers[once].tolist()), values=values)
 
 
-def _places(account: Account, table: str, at: At) -> list[_Shown]:
+def _own_places(account: Account, table: str, at: At) -> list[_Shown]:
     parts, labels = account.of(table).parts, account.of(table).labels
     name = str(at.name) if isinstance(at, pd.Series) and at.name is not None else None
     column = None if name is None else account.heading(table, name)
@@ -67,6 +70,23 @@ def _places(account: Account, table: str, at: At) -> list[_Shown]:
         _Shown(place, at[np.isin(at.index // PART_STRIDE, those)]) for place, those in positions.items()
     )
     return [shown for shown in places if shown.at is not None and len(shown.at)]
+
+
+def _places(account: Account, table: str, at: At) -> list[_Shown]:
+    """The places of some rows. A cell that came by `join` is in the other file, unless its row has no partner."""
+    if not isinstance(at, pd.Series):
+        return _own_places(account, table, at)
+    partners: defaultdict[Place, dict[int, int]] = defaultdict(dict)
+    for position, part in enumerate(account.of(table).parts):
+        heading = part.headings.get(str(at.name), account.heading(table, str(at.name)))
+        for other in (one for one in part.joined if heading in one.headings):
+            rows = {PART_STRIDE * position + row: partner for row, partner in other.rows.items()}
+            partners[Place(other.file, other.sheet, other.headings[heading], table=table)] |= rows
+    if not partners:
+        return _own_places(account, table, at)
+    places = [_Shown(place, at[at.index.isin(list(rows))], rows) for place, rows in partners.items()]
+    own = at[~at.index.isin([row for rows in partners.values() for row in rows])]
+    return [one for one in (*places, *_own_places(account, table, own)) if one.at is not None and len(one.at)]
 
 
 def _row_texts(account: Account, table: str, source: str, at: "pd.Series[Any] | pd.DataFrame") -> list[str]:
@@ -258,6 +278,8 @@ class Log:
         place = shown.with_rows()
         in_one_source = place.source in self.account.of(table).labels
         source = place.source if in_one_source and self.account.has_several_sources(table) else ""
+        if shown.partners:
+            source = place.source
         return Finding(
             id=finding_id(table, code, *map(id_word, (source, place.column or "", subject))),
             code=code,

@@ -16,7 +16,7 @@ from typing import Any
 
 import numpy as np
 
-from ..findings.account import TOML, SourceAccount
+from ..findings.account import TOML, Account, SourceAccount
 from ..findings.log import Log
 from .evidence import DESCRIPTIVE_TABLES, Evidence
 from .outside import is_outside, is_withheld, quotable_label
@@ -35,6 +35,7 @@ from ..reader.grid import Grid
 from ..reader.table import Records
 from ..reader.text import decoded, text_grid
 from ..reader.where import as_days
+from ..related.keys import ways_to_join
 from ..schema import Source
 from ..settings import TABLES
 from ...methods.findings.answers import Answer, offer
@@ -200,7 +201,7 @@ def _ignoring(labels: list[str]) -> Answer:
 
 
 def _ask_of_sheets(
-    table: str, file: str, sheets: list[Any], read: Mapping[str, Records], problems: Log
+    table: str, file: str, sheets: list[Any], joins: list[Answer], read: Mapping[str, Records], problems: Log
 ) -> None:
     """One question for the sheets of a file that are like one table."""
     labels = [Place(file, sheet).source for sheet in sheets]
@@ -214,7 +215,7 @@ def _ask_of_sheets(
         place, message = Place(file), f"Sheets {joined(map(quoted, sheets))} are not read, but each {like}."
     answers = _ways_to_read(table, file, sheets, read, problems) if table else ()
     problems.of_file(
-        "question", place, message, *answers, _ignoring(labels), code="unread_file", subject=table
+        "question", place, message, *answers, *joins, _ignoring(labels), code="unread_file", subject=table
     )
 
 
@@ -260,8 +261,9 @@ def _look_into(
     folder: Path, file: str, read: Mapping[str, Records], checksums: Mapping[str, str], problems: Log
 ) -> None:
     """Look at the sheets of one file that were not read."""
-    parts = (part for table in problems.account.tables.values() for part in table.parts)
+    parts = [part for table in problems.account.tables.values() for part in table.parts]
     sheets_read = [part.sheet for part in parts if part.file == file]
+    sheets_read += [other.sheet for part in parts for other in part.joined if other.file == file]
     if None in sheets_read:
         return
     try:
@@ -276,18 +278,31 @@ def _look_into(
             message = f"Named like `{table}`, but not read. {fault}"
             problems.of_file("question", Place(file), message, _ignoring([file]), code="unopened_file")
         return
-    alike = defaultdict(list)
+    alike, joins = defaultdict(list), {}
     for sheet, grid in tops.items():
         label = Place(file, sheet).source
         if is_ignored(label, problems):
             _leave(label, "listed in `ignore_files`", problems)
-        elif (table := _likeness(file, sheet, grid, read, problems)) is None:
-            _leave(label, "not like any table", problems)
-        else:
-            _leave(label, "see the open questions", problems)
+            continue
+        table = _likeness(file, sheet, grid, read, problems)
+        joins[sheet] = list(ways_to_join(file, sheet, grid, read, problems))
+        is_harmless = table is None and not joins[sheet]
+        _leave(label, "not like any table" if is_harmless else "see the open questions", problems)
+        if joins[sheet] and not table:
+            message, choices = "Not read, but it has more columns for the rows of a table.", joins[sheet]
+            problems.of_file(
+                "question",
+                Place(file, sheet),
+                message,
+                *choices,
+                _ignoring([label]),
+                code="joinable_file",
+                subject=sheet or "",
+            )
+        elif table is not None:
             alike[table].append(sheet)
     for table, sheets in alike.items():
-        _ask_of_sheets(table, file, sheets, read, problems)
+        _ask_of_sheets(table, file, sheets, joins[sheets[0]] if len(sheets) == 1 else [], read, problems)
 
 
 def ask_of_files(
@@ -316,12 +331,26 @@ def _plainly_harmless(file: str, present: Collection[str], problems: Log) -> str
     return "" if file.lower().endswith(TABLE_SUFFIXES) else "not a table"
 
 # %% ../../../nbs/field/questions/files.ipynb #5d76b71d
+_NOT_LISTED = ("not listed, since it is outside the folder",)
+
+
+def _joins_withheld(account: Account, table: str) -> bool:
+    return any(other.file in account.withheld for other in account.in_hand(table).joined)
+
+
+def _account_of_joins(account: Account, table: str) -> Iterator[SourceAccount]:
+    for other, read in zip(account.in_hand(table).joined, account.of(table).joined, strict=False):
+        yield (
+            replace(read, source=other.file, columns=_NOT_LISTED) if other.file in account.withheld else read
+        )
+
+
 def _account_of_table(rows: Evidence) -> SourceAccount:
     account, name = rows.problems.account, rows.name
     fish = float(rows.fish.sum()) if "count" in rows.declared and name not in ("strata", "tallies") else None
     whole = SourceAccount(quotable_label(account, name), name, len(rows.table), fish)
-    if is_withheld(account, name):
-        return replace(whole, columns=("not listed, since it is outside the folder",))
+    if is_withheld(account, name) or _joins_withheld(account, name):
+        return replace(whole, columns=_NOT_LISTED)
     used = [one for one in rows.columns if rows.has(one) or (one in rows.named and one not in rows.declared)]
     columns = [
         one
@@ -342,4 +371,5 @@ def _account_of_table(rows: Evidence) -> SourceAccount:
 def account_of_files(tables: Mapping[str, Evidence], problems: Log) -> tuple[SourceAccount, ...]:
     """What was read and left of each table, and then each file or sheet that was not read."""
     unread = (SourceAccount(label, left=(why,)) for label, why in problems.account.unread.items())
-    return (*map(_account_of_table, tables.values()), *unread)
+    joins = (read for name in tables for read in _account_of_joins(problems.account, name))
+    return (*map(_account_of_table, tables.values()), *joins, *unread)

@@ -55,6 +55,10 @@ def files_present(folder: Path) -> list[str]:
 
 def replacing_file(key: str, label: str, table: str, file: str, wanted: Wanted, problems: Log) -> Answer:
     """The answer that reads another file in place of one of a table's."""
+    joins = problems.account.listed(table, "join")
+    if any(_joins(entry, file) for entry in joins):
+        entries = tuple({**entry, "file": wanted} if _joins(entry, file) else entry for entry in joins)
+        return offer(key, label, table, "join", entries)
     listed = problems.account.listed(table, "file")
     if len(listed) < 2:
         return offer(key, label, table, "file", wanted)
@@ -64,6 +68,17 @@ def replacing_file(key: str, label: str, table: str, file: str, wanted: Wanted, 
 
 def _slashed(path: str) -> str:
     return path.replace("\\", "/")
+
+
+def _joins(entry: object, file: str) -> bool:
+    """Whether an entry of `join`, as it was typed, names a file."""
+    return isinstance(entry, Mapping) and column_name(_slashed(str(entry.get("file")))) == column_name(file)
+
+
+def joined_file(folder: Path, file: str) -> str:
+    """The name that a file of `join` has in the folder."""
+    alike = [name for name in files_present(folder) if column_name(name) == column_name(file)]
+    return alike[0] if len(alike) == 1 else _slashed(file)
 
 
 def _report_missing(table: str, file: str, present: Collection[str], problems: Log) -> None:
@@ -112,13 +127,19 @@ def files_of_tables(
                 found.setdefault(table, []).append(wanted)
             elif table in sources:
                 _report_missing(table, wanted, present, problems)
-    named = {file for table in sources for file in found.get(table, ())}
+    joins = [(table, joined_file(folder, one.file)) for table in sources for one in sources[table].join]
+    for table, file in joins:
+        if not (file.isprintable() and (folder / file).is_file()):
+            _report_missing(table, file, present, problems)
+            found.pop(table, None)
+    others = {file for _, file in joins}
+    named = others | {file for table in sources for file in found.get(table, ())}
     found = {
         table: files
         for table, files in found.items()
         if table in (*sources, *FIRST_TABLES) or files[0] not in named
     }
-    read = {file for files in found.values() for file in files}
+    read = others | {file for files in found.values() for file in files}
     for file in present:
         like, near = named_like(file)
         unread = file.lower().endswith(TABLE_SUFFIXES) and file not in read and not is_ignored(file, problems)

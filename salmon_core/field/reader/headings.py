@@ -7,7 +7,7 @@ __all__ = ['headings_in', 'grid_records', 'frame_records']
 
 # %% ../../../nbs/field/reader/headings.ipynb #d7a106e3
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from difflib import get_close_matches
@@ -260,8 +260,18 @@ def _named(
     return named
 
 
+Extender = Callable[
+    [list[str], list[Cells], "pd.Index[int]"], None
+]  # Appends headings and columns to some rows.
+
+
 def _parts(
-    spec: TableSpec, source: Source, whole: Records, headings: list[str], problems: Log
+    spec: TableSpec,
+    source: Source,
+    whole: Records,
+    headings: list[str],
+    problems: Log,
+    extend: Extender | None = None,
 ) -> Iterator[Records]:
     """The rows under our names: once, or once for each group of wide columns. `whole` has them in the file's order."""
     if source.wide:  # Positions are those of the file, which the parts do not keep.
@@ -280,6 +290,8 @@ def _parts(
     problems.account = problems.account.with_table(spec.name, describe=describer(whole, spec))
     for names, columns, shown, wide in lengthened(spec, source, headings, list(whole.columns.values())):
         problems.account = problems.account.with_wide(spec.name, wide)
+        if extend:
+            extend(names, columns, whole.rows)
         places, used, aliases = combine_columns(spec, source, names, columns, whole, problems)
         placed = source.model_copy(update={"columns": source.columns | places})
         if (named := _named(spec, placed, names, columns, problems, used)) is None:
@@ -329,7 +341,9 @@ def _stacked(rows: Sequence[Sequence[Any]]) -> list[str]:
     return [" ".join(filter(None, dict.fromkeys(words))) for words in zip(*upper, last, strict=True)]
 
 
-def grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Log) -> Iterator[Records]:
+def grid_parts(
+    grid: Grid, spec: TableSpec, source: Source, problems: Log, extend: Extender | None = None
+) -> Iterator[Records]:
     """The rows below the headings, in parts if the table is wide."""
     header = _header(grid, spec, source)
     places = np.searchsorted(grid.rows, sorted(as_tuple(source.header_row or grid.rows[header])))
@@ -351,7 +365,7 @@ def grid_parts(grid: Grid, spec: TableSpec, source: Source, problems: Log) -> It
     data &= ~spilled
     columns = {str(i): cells.take(data) for i, cells in enumerate(grid.columns)}
     whole = Records(pd.Index(grid.rows[data], name="row"), columns, grid.delimiter)
-    return _parts(spec, source, whole, headings, problems)
+    return _parts(spec, source, whole, headings, problems, extend)
 
 # %% ../../../nbs/field/reader/headings.ipynb #aca97f5d
 def grid_records(grid: Grid, spec: TableSpec, source: Source, problems: Log) -> Records | None:
@@ -362,6 +376,8 @@ def grid_records(grid: Grid, spec: TableSpec, source: Source, problems: Log) -> 
 def frame_parts(frame: pd.DataFrame, spec: TableSpec, source: Source, problems: Log) -> Iterator[Records]:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"Must be a pandas DataFrame, not {type(frame).__name__}.")
+    if source.join:
+        raise InputError("`join` reads files. Merge the DataFrames first, with `pandas.merge`.")
     limits.ROWS.check(len(frame))
     limits.COLUMNS.check(frame.shape[1])
     if levels := [name for name in frame.index.names if name not in (None, "row", *frame.columns)]:

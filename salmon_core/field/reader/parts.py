@@ -22,7 +22,7 @@ from ..inp import inp_grid
 from . import limits
 from .cells import Cells
 from .files import NO_SHEETS, WORKBOOK_SIGNATURES, file_bytes, file_grid
-from .headings import grid_parts, headings_in
+from .headings import Extender, grid_parts, headings_in
 from .rows import data_rows, skipped_rows
 from .table import Records, describer
 from .text import WANTED_ENCODING
@@ -73,6 +73,7 @@ def file_parts(
     source: Source,
     problems: Log,
     checksums: dict[str, str],
+    extend: Extender | None = None,
 ) -> Iterator[Records]:
     """The parts of a table. While each is in hand, the account names it alone."""
     name, labels, recognise = spec.name, set(), partial(headings_in, spec=spec, source=source)
@@ -82,7 +83,7 @@ def file_parts(
         checksums[file] = hashlib.sha256(data).hexdigest()
         if name == "histories" and file.lower().endswith(".inp"):
             grid = inp_grid(data, problems.account.listed("mark_recapture", "inp_groups"))
-            yield from grid_parts(grid, spec, source, problems)
+            yield from grid_parts(grid, spec, source, problems, extend)
             continue
         for wanted in _sheets_wanted(name, data, source, problems):
             one = source.model_copy(update={"sheet": wanted})
@@ -94,7 +95,7 @@ def file_parts(
                     f"It is listed twice in [{name}], so its fish would count twice. List it once."
                 )
             labels.add(label)
-            for part in grid_parts(grid, spec, source, problems):
+            for part in grid_parts(grid, spec, source, problems, extend):
                 part = replace(part, hidden=grid.hidden)
                 yield _from_1904(part, spec) if grid.from_1904 else part
 
@@ -121,6 +122,7 @@ def _end_to_end(parts: Sequence[Records], spec: TableSpec) -> Records:
 
 def _check_skip_rows(table: str, source: Source, places: Sequence[TablePart], problems: Log) -> None:
     """Each entry of `skip_rows` that names a file or a wide column must name one of the table's."""
+    places = [*places, *(TablePart(other.file, other.sheet) for other in places[0].joined)]
     for entry in source.skip_rows:
         alone, named = source.model_copy(update={"skip_rows": (entry,)}), row_range(entry)
         if named and not any(skipped_rows([named[1]], alone, place).any() for place in places):

@@ -211,7 +211,8 @@ _DITTO = frozenset(
 )
 
 
-def _filled_down(cells: Cells, blanks: bool, label: bool) -> Cells:
+def filled_down(cells: Cells, blanks: bool, label: bool) -> Cells:
+    """A column with its ditto marks filled in, and its `blanks` if asked. A `label` fills its merged cells."""
     marks = set(_DITTO)
     if label:
         marks.add(MERGED)
@@ -309,7 +310,7 @@ def data_rows(spec: TableSpec, records: Records, source: Source, problems: Log) 
     down = set(map(column_name, source.fill_down))
     values = {column.name for column in spec.columns if column.kind not in ("date", "text", "stratum")}
     columns = {
-        name: _filled_down(cells, name in down, name not in values) for name, cells in records.columns.items()
+        name: filled_down(cells, name in down, name not in values) for name, cells in records.columns.items()
     }
     records = replace(records, columns=columns)
     margins = _margins(spec, records)

@@ -57,6 +57,12 @@ _FILES = {
         "Add it to its table's `file` or `sheet`, or list it in `ignore_files`.",
         "field/questions/files",
     ),
+    "joinable_file": Code(
+        "A file that shares a table's key",
+        "Name it in `join`, or list it in `ignore_files`.",
+        "field/related/keys",
+    ),
+    "joined_file": Code("Trouble with a joined file", "Check its entry of `join`.", "field/related/joins"),
     "unopened_file": Code(
         "A file that was not opened",
         "Put a readable copy in its place, or list it in `ignore_files`.",
@@ -169,6 +175,15 @@ _ROWS = {
     ),
     "hidden_rows": Code(
         "Hidden rows", "Show them, delete them, or list them in `skip_rows`.", "field/reader/parts"
+    ),
+    "no_partner": Code("Rows with no partner", "Check the key in both files.", "field/related/joins"),
+    "repeated_key": Code(
+        "A key repeated in a joined file",
+        "Add a column to `on`, or list a row in `skip_rows`.",
+        "field/related/joins",
+    ),
+    "files_disagree": Code(
+        "Joined files that disagree", "Choose the column in `columns`.", "field/related/joins"
     ),
     "where_unmet": Code("No row meets `where`", "Correct the value in `where`.", "field/reader/where"),
     "where_doubtful": Code(
