@@ -50,6 +50,7 @@ from .reader.headings import frame_parts
 from .reader.parts import file_parts, whole_table
 from .reader.table import Records, describer, translated, typed_table
 from .related.joins import ask_of_joins, attach_joins, open_joins
+from .related.singles import counted_once
 from .schema import Source
 from .settings import TABLES, TOPICS, Settings
 from .study import Origin, Study
@@ -125,9 +126,9 @@ def _typed(read: RawStudy, problems: Log) -> dict[str, pd.DataFrame]:
         calendar = replace(written[name][1], opening=opening)
         if name != "releases" and "releases" in rows:
             records = replace(records, aliases=rows["releases"].aliases)
-        tables[name] = typed_table(
-            TABLES[name], records, sources.get(name, DEFAULT_SOURCE), calendar, problems, spellings
-        )
+        source = sources.get(name, DEFAULT_SOURCE)
+        table = typed_table(TABLES[name], records, source, calendar, problems, spellings)
+        tables[name] = counted_once(TABLES[name], table, records, source, problems)
         if len(records.rows) and name not in problems.failed:
             ask_of_rows(Evidence(name, tables, named, problems), records)
     return {name: table for name, table in tables.items() if not is_unused(name, table, problems)}

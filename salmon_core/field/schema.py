@@ -131,6 +131,14 @@ class Source(Options):
         (),
         description='Files whose columns are brought in by a key: `[{ file = "biodata.csv", on = "tag" }]`.',
     )
+    count_rows: bool | str = Field(
+        False,
+        description="True if each row is one fish or redd and no column counts them; or a heading, to count "
+        "only the rows in which it is filled.",
+    )
+    named_by: str | None = Field(
+        None, description="With a row for each fish or redd, the heading of its name. Each name counts once."
+    )
     header_row: int | tuple[int, ...] | None = Field(
         None,
         description="The row of headings, if it is not found, or a list of rows that make them together.",

@@ -145,6 +145,8 @@ class Evidence:
         """Whether rows may be alike in every label: single fish, or visits that have only their order."""
         if self.name == "visits" and not self.has("date"):
             return True
+        if self.setting("count_rows") or self.setting("named_by"):
+            return True
         fish = self.fish
         return bool(len(fish) > 9 and np.mean(np.abs(fish) <= 1) > 0.9 and np.mean(fish != 0) > 0.5)
 

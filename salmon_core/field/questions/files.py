@@ -360,6 +360,10 @@ def _account_of_table(rows: Evidence) -> SourceAccount:
     ]
     taken = {heading_key(heading) for column in used for heading in rows.headings_of(column)}
     taken |= set(map(heading_key, rows.setting("where") or ()))
+    for key in ("count_rows", "named_by"):
+        if isinstance(heading := rows.setting(key), str):
+            columns.append(f"{quoted(heading)} for `{key}`")
+            taken.add(heading_key(heading))
     others = (rows.heading(column) for column in rows.columns if column not in (*used, *rows.declared))
     unused = [quoted(heading) for heading in others if heading_key(heading) not in taken]
     left = [f"{counted(number, 'row')} {why}" for why, number in account.of(name).left.items()]

@@ -25,6 +25,7 @@ from .grid import Grid
 from .rows import skipped_rows
 from .table import Records, describer
 from .wide import lengthened, unnamed_column, wide_names
+from ..related.singles import tally_by_rows, ways_to_count_rows
 from ..schema import Source, TableSpec, as_tuple, column_name
 from ...methods.findings.answers import Answer, Wanted, offer
 from ...methods.inputs import InputError
@@ -84,10 +85,9 @@ def _report_absent(table: str, name: str, heading: Any, headings: Sequence[str],
         sentences.append(
             "For several columns, give a list; for a column to each reach, date or hour, set `wide`."
         )
-    if name in ("count", "new_redds"):
-        sentences.append("For a list with a row to each fish or redd, add that column with 1 in every row.")
     choice = offer("column", "If it has another heading", table, "columns", {name: Wanted("that heading")})
-    problems.error(table, " ".join(sentences), None, choice, code="missing_column", subject=name)
+    counting = ways_to_count_rows(table, name) if heading == name else []
+    problems.error(table, " ".join(sentences), None, choice, *counting, code="missing_column", subject=name)
 
 
 def _different(found: list[int], columns: Sequence[Cells]) -> list[int]:
@@ -105,6 +105,7 @@ def _positions(
     declared = [column.name for column in spec.columns]
     ours = [*declared, "lost_tag"] if "tag" in declared else declared
     needed = [column.name for column in spec.columns if column.required and not column.optional]
+    needed = [name for name in needed if name != tally_by_rows(spec, source)]
     each = set(map(heading_key, problems.account.listed("", "each")))
     for name, heading in source.columns.items():
         is_known = column_name(name) in ours or heading_key(name) in each
@@ -256,7 +257,8 @@ def _named(
         spec.name, (name for name in named if heading_key(name) in spoken or positions[name] in spent)
     )
     _lookalikes(spec, named, problems)
-    _unread_counts(spec, named, problems)
+    if not tally_by_rows(spec, source):
+        _unread_counts(spec, named, problems)
     return named
 
 

@@ -27,6 +27,7 @@ from .rows import data_rows, skipped_rows
 from .table import Records, describer
 from .text import WANTED_ENCODING
 from .where import chosen_rows
+from ..related.singles import with_tally
 from ..schema import Source, TableSpec, as_tuple, row_range
 from ...methods.findings.answers import Wanted, offer
 from ...methods.inputs import InputError
@@ -168,8 +169,8 @@ def whole_table(
     """The data rows of all the parts that meet `where`, or None if the table cannot be read."""
     name, parts, places = spec.name, [], []
     for part in found:
-        parts.append(data_rows(spec, part, source, problems))
-        headings = {column: problems.account.heading(name, column) for column in part.columns}
+        parts.append(with_tally(spec, data_rows(spec, part, source, problems), source, problems))
+        headings = {column: problems.account.heading(name, column) for column in parts[-1].columns}
         places.append(replace(problems.account.in_hand(name), headings=headings, wide=part.wide))
     if not parts:
         return None

@@ -185,6 +185,9 @@ _ROWS = {
     "files_disagree": Code(
         "Joined files that disagree", "Choose the column in `columns`.", "field/related/joins"
     ),
+    "revisits": Code(
+        "Rows of a fish or redd seen before", "Check that no name was given to two.", "field/related/singles"
+    ),
     "where_unmet": Code("No row meets `where`", "Correct the value in `where`.", "field/reader/where"),
     "where_doubtful": Code(
         "Rows that `where` may lose", "Correct the cells, or add them to `where`.", "field/reader/where"

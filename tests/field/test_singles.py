@@ -1,0 +1,63 @@
+"""A table with a row for each fish or redd is counted by a setting."""
+
+import pandas as pd
+import pytest
+
+import salmon_core as sc
+from tests.field.test_joins import doubts, study
+
+FACTOR = "[redd_count]\nfish_per_redd = 2\nfish_per_redd_se = 0.3\nfinished = true\n"
+REDDS = """date,reach,redd
+2025-10-09,Upper,w1
+2025-10-01,Upper,W1
+2025-10-01,Lower,W1
+2025-10-09,Upper,W2
+2025-10-09,Lower,W3
+2025-10-17,Upper,
+2025-10-17,Lower,none
+"""
+FISH = [0, 2, 1, 3, 0, 0] * 4  # In each hour of the five days with fish: 24 a day.
+SONAR = "date,hour,length\n" + "".join(
+    f"2025-07-0{day},{hour}:00,{length}\n"
+    for day in range(1, 10)
+    for hour, fish in enumerate(FISH)
+    for length in [500 + 31 * day + 7 * hour + n for n in range(fish) if 2 < day < 8] or [""]
+)
+
+
+def total(folder):
+    return sc.analyze(sc.load_study(folder), 20, 1).recommended.estimate
+
+
+def test_a_named_redd_counts_once_on_its_first_day(tmp_path):
+    folder = study(tmp_path / "a", FACTOR, redds=REDDS)
+    (error,) = doubts(folder)
+    sc.answer(folder, error.id, "named=redd")
+    read = sc.load_study(folder)
+    assert read.tables["redds"]["new_redds"].tolist() == [0, 1, 1, 1, 1, 0, 0] and not doubts(folder)
+    assert total(folder) == total(sc.save_study(read, tmp_path / "b")) == 8
+
+
+@pytest.mark.parametrize("keys", [["filled=length"], ["rows", "none"]])
+def test_an_empty_hour_is_no_fish(tmp_path, keys):
+    study(tmp_path, "", fence=SONAR)
+    for key in keys:
+        sc.answer(tmp_path, doubts(tmp_path)[0].id, key)
+    hourly = sc.load_study(tmp_path).tables["fence"].groupby(["date", "hour"])["count"].sum()
+    assert hourly.tolist() == [0] * 48 + FISH * 5 + [0] * 48 and not doubts(tmp_path)
+    tallied = sc.study_from_frames(fence=hourly.reset_index())
+    assert total(tmp_path) == sc.analyze(tallied, 20, 1).recommended.estimate
+
+
+def test_a_name_may_be_used_again_in_another_season(tmp_path):
+    redds = REDDS + REDDS.partition("\n")[2].replace("2025", "2024")
+    study(tmp_path, f'each = ["year"]\n{FACTOR}[redds]\nnamed_by = "redd"\n', redds=redds)
+    assert sc.analyze_each(tmp_path, replicates=20).to_frame()["estimate"].tolist() == [8, 8]
+
+
+@pytest.mark.parametrize(
+    ("section", "columns"), [({"count_rows": True}, {"count": 5}), ({"named_by": "fish"}, {})]
+)
+def test_a_setting_that_does_not_fit_the_table_is_an_error(section, columns):
+    with pytest.raises(sc.InputError, match=r"gives the count|not a column"):
+        sc.study_from_frames({"fence": section}, fence=pd.DataFrame({"date": ["2025-07-01"], **columns}))
