@@ -151,6 +151,10 @@ class Source(Options):
     date_order: Literal["mdy", "dmy", "ymd"] | None = Field(
         None, description="Where 6/7/2025 could be either."
     )
+    week_numbers: bool = Field(
+        False,
+        description="True if the dates are weeks of the year. Each is read as its middle day, from 4 January.",
+    )
     lost_tag: tuple[str | int, ...] = Field(
         (), description='Tag cells that mean "marked, but the tag is gone".'
     )

@@ -58,3 +58,14 @@ def test_tags_that_recur_beside_a_fate_are_drafted_as_encounters(tmp_path):
     data = "\n".join(["date,tag,fate", *rows, "2024-10-08,,chopped"]).encode()
     (tmp_path / "Carcass survey.csv").write_bytes(data)
     assert "encounters" in tomllib.loads(draft_study(tmp_path, {"Carcass survey.csv": data}).text)
+
+
+def test_week_numbers_become_days_across_new_year(tmp_path):
+    (tmp_path / "counts.csv").write_text("Week,live\n51,0\n52,40\n1,25\n2,0\n", encoding="utf-8")
+    toml = 'year = 2022\n[counts]\ncolumns = { date = "Week" }\n'
+    (tmp_path / "study.toml").write_text(toml, encoding="utf-8")
+    with pytest.raises(StudyError) as caught:
+        sc.load_study(tmp_path)
+    sc.answer(tmp_path, caught.value.findings[0].id, "weeks")
+    days = sc.load_study(tmp_path).tables["counts"]["date"].astype(str).tolist()
+    assert days == ["2022-12-20", "2022-12-27", "2023-01-04", "2023-01-11"]

@@ -15,7 +15,7 @@ import pandas as pd
 
 from .settling import skipping
 from ..reader.cells import Fault
-from ..reader.dates import NO_YEAR, OPEN_ORDER, SWAPPED, date_readings
+from ..reader.dates import NO_YEAR, OPEN_ORDER, SWAPPED, date_readings, day_of_week
 from ..reader.numbers import FRACTION, OPEN_MARK
 from ..schema import Column
 from ..settings import TABLES
@@ -96,6 +96,8 @@ def cures_of_fault(
     if choices := list(_for_the_file(table, column.name, fault, at.unique().tolist())):
         return choices
     choices = correcting(table, at, "what the cell should hold")
+    if column.name == "date" and at.nunique() > 1 and all(map(day_of_week, at.unique())):
+        choices.append(offer("weeks", "If they are weeks of the year", table, "week_numbers", value=True))
     if fatal and (column.gaps or not (column.required or column.default is not None)):
         choices += blanking(table, at, "If it means a blank")
     if fatal:

@@ -243,6 +243,19 @@ def read_dates(values: Sequence[Any], calendar: Calendar) -> list[date | Fault]:
         return [SWAPPED if isinstance(value, date) else day for value, day in zip(values, days, strict=True)]
     return days
 
+# %% ../../../nbs/field/reader/dates.ipynb #dd4a71d9
+_WEEK = re.compile(r"(?:(\d{4})[ -])?(?:(?:week|wk|w|semaine)[ ._-]*)?(\d\d?)(?: (\d{4}))?")
+_LAST_WEEK = 53
+
+
+def day_of_week(value: Any) -> str | None:
+    """The middle day of a numbered week, as a crew would write it; None if the cell is no week."""
+    if not (found := _WEEK.fullmatch(folded(value))) or not 1 <= int(found[2]) <= _LAST_WEEK:
+        return None
+    day = min(date(2001, 1, 4) + timedelta(weeks=int(found[2]) - 1), date(2001, 12, 31))
+    month = _NAMES[0].split()[day.month - 1].title()
+    return f"{day.day} {month} {found[1] or found[3] or ''}".strip()
+
 # %% ../../../nbs/field/reader/dates.ipynb #cde3a681
 def is_stratum_name(value: Any, year: int | None) -> bool:
     """Whether a cell that may hold either is a name and not a date."""

@@ -21,6 +21,7 @@ from ..findings.settling import skipping
 from ..inp import inp_grid
 from . import limits
 from .cells import Cells
+from .dates import day_of_week
 from .files import NO_SHEETS, WORKBOOK_SIGNATURES, file_bytes, file_grid
 from .headings import Extender, grid_parts, headings_in
 from .rows import data_rows, skipped_rows
@@ -51,6 +52,14 @@ def _from_1904(records: Records, spec: TableSpec) -> Records:
         if column.kind in ("date", "stratum") and (cells := columns.get(column.name)):
             columns[column.name] = Cells(cells.codes, list(map(_from_1900, cells.values)))
     return replace(records, columns=columns)
+
+
+def _from_weeks(records: Records) -> Records:
+    """`records` with a day for each week number among its dates."""
+    if (cells := records.columns.get("date")) is None:
+        return records
+    days = Cells(cells.codes, [day_of_week(value) or value for value in cells.values])
+    return replace(records, columns={**records.columns, "date": days})
 
 
 def _doubt_encoding(table: str, problems: Log, message: str) -> None:
@@ -168,7 +177,7 @@ def whole_table(
 ) -> Records | None:
     """The data rows of all the parts that meet `where`, or None if the table cannot be read."""
     name, parts, places = spec.name, [], []
-    for part in found:
+    for part in map(_from_weeks, found) if source.week_numbers else found:
         parts.append(with_tally(spec, data_rows(spec, part, source, problems), source, problems))
         headings = {column: problems.account.heading(name, column) for column in parts[-1].columns}
         places.append(replace(problems.account.in_hand(name), headings=headings, wide=part.wide))
