@@ -258,6 +258,11 @@ _CELLS = {
         "Check that `year` is the year in which the season starts.",
         "field/reader/dates",
     ),
+    "which_year": Code(
+        "Year of the run or of the calendar",
+        "Join the year to the date in `columns` if it is the calendar's.",
+        "field/seasons",
+    ),
     "far_dates": Code("Dates far from the season", "Check the year, day and month.", "field/questions/rows"),
     "wrong_month": Code("A date out of order", "Check the month.", "field/questions/rows"),
     "date_ranges": Code(

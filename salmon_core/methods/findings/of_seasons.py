@@ -33,11 +33,6 @@ SEASON_CODES: dict[str, Code] = {
         "Set `fill_down` if a blank means the same as above, or leave the rows out.",
         _PAGE,
     ),
-    "which_year": Code(
-        "Year of the run or of the calendar",
-        "Join the year to the date in `columns` if it is the calendar's.",
-        _PAGE,
-    ),
     "calendar_years": Code(
         "Dates all the year round", "Name a column of seasons in `columns`, or accept calendar years.", _PAGE
     ),
