@@ -61,3 +61,10 @@ def test_a_name_may_be_used_again_in_another_season(tmp_path):
 def test_a_setting_that_does_not_fit_the_table_is_an_error(section, columns):
     with pytest.raises(sc.InputError, match=r"gives the count|not a column"):
         sc.study_from_frames({"fence": section}, fence=pd.DataFrame({"date": ["2025-07-01"], **columns}))
+
+
+def test_live_counts_are_not_made_from_rows_which_would_be_averaged():
+    with pytest.raises(sc.InputError, match="cannot be counted"):
+        sc.study_from_frames(
+            {"counts": {"count_rows": True}}, counts=pd.DataFrame({"date": ["2025-07-01"] * 2})
+        )

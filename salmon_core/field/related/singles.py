@@ -30,7 +30,7 @@ from ...methods.words import quoted, suggestion
 
 # %% ../../../nbs/field/related/singles.ipynb #8cf32ba5
 _Mask = NDArray[np.bool_]
-_TALLIES = ("new_redds", "live", "count")
+_TALLIES = ("new_redds", "count")  # Not `live`: two live counts of one survey are averaged, and not added.
 _VISIT = ("date", "hour", "reach", "site", "ladder", "bank")
 
 
