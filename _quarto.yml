@@ -174,6 +174,7 @@ website:
               - methods/findings/of_checks.ipynb
               - methods/findings/of_seasons.ipynb
               - methods/findings/of_sections.ipynb
+              - methods/findings/of_traps.ipynb
           - section: Fitting and sampling
             contents:
               - methods/stratified/likelihood.ipynb
@@ -297,6 +298,11 @@ website:
               - analysis/marks/margins.ipynb
           - section: Analysis of open populations
             contents:
+              - analysis/open/trap_terms.ipynb
+              - analysis/open/trap_days.ipynb
+              - analysis/open/trap_trials.ipynb
+              - analysis/open/trap_trial_questions.ipynb
+              - analysis/open/trap_groups.ipynb
               - analysis/open/trap_season.ipynb
               - analysis/open/traps.ipynb
               - analysis/open/populations.ipynb

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../../nbs/analysis/open/trap_days.ipynb #bb488a41
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
@@ -21,16 +21,18 @@ from salmon_core.analysis.open.trap_terms import (
     not_accepted,
     period_dates,
     period_of,
-    trap_caution,
     trap_question,
     zero_question,
 )
-from ...field.format.open.traps import TrapOptions
+from ...field.findings.account import Account, UnchosenRows
+from ...field.format.open.traps import TrapOptions, cell_keys
+from ...field.schema import column_name
 from ...field.study import Study
-from ...methods.findings.answers import Wanted, offer
+from ...methods.findings.answers import Answer, Wanted, offer
 from ...methods.findings.finding import Finding
 from ...methods.inputs import InputError
 from ...methods.open.trap_counts import MOST_STRATA, doubtful_zeros
+from ...methods.words import quoted
 
 # %% ../../../nbs/analysis/open/trap_days.ipynb #34e19ff8
 @dataclass(frozen=True, eq=False)
@@ -110,69 +112,75 @@ def _log_questions(
         )
 
 # %% ../../../nbs/analysis/open/trap_days.ipynb #8259e467
-def _rows_by_day(study: Study) -> "pd.Series[int]":
-    rows = study.origin.tables["examined"] if study.origin else study.tables["examined"]
-    return pd.Series(day_numbers(rows["date"])).value_counts()
-
-
-def _rows_left_out(study: Study) -> "pd.Series[int] | None":
-    """The rows of the catch that `where` left out, on each day that has some; `None` if they cannot be read."""
-    origin = study.origin
-    if origin is None or not origin.account.setting("examined", "where"):
-        return pd.Series(dtype=int)
-    if origin.reread is None:
+def _left_out_on(study: Study, days: list[str]) -> UnchosenRows | None:
+    """The rows of these days that `where` left out of the catch. Those of another season of `each` do not count."""
+    account = study.origin.log.account if study.origin else Account()
+    if not days or (unchosen := account.of("examined").unchosen) is None:
         return None
-    given = origin.account.given
-    try:
-        whole = origin.reread({**given, "examined": {**given["examined"], "where": {}}})
-    except InputError:
-        return None
-    left = _rows_by_day(whole).sub(_rows_by_day(study), fill_value=0)
-    return left[left > 0]
+    rows, kept = unchosen(), study.tables["examined"]
+    ours = rows.days.astype(str).isin(days)
+    if "date" in rows.met:  # A day that `where` names was meant to be missing.
+        ours &= rows.met["date"]
+    for name in map(column_name, account.listed("", "each")):
+        if name in rows.cells and name in kept:
+            ours &= cell_keys(rows.cells[name]).isin(cell_keys(kept[name]))
+    return UnchosenRows(rows.days[ours].astype(str), rows.cells[ours], rows.met[ours]) if ours.any() else None
 
 
-def _emptied_days(
-    study: Study, options: TrapOptions, skipped: "pd.Index[int]"
-) -> tuple["pd.Index[int]", list[Finding]]:
-    """Those of the `skipped` days that were fished though `where` left them no rows, and what is said of them."""
-    if skipped.empty or options.emptied_days == "missing":
-        return skipped[:0], []
-    left = _rows_left_out(study)
-    emptied = skipped if left is None else skipped.intersection(left.index)
-    if emptied.empty:
-        return emptied, []
-    days = first_few(period_dates(emptied))
-    missing = offer("missing", "If the trap did not fish then", "trap", "emptied_days", "missing")
-    if left is None:
-        message = f"No row of {days} meets `where`, so the trap is taken as not fishing then, and the run is filled in."
-        zero = offer("zero", "If it fished and caught none of these fish", "trap", "unlisted_days", "zero")
-    elif options.emptied_days is None and left.index.intersection(_rows_by_day(study).index).empty:
-        message = f"`where` left out all of {days}, so the trap is taken as not fishing then, and the run is filled in."
-        zero = offer("zero", "If it fished and caught none of these fish", "trap", "emptied_days", "zero")
-    else:
-        message = (
-            f"`where` left out every row of {days}, so the trap is taken to have fished and caught none."
-        )
-        caution = trap_caution(study, "examined", "trap_day_emptied", message)
-        return emptied, [replace(caution, choices=(missing,))]
-    return skipped[:0], [trap_question(study, "examined", message, zero, missing, code="trap_day_emptied")]
+def _emptied_question(study: Study, options: TrapOptions, rows: UnchosenRows) -> Finding:
+    assert study.origin
+    days, found = sorted(set(rows.days)), []
+
+    def choice(key: str, label: str, fished: set[str]) -> Answer:
+        zeros = sorted({*options.zero_days, *map(date.fromisoformat, fished)})
+        answer = offer(key, label, "trap", "zero_days", zeros)
+        idle = [f"not fishing: {day}" for day in days if day not in fished]
+        return answer.also("examined", "accept", idle) if idle else answer
+
+    choices = [choice("zero", "If it fished, and caught none of these fish", set(days))]
+    for name in rows.met.columns:
+        met, heading = rows.met[name], quoted(study.origin.log.account.heading("examined", name))
+        if values := sorted(set(rows.cells[name][~met])):
+            found.append(f"{heading}: {first_few([quoted(value) if value else 'blank' for value in values])}")
+        fished = set(rows.days[met])
+        if 0 < len(fished) < len(days):
+            label = f"If only a row with the right {heading} shows that it fished"
+            choices.append(choice(f"zero-{name.replace(' ', '-')}", label, fished))
+    return trap_question(
+        study,
+        "examined",
+        f"`where` left out every row of {first_few(days)} ({'; '.join(found)}), so the trap is taken as not "
+        "fishing then, and the run is filled in.",
+        *choices,
+        accepting("If it did not fish then", "examined", "not fishing", days),
+        code="trap_day_emptied",
+    )
 
 # %% ../../../nbs/analysis/open/trap_days.ipynb #9713b4fc
 def _unlisted_question(study: Study, days: list[str]) -> Finding:
+    missing, zero = "If so", "If it fished and caught nothing"
+    if "trap_log" in study.tables and study.tables["trap_log"]["effort"].notna().any():
+        missing += ", or one row holds the catch and the effort of several days"
+    else:
+        zero += ", or a row holds the catch of several days"
     return trap_question(
         study,
         "examined",
         f"There is no row for {first_few(days)}, so the trap is taken as not fishing then, and the run is filled in.",
-        accepting("If so", "examined", "not fishing", days),
-        offer(
-            "zero",
-            "If it fished and caught nothing, or a row holds the catch of several days",
-            "trap",
-            "unlisted_days",
-            "zero",
-        ),
+        accepting(missing, "examined", "not fishing", days),
+        offer("zero", zero, "trap", "unlisted_days", "zero"),
         code="trap_day_unlisted",
     )
+
+
+def _skipped_questions(study: Study, options: TrapOptions, skipped: list[str]) -> Iterator[Finding]:
+    """Ask about the days of which nothing says whether the trap fished."""
+    days = not_accepted(study, "examined", "not fishing", skipped)
+    if rows := _left_out_on(study, days):
+        yield _emptied_question(study, options, rows)
+        days = sorted(set(days) - set(rows.days))
+    if days and options.unlisted_days is None:
+        yield _unlisted_question(study, days)
 
 
 def _listed_catch(study: Study) -> "pd.Series[float]":
@@ -205,15 +213,10 @@ def read_trap_days(study: Study, options: TrapOptions) -> TrapDays:
     catch = catch.mask(catch.isna() & in_log, 0)
     if options.unlisted_days == "zero":
         catch = catch.mask(catch.isna() & ~in_log, 0)
-    emptied, findings = _emptied_days(study, options, catch.index[catch.isna() & ~stopped & ~in_log])
-    catch = catch.mask(days.isin(emptied), 0)
-    skipped = not_accepted(
-        study, "examined", "not fishing", period_dates(days[catch.isna() & ~stopped & ~in_log])
-    )
-    if skipped and options.unlisted_days is None:
-        findings.append(_unlisted_question(study, skipped))
+    catch = catch.mask(catch.isna() & days.isin(day_numbers(options.zero_days)), 0)
+    findings = list(_skipped_questions(study, options, period_dates(days[catch.isna() & ~stopped])))
     catch = catch.mask(stopped | ((effort == 0) & (catch == 0)))
-    unconfirmed = (days.isin(listed.index.union(emptied)) & ~in_log) | days.isin(_blank_days(study))
+    unconfirmed = (days.isin(listed.index) & ~in_log) | days.isin(_blank_days(study))
     zeros = doubtful_zeros(np.asarray(catch, dtype=np.float64)) & unconfirmed
     shown = not_accepted(study, "examined", "zero catch", period_dates(days[zeros]))
     if shown and not options.true_zeros:

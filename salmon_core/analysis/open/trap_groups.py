@@ -21,18 +21,20 @@ from ...methods.replicates import percentiles
 from ...methods.results import fish
 
 # %% ../../../nbs/analysis/open/trap_groups.ipynb #d3443235
+UNCLASSED = ""  # The column of the fish that are shared among the groups.
+
+
 def catch_by_group(study: Study, options: TrapOptions, fished: "pd.Index[int]", starts: Any) -> pd.DataFrame:
-    """The unmarked fish that were classed on the days `fished`: a row for each period, a column for each group."""
+    """The catch on the days `fished`, less the recaptures of known group: by period and group."""
     examined, found = study.tables["examined"], study.tables["recaptures"]
     rows = examined.assign(count=examined["count"] - examined["marked"].fillna(0))
     if not examined["marked"].any() and set(options.by) <= set(found):
         rows = pd.concat([rows, found.assign(count=-found["count"])], ignore_index=True)
     rows = rows[np.isin(day_numbers(rows["date"]), fished)]
     unclassed = cell_keys(pd.Series(options.unclassed, dtype=object))
-    for name in options.by:
-        rows = rows[~cell_keys(rows[name]).isin(unclassed)]
+    shared = np.any([cell_keys(rows[name]).isin(unclassed) for name in options.by], axis=0)
     labels = [rows[name].astype(object).fillna("blank").astype(str) for name in options.by]
-    groups = [", ".join(parts) for parts in zip(*labels, strict=True)]
+    groups = np.where(shared, UNCLASSED, [", ".join(parts) for parts in zip(*labels, strict=True)])
     catch = pd.DataFrame({"period": period_of(starts, day_numbers(rows["date"])), "group": groups})
     table = catch.assign(count=rows["count"].to_numpy()).pivot_table("count", "period", "group", "sum")
     table = table.reindex(range(len(starts))).fillna(0).clip(lower=0)
@@ -54,9 +56,12 @@ def group_draws(runs: Floats, classed: Floats, rng: np.random.Generator) -> Floa
 def group_table(best: SmoothedEstimate, catch: pd.DataFrame, rng: np.random.Generator) -> Table:
     """Each group's part of the unmarked run, from its `catch` in each period."""
     assert best.run_draws is not None
-    # A period's catch may have been set aside, or have lost recaptures of no known group.
-    kept = best.strata["unmarked"].fillna(0).to_numpy() / np.maximum(catch.sum(axis=1).to_numpy(), 1)
-    classed = catch.to_numpy() * np.minimum(kept, 1)[:, None]
+    unmarked = best.strata["unmarked"].to_numpy()
+    catch = catch.mul(np.isfinite(unmarked), axis=0)  # A period's catch may have been set aside.
+    listed = catch.sum(axis=1).to_numpy()
+    unplaced = np.fmax(listed - unmarked, 0)  # Recaptures of no known group.
+    catch = catch.drop(columns=UNCLASSED, errors="ignore")
+    classed = catch.to_numpy() * (1 - unplaced / np.maximum(listed, 1))[:, None]
     draws, total = group_draws(best.run_draws, classed, rng), float(np.median(best.unmarked_draws))
     shares = (draws / draws.sum(axis=1, keepdims=True)).mean(axis=0)
     table = pd.DataFrame({"group": catch.columns, "caught": classed.sum(axis=0), "run": total * shares})
@@ -65,6 +70,14 @@ def group_table(best: SmoothedEstimate, catch: pd.DataFrame, rng: np.random.Gene
         f"With {best.level:.0%} limits. The groups add up to the {fish(total)} unmarked fish. Within a period the "
         "trap is taken to catch every group equally well; one that avoids it better is underestimated."
     )
+    if unplaced.any():
+        caught = table["caught"].where(table["caught"] > 0)
+        table["lower"] *= (catch.sub(unplaced, axis=0).clip(lower=0).sum().to_numpy() / caught).fillna(1)
+        table["upper"] *= (catch.sum().to_numpy() / caught).fillna(1)
+        note += (
+            f" The group of {fish(unplaced.sum())} recaptures is not known. They were taken from every group in "
+            "proportion, and the limits allow for their being of one."
+        )
     return Table(
         "trap_groups",
         "Unmarked fish by group",

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../../nbs/analysis/open/trap_trials.ipynb #eac9f335
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,7 @@ from ...field.format.open.traps import TrapOptions, cell_keys, period_numbers
 from ...field.study import Study
 from ...methods.catalogue import methods_of
 from ...methods.findings.finding import Finding, finding
+from ...methods.open.trap_counts import FEW_TRAP_RECAPTURES
 from ...methods.results import fish
 
 # %% ../../../nbs/analysis/open/trap_trials.ipynb #7b6e6251
@@ -182,6 +183,27 @@ def usable_trials(
     return sound & whole, said
 
 # %% ../../../nbs/analysis/open/trap_trials.ipynb #041735e0
+_LOW_EFFORT, _FAR_ABOVE = 0.6, 3
+
+
+def _effort_doubts(
+    study: Study, trials: Trials, worth: "pd.Series[float]", found: "pd.Series[float]"
+) -> Iterator[Finding]:
+    """Doubt the effort if trials that met little of it came back too well."""
+    low = (worth > 0) & (worth < _LOW_EFFORT * trials.releases["count"])
+    rest = (worth > 0) & ~low
+    if not found[rest].any():
+        return
+    expected = worth * found[rest].sum() / worth[rest].sum()
+    if (odd := low & (found >= FEW_TRAP_RECAPTURES) & (found > _FAR_ABOVE * expected)).any():
+        message = (
+            f"{marks_of(trials.releases[odd])} gave {fish(found[odd].sum())} recaptures, where the logged effort "
+            f"would give about {fish(expected[odd].sum())}. Check the log; the estimate may be too low."
+        )
+        doubt = finding("doubt", message, code="trap_effort_doubtful", about=methods_of("trap"))
+        yield in_table(study, "trap_log", doubt)
+
+
 def marks_at_full_effort(
     study: Study, trials: Trials, used: "pd.Series[bool]", effort: "pd.Series[float]"
 ) -> tuple["pd.Series[float]", list[Finding]]:
@@ -189,16 +211,17 @@ def marks_at_full_effort(
     journeys, marks = trials.journeys, trials.releases["count"] * used
     prompt = journeys[~journeys["late"]]
     arrivals = prompt["count"].groupby(prompt["caught"] - prompt["released"]).sum()
-    found, worth = journeys.groupby("trial")["count"].sum(), marks.copy()
+    found, worth = journeys.groupby("trial")["count"].sum().reindex(marks.index, fill_value=0), marks.copy()
     for trial in marks.index[used]:
         met = effort.reindex(arrivals.index + trials.releases["day"][trial]).set_axis(arrivals.index).dropna()
         if len(met):
             share = np.average(met, weights=arrivals[met.index])
-            worth[trial] = max(round(marks[trial] * share), found.get(trial, 0))
+            worth[trial] = max(round(marks[trial] * share), found[trial])
     if (changed := worth != marks).any():
         message = (
             f"{marks_of(trials.releases[changed])} did not meet the trap at full effort, and count as "
             f"{fish(worth[changed].sum())} in measuring its efficiency."
         )
-        return worth, [trap_caution(study, "releases", "trap_trial_scaled", message)]
+        caution = trap_caution(study, "releases", "trap_trial_scaled", message)
+        return worth, [caution, *_effort_doubts(study, trials, worth, found)]
     return worth, []

@@ -15,7 +15,7 @@ import pandas as pd
 
 from ... import charts
 from ..needs import has_needs
-from .trap_groups import group_table
+from .trap_groups import UNCLASSED, group_table
 from .trap_season import TrapSeason, in_year, read_trap_season
 from .trap_terms import accepting, not_accepted, period_dates
 from ..places import in_table
@@ -231,7 +231,9 @@ def _with_groups(part: Section, catch: pd.DataFrame, run: Run) -> Section:
     best = part.estimates[0]
     if not isinstance(best, SmoothedEstimate):
         why = "the season is too short to smooth"
-    elif not catch[best.strata["unmarked"].to_numpy() > 0].any(axis=None):
+    elif not catch.drop(columns=UNCLASSED, errors="ignore")[best.strata["unmarked"].to_numpy() > 0].any(
+        axis=None
+    ):
         why = "no fish of the catch was classed"
     else:
         table = group_table(best, catch, np.random.default_rng(run.stream("trap groups")))
@@ -259,6 +261,8 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
     elif short or options.marks == "catch":
         prompt = read_trap_season(study, options.model_copy(update={"travel": "none"}))
         part = _with_plain(part, prompt.counts(options, lagged=False), options, run)
+        doubts = (replace(one, about=("carlson",)) for one in prompt.findings if one.kind == "doubt")
+        part = replace(part, findings=(*part.findings, *doubts))
     if season.groups is not None:
         part = _with_groups(part, season.groups, run)
     questions = [] if travel else _trial_questions(study, season, counts, options)

@@ -61,6 +61,15 @@ class AskedRows:
     accepted: frozenset[int]
 
 
+@dataclass(frozen=True, eq=False)
+class UnchosenRows:
+    """The rows that `where` left out."""
+
+    days: "pd.Series[Any]"
+    cells: pd.DataFrame  # As they were written.
+    met: pd.DataFrame  # For each column that has a condition, whether the row meets it.
+
+
 @dataclass(frozen=True)
 class TableAccount:
     """How one table was read."""
@@ -79,6 +88,7 @@ class TableAccount:
     asked: tuple[AskedRows, ...] = ()
     joined: "tuple[SourceAccount, ...]" = ()  # What was read from each file of `join`.
     describe: "Callable[[pd.Index[int]], list[list[str]]] | None" = None  # Gives the cells of some rows.
+    unchosen: Callable[[], UnchosenRows] | None = None  # If the table has dates, and `where` left out rows.
 
     @property
     def labels(self) -> list[str]:

@@ -6,15 +6,18 @@
 __all__ = []
 
 # %% ../../../nbs/field/reader/where.ipynb #b2d5e210
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from difflib import get_close_matches
+from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
+from ..findings.account import UnchosenRows
 from ..findings.log import Log
 from salmon_core.field.reader.cells import (
     Cells,
@@ -197,6 +200,15 @@ def _judged(
     return met, doubted
 
 
+def _unchosen(
+    records: Records, met: pd.DataFrame, days_of: Callable[[Sequence[Any]], list[date | None]]
+) -> UnchosenRows:
+    left, dates = ~met.all(axis=1).to_numpy(), records.columns["date"]
+    days = pd.Series(np.array(days_of(dates.values), dtype=object).take(dates.codes))
+    cells = pd.DataFrame({name: records.shown(name, left).to_numpy() for name in records.columns})
+    return UnchosenRows(days[left].reset_index(drop=True), cells, met[left].reset_index(drop=True))
+
+
 def chosen_rows(
     spec: TableSpec, records: Records, source: Source, year: int | None, problems: Log
 ) -> Records:
@@ -223,4 +235,8 @@ def chosen_rows(
     kept = np.all(list(met.values()), axis=0)
     if not kept.all():
         problems.account = problems.account.with_left(spec.name, "by `where`", int((~kept).sum()))
+        if "date" in records.columns:
+            by_column = pd.DataFrame({columns[key][0].name: met[key] for key in met})
+            unchosen = partial(_unchosen, records, by_column, partial(as_days, source=source, year=year))
+            problems.account = problems.account.with_table(spec.name, unchosen=unchosen)
     return records.take(kept)

@@ -17,14 +17,14 @@ TRAP_CODES: dict[str, Code] = {
         "Add its row, with a blank catch if the trap did not fish.",
         "analysis/open/trap_season",
     ),
-    "trap_day_unlisted": Code("Day with no row", "Say whether the trap fished.", "analysis/open/trap_season"),
+    "trap_day_unlisted": Code("Day with no row", "Say whether the trap fished.", "analysis/open/trap_days"),
     "trap_zero_catch": Code(
         "Zero between good catches", "Say whether the trap fished.", "analysis/open/trap_season"
     ),
     "trap_trial_dropped": Code(
         "Trial met an outage",
         "Nothing need be done, unless the trap did fish on those days.",
-        "analysis/open/trap_season",
+        _TRIALS,
     ),
     "trap_release_guessed": Code(
         "Recapture's release not known",
@@ -53,6 +53,9 @@ TRAP_CODES: dict[str, Code] = {
     ),
     "trap_trial_scaled": Code(
         "Trial not at full effort", "Nothing need be done if the catch follows the effort.", _TRIALS
+    ),
+    "trap_effort_doubtful": Code(
+        "Trial belies the effort", "Check the log's effort on the days after that release.", _TRIALS
     ),
     "trap_groups_unused": Code(
         "Run not split by group",

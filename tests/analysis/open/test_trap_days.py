@@ -1,10 +1,11 @@
-"""The log, or the rows that `where` left out, tell a day with no fish from a day with no fishing."""
+"""The log, or an answer about the rows that `where` left out, tells a day with no fish from a day with no fishing."""
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import salmon_core as sc
+from salmon_core.analysis.checking import check_folder
 from salmon_core.methods.open.carlson import carlson_from_counts
 from tests.analysis.open.test_trap_studies import CATCH, DAYS, analysed, asked_of, counts_of, dated
 from tests.analysis.open.test_trap_trials import FOUND, RELEASES, RIGHT, after
@@ -92,30 +93,63 @@ def folder_of(place, examined, where):
     return place
 
 
-def test_a_day_of_other_species_was_fished_and_a_day_with_no_row_was_not(tmp_path):
-    rows = pd.concat([EXAMINED.assign(Kind="Coho").drop([1, 2, 3]), EXAMINED.assign(Kind="Dace").drop(3)])
-    folder = folder_of(tmp_path / "study", rows, '{ Kind = "Coho" }')
-    study = sc.load_study(folder)
-    assert counts_of(study).fished[0] == pytest.approx(6 / 7)
-    (said,) = (one for one in analysed(study).findings if one.code == "trap_day_emptied")
-    sc.answer(folder, said.id, "missing")
-    assert counts_of(sc.load_study(folder)).fished[0] == pytest.approx(4 / 7)
-
-
-@pytest.mark.parametrize("count", [3, "three"])  # With the second, the rows that are left out cannot be read.
-@pytest.mark.parametrize(("key", "share"), [("zero", 1), ("missing", 6 / 7)])
-def test_a_day_left_out_by_a_column_of_the_visit_is_asked_about(key, share, count, tmp_path):
-    rows = pd.concat(
-        [EXAMINED.assign(Gear="ok").drop(40), EXAMINED[40:41].assign(Gear="jammed", count=count)]
-    )
-    folder = folder_of(tmp_path / "study", rows, '{ Gear = "ok" }')
+def shares_after(folder, key):
+    """The share fished of each week, once the question about emptied days is answered."""
     (question,) = asked_of(analysed(sc.load_study(folder)))
+    assert question.code == "trap_day_emptied"
+    (shown,) = (one for one in question.choices if one.key == key)
     sc.answer(folder, question.id, key)
     study = sc.load_study(folder)
-    assert "trap_day_emptied" not in {one.code for one in asked_of(analysed(study))}
-    assert plain(study).strata["run"].iloc[-1] == pytest.approx(
-        (CATCH[35:].sum() - CATCH[40] - 20) / share * 201 / 21
+    analysis = analysed(study)
+    assert not analysis.questions and analysis.recommended.estimate == pytest.approx(shown.estimate, rel=0.02)
+    return counts_of(study).fished
+
+
+@pytest.mark.parametrize(("key", "days"), [("zero", 6), ("zero-site", 5), ("accept", 3)])
+def test_other_species_show_that_the_trap_fished_and_other_sites_do_not(key, days, tmp_path):
+    rows = pd.concat(
+        [
+            EXAMINED.assign(Kind="Coho", Site="Upper").drop([1, 2, 3, 4]),
+            EXAMINED.assign(Kind="Dace", Site="Upper").drop([3, 4]),
+            EXAMINED.assign(Kind="Coho", Site="Lower").drop(4),
+        ]
     )
+    folder = folder_of(tmp_path / "study", rows, '{ Kind = "Coho", Site = "Upper" }')
+    assert counts_of(sc.load_study(folder)).fished[0] == pytest.approx(3 / 7)
+    assert shares_after(folder, key)[0] == pytest.approx(days / 7)
+    saved = sc.load_study(sc.save_study(sc.load_study(folder), tmp_path / "saved"))
+    assert counts_of(saved).fished[0] == pytest.approx(days / 7)
+
+
+@pytest.mark.parametrize(("key", "share"), [("zero", 1), ("accept", 6 / 7)])
+def test_a_day_left_out_is_asked_about_though_its_count_is_no_number(key, share, tmp_path):
+    rows = pd.concat(
+        [EXAMINED.assign(Gear="ok").drop(40), EXAMINED[40:41].assign(Gear="jammed", count="three")]
+    )
+    folder = folder_of(tmp_path / "study", rows, '{ Gear = "ok" }')
+    assert shares_after(folder, key)[-1] == pytest.approx(share)
+
+
+def test_under_each_another_seasons_rows_empty_no_day(tmp_path):
+    upper = pd.concat([EXAMINED.assign(Kind="Coho").drop([1, 2]), EXAMINED.assign(Kind="Dace").drop(2)])
+    lower = pd.concat([EXAMINED.assign(Kind="Coho"), EXAMINED.assign(Kind="Dace")])
+    rows = pd.concat([upper.assign(Site="Upper"), lower.assign(Site="Lower")])
+    folder = folder_of(tmp_path / "study", rows, '{ Kind = "Coho" }')
+    for name, table in {"releases": RELEASES, "recaptures": FOUND}.items():
+        both = pd.concat([table.assign(Site="Upper"), table.assign(Site="Lower")])
+        both.to_csv(folder / f"{name}.csv", index=False)
+    toml = folder / "study.toml"
+    toml.write_text('each = ["Site"]\n' + toml.read_text(encoding="utf-8"), encoding="utf-8")
+    (question,) = (one for one in check_folder(folder, priced=False).findings if one.kind == "question")
+    (line,) = sc.answer(folder, question.id, "zero").lines
+    assert (line.season, line.key, line.value) == ("Upper", "zero_days", [DAYS[1].date()])
+
+
+@pytest.mark.parametrize(("effort", "doubted"), [(0.2, True), (1, False)])
+def test_a_trial_that_came_back_too_well_for_its_effort_is_a_doubt(effort, doubted):
+    study = dated(trap_log=LOG.assign(effort=np.where(DAYS[21] == DAYS, effort, 2)))
+    doubts = {one.code for one in analysed(study).findings if one.kind == "doubt"}
+    assert ("trap_effort_doubtful" in doubts) == doubted
 
 
 @pytest.mark.parametrize("settings", ["", '[trap]\nmarks = "catch"\n'])

@@ -36,6 +36,13 @@ def test_recaptures_come_off_their_own_group():
     assert groups["caught"].to_dict() == {"hatchery": 42, "wild": CATCH.sum()}
 
 
+@pytest.mark.parametrize("bulk", [0, 50])
+def test_the_limits_allow_for_recaptures_of_no_known_group(bulk):
+    examined = catch_of("count", wild=CATCH, hatchery=20 * DAYS.isin(FOUND["date"]) + 1, bulk=bulk)
+    hatchery = groups_of({"unclassed": ["bulk"]}, examined=examined).loc["hatchery"]
+    assert hatchery["lower"] < 42 * 10 * (1 + 42 * bulk / CATCH.sum()) < hatchery["upper"]
+
+
 def test_fish_that_were_not_classed_are_a_group_unless_they_are_to_be_shared_out():
     examined = catch_of(fall=CATCH, spring=CATCH, bulk=2 * CATCH).replace({"Race": {"bulk": None}})
     assert groups_of(examined=examined)["share"]["blank"] == pytest.approx(0.5, abs=0.01)

@@ -44,6 +44,15 @@ def test_trials_that_all_met_an_outage_are_used_with_a_doubt():
     assert "trap_trials_all_cut" in {one.code for one in analysed(study).findings if one.kind == "doubt"}
 
 
+def test_that_doubt_stands_where_travel_time_is_asked_for_but_not_used():
+    found = pd.concat([FOUND.assign(count=10), FOUND.assign(count=10, date=DAYS[2::7])])
+    study = dated(
+        {"not_fishing": list(DAYS[1::7].date), "travel": "nonparametric", "period_days": 21},
+        recaptures=found.assign(released=RELEASES["date"]),
+    )
+    assert "trap_trials_all_cut" in {one.code for one in analysed(study).findings if one.kind == "doubt"}
+
+
 @pytest.mark.parametrize("heading", ["Trial", "Lot", "released"])
 def test_an_id_keeps_the_recaptures_of_an_unlisted_release_from_another(heading, tmp_path):
     study = dated(releases=RELEASES.assign(Trial=IDS).drop(2), recaptures=FOUND.assign(**{heading: IDS}))

@@ -63,7 +63,9 @@ TABLES = (
                 "fished", "share", "Whether the trap fished: yes, no, or the share of a full day's fishing."
             ),
             Column(
-                "effort", "amount", "How hard, in one unit such as hours or cones turning; 0 if not at all."
+                "effort",
+                "amount",
+                "How hard, in one unit such as hours or cones turning; 0 if not at all. `fished` multiplies it.",
             ),
         ),
     ),
@@ -143,8 +145,8 @@ class TrapOptions(Options):
         None,
         description='By date: a day not in `examined` was not fished ("missing"), or had no fish ("zero").',
     )
-    emptied_days: Literal["missing", "zero"] | None = Field(
-        None, description="By date: the same, for a day all of whose rows `where` leaves out."
+    zero_days: tuple[date, ...] = Field(
+        (), description="By date: days with no row, or none that meets `where`, on which the trap did fish."
     )
     by: tuple[str, ...] = Field(
         (),
@@ -344,7 +346,7 @@ _BY_DATE = (
     "period_days",
     "not_fishing",
     "unlisted_days",
-    "emptied_days",
+    "zero_days",
     "by",
     "unclassed",
     "trial",
