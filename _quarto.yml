@@ -112,6 +112,7 @@ website:
               - methods/counts/gaps.ipynb
               - methods/counts/tails.ipynb
               - methods/counts/towers.ipynb
+              - methods/counts/paired.ipynb
               - methods/biology/species.ipynb
           - section: Counts on the spawning grounds
             contents:
@@ -309,11 +310,13 @@ website:
           - section: Analysis of counts
             contents:
               - analysis/counts/surveys.ipynb
+              - analysis/counts/efficiency.ipynb
               - analysis/counts/auc.ipynb
               - analysis/counts/resighting.ipynb
               - analysis/counts/strips.ipynb
               - analysis/counts/peaks.ipynb
               - analysis/counts/fence.ipynb
+              - analysis/counts/weir.ipynb
               - analysis/counts/redds.ipynb
           - section: Analysis of indices
             contents:

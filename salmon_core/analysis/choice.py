@@ -10,6 +10,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from .counts.weir import BELOW_WEIR_COUNT
 from .section import Section
 from .seen import BELOW_SEEN
 from .views import texts_of
@@ -61,7 +62,7 @@ def _outrun(total: Estimate, offers: list[Choice]) -> bool:
     return (cut or math.isinf(total.upper)) and any(
         total.estimate < other.lower or (cut and _spread(other) < _spread(total))
         for other, *_ in offers
-        if math.isfinite(other.upper) and ASSUMED_EXACT not in other.flags
+        if math.isfinite(other.upper) and {ASSUMED_EXACT, BELOW_WEIR_COUNT}.isdisjoint(other.flags)
     )
 
 

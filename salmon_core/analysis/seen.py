@@ -13,7 +13,6 @@ import numpy as np
 
 from .counts.peaks import survey_totals
 from .section import Section
-from ..field.format.counts.passage import fish_passed
 from ..field.format.counts.surveys import survey_shares
 from ..field.study import Study
 from ..methods.catalogue import first_method
@@ -41,13 +40,6 @@ def _handled(study: Study) -> float:
     return examined if in_doubt else examined + marked - recaptured
 
 
-def _passed(study: Study) -> float:
-    tables, options = study.tables, study.settings.fence_count
-    if "fence" not in tables or not options.whole_stream or "test_fishing" in tables:
-        return 0.0
-    return fish_passed(tables["fence"], options)
-
-
 def _counted(study: Study) -> float:
     if "counts" not in study.tables or study.tables["counts"]["live"].isna().all():
         return 0.0
@@ -65,8 +57,8 @@ def _counted(study: Study) -> float:
 
 
 def fish_seen(study: Study) -> Seen:
-    """The distinct fish that the study handled or passed through a weir, and the fewest that its best survey allows."""
-    return Seen(max(_handled(study), _passed(study)), _counted(study))
+    """The distinct fish that the study handled, and the fewest that its best survey allows."""
+    return Seen(_handled(study), _counted(study))
 
 # %% ../../nbs/analysis/seen.ipynb #d5e38884
 BELOW_SEEN = "below_seen"

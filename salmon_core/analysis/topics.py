@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping
 from .bearing import with_findings_narrowed
 from .biology import accounting, composition, fecundity, past_runs
 from .counts import auc, fence, peaks, redds, resighting, strips
+from .counts.weir import beside_weir, weir_count
 from .indices import calibration, conversions, discharge
 from salmon_core.analysis.marks import (
     bias_profile,
@@ -59,8 +60,8 @@ _TOPICS: tuple[Callable[[Study, Run, Mapping[str, Section]], Section | None], ..
 def all_sections(study: Study, run: Run) -> dict[str, Section]:
     """The section of each topic that the study has data for, by key."""
     done: dict[str, Section] = {}
-    seen = fish_seen(study)
+    seen, weir = fish_seen(study), weir_count(study)
     for topic in _TOPICS:
         if section := topic(study, run, done):
-            done[section.key] = held_to(section, seen)
+            done[section.key] = beside_weir(held_to(section, seen), weir)
     return with_findings_narrowed(done)

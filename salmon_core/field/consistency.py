@@ -467,7 +467,7 @@ def linked_tables(read: _Tables, settings: Settings, problems: Log) -> Tables:
     """The tables as a study holds them, after every check of mark-recapture."""
     options, unread = settings.mark_recapture, problems.failed.difference(read)
     tables = _reshaped(dict(read), settings, problems)
-    tables |= {name: with_whole_ages(tables[name]) for name in AGED_TABLES if name in tables}
+    tables |= {name: with_whole_ages(name, tables[name], problems) for name in AGED_TABLES if name in tables}
     check_layout(tables, settings, problems)
     for name in (name for name in ("releases", "examined") if name in read and name not in problems.failed):
         _check_tallies(name, tables, problems)

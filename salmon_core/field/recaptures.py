@@ -220,13 +220,21 @@ def _lost_by_column(table: str, frame: pd.DataFrame, problems: Log) -> "pd.Serie
     return cells.isin([cell for cell, meaning in read.items() if meaning is True])
 
 # %% ../../nbs/field/recaptures.ipynb #d28d26d4
+_FEWEST_NEW_TAGS = 5  # Fewer are more likely to be misread tags, and are asked about as such.
+
+
 def _newly_tagged(examined: pd.DataFrame, marks: pd.DataFrame) -> "pd.Series[bool]":
     """Which rows have a number that was never released, on a fish that came with no mark."""
     tags, marked = examined["tag"], examined["marked"]
     ours = tags.isin(marks.index)
     blank_is_no = ours.any() and (marked[ours] > 0).all() and not (marked == 0).any()
     unmarked = marked.isna() if blank_is_no else marked == 0
-    return unmarked & ~ours & Cells.of(tags).where(lambda tag: re.search("[1-9]", tag))
+    new = unmarked & ~ours & Cells.of(tags).where(lambda tag: re.search("[1-9]", tag))
+    # Where our own tags are not entered as marked, a 0 says nothing of whose a tag is.
+    marked_tells = (marked[ours] > 0).mean() > 0.5
+    if marked_tells and new.sum() >= _FEWEST_NEW_TAGS:
+        return new
+    return pd.Series(False, index=examined.index)
 
 
 def _ask_of_tags_released_here(examined: pd.DataFrame, marks: pd.DataFrame, problems: Log) -> None:

@@ -40,3 +40,11 @@ def test_the_refusal_offers_the_column(tmp_path):
     error = next(one for one in doubts(folder) if one.code == "tag_not_released")
     sc.answer(folder, error.id, "marked=Vu")
     assert total(sc.load_study(folder)) == pytest.approx(chapman(150, 260, 30))
+
+
+@pytest.mark.parametrize(("strays", "ours_marked"), [(2, 1), (6, 0)])
+def test_misread_tags_are_not_passed_off_as_new(strays, ours_marked):
+    tags = [*TAGGED["tag"][:80], *(f"Z9{number}" for number in range(strays))]
+    examined = pd.DataFrame({"tag": tags + [""] * 100, "marked": [ours_marked] * 80 + [0] * (strays + 100)})
+    codes = [one.code for one in sc.study_from_frames(releases=TAGGED, examined=examined).findings]
+    assert "tag_not_released" in codes and "new_tags" not in codes

@@ -13,7 +13,7 @@ from functools import partial
 import pandas as pd
 
 from ... import charts
-from .efficiency import Corrected, corrected_counts
+from .efficiency import ASSUMED_UNCOVERED_CV, Corrected, corrected_counts
 from .surveys import detection_tables, live_surveys, tag_batches, tag_sightings
 from ..needs import has_needs
 from ..section import Figure, Run, Section, Table, in_words, later
@@ -223,9 +223,15 @@ def _assumptions(study: Study, used: str, corrected: Corrected | None) -> Iterat
             "make the estimate low."
         )
         yield _of_curves("caution", "efficiency_assumed", message)
+    if corrected and corrected.coverage_cv and used not in _FROM_TAGS:
+        message = (
+            "Water that was not covered is taken to hold fish as densely as the rest. The fish added for it have a "
+            f"standard error of {ASSUMED_UNCOVERED_CV:.0%} of their number, which is assumed and not measured."
+        )
+        yield _of_curves("caution", "coverage_error_assumed", message)
 
 
-def _methods(best: AucEstimate, used: str, given_cv: bool, by_survey: bool) -> str:
+def _methods(best: AucEstimate, used: str, given_cv: bool, corrected: Corrected | None) -> str:
     curve = _CURVES[best.method]
     source = f", estimated by {_WORDS[used]}" if used in _WORDS else ""
     counts = "as given" if given_cv else "estimated from their scatter"
@@ -233,8 +239,12 @@ def _methods(best: AucEstimate, used: str, given_cv: bool, by_survey: bool) -> s
         source += f", and by an observer efficiency of {best.observer_efficiency:.3g}"
     others = joined(name for name in best.variance_shares if name != "counts") or "nothing else"
     first = ""
-    if by_survey and used not in _FROM_TAGS:
+    if corrected and used not in _FROM_TAGS:
         first = "Each count was scaled from its own shares seen and covered to the whole stream, at one efficiency. "
+        if corrected.coverage_cv:
+            first += (
+                f"The fish added for water not covered have an assumed CV of {ASSUMED_UNCOVERED_CV:.0%}. "
+            )
     return (
         f"{first}The area under the live counts was found by {curve}, and divided by a residence time of "
         f"{best.residence:.1f} days{source}. The interval, on a log scale, carries the error of the counts "
@@ -317,5 +327,5 @@ def section(study: Study, run: Run, earlier: Mapping[str, Section]) -> Section |
         figures=tuple(figures),
         findings=tuple(findings),
         unaffected_by=() if quoted in _FROM_TAGS else ("live_and_dead_disagree",),
-        methods=_methods(best, used, options.count_cv is not None, corrected is not None),
+        methods=_methods(best, used, options.count_cv is not None, corrected),
     )

@@ -16,7 +16,7 @@ from ...field.format.counts.surveys import Auc, survey_shares
 from ...field.study import Study
 
 # %% ../../../nbs/analysis/counts/efficiency.ipynb #8a4053fa
-_ERROR_OF_UNCOVERED = 0.5  # As a share of the fish added. It is our assumption.
+ASSUMED_UNCOVERED_CV = 0.5  # The standard error of the fish added for water not covered, over their number.
 
 
 class Corrected(NamedTuple):
@@ -74,7 +74,7 @@ def corrected_counts(study: Study) -> Corrected | None:
     fish_days = present * _days_stood_for(rows["date"][made]) / counts_of_reach
     if not fish_days.any():
         fish_days = fish_days + 1  # With no fish, every survey weighs the same.
-    coverage_cv = _ERROR_OF_UNCOVERED * float(np.average(1 - covered, weights=fish_days))
+    coverage_cv = ASSUMED_UNCOVERED_CV * float(np.average(1 - covered, weights=fish_days))
     if usual is None:
         return Corrected(totals["live"], se, None, None, coverage_cv)
     overall = float(np.average(efficiency, weights=fish_days))

@@ -23,6 +23,25 @@ _GENERAL = {
         page="analysis/seen",
         unsupported=True,
     ),
+    "fewer_than_passed": FlagCode(
+        name="Fewer than passed the weir",
+        meaning="The estimate is less than the weir's count. Either fish were lost above the weir, or the estimate is low.",
+        cure="See whether harvest, broodstock, deaths or fish that only the weir counts make up the difference.",
+        page="analysis/counts/weir",
+    ),
+    "below_weir_count": FlagCode(
+        name="Marks give fewer than the weir",
+        meaning="The marks were put on while the weir was counting, yet they give fewer fish than it passed.",
+        cure="Unless some of the fish counted were removed or could not be marked, quote the count as a minimum.",
+        page="analysis/counts/weir",
+    ),
+    "raised_to_weir_count": FlagCode(
+        name="Lower limit is the weir's count",
+        meaning="The marks were put on while the weir was counting, so the lower limit was raised to its count.",
+        cure="If some of the fish counted were removed or could not be marked, quote the limit from the marks alone.",
+        page="analysis/counts/weir",
+        kind="caution",
+    ),
     "not_estimable": FlagCode(
         name="Model cannot be fitted",
         meaning=(

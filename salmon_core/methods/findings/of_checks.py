@@ -96,6 +96,11 @@ _ROWS = {
         "Say whether the columns are the winters in fresh water and at sea.",
         "field/format/biology/samples",
     ),
+    "age_from_parts": Code(
+        "Age made from its parts",
+        "If these fish were left unaged on purpose, list the two columns in `ignore`.",
+        "field/format/biology/samples",
+    ),
     "running_total": Code(
         "Counts that never fall",
         "Replace running totals by their rises, or accept the counts.",
@@ -305,6 +310,16 @@ _PASSAGE = {
         "Compare the filled days with your own figures for them.",
         "field/format/counts/passage",
     ),
+    "mostly_infilled": Code(
+        "Too much filled in",
+        "Quote the total without its interval, or say that the column means something else.",
+        "field/format/counts/passage",
+    ),
+    "full_count_doubted": Code(
+        "Full count may not fit",
+        "Say whether the column is a full count that holds for every row.",
+        "methods/counts/paired",
+    ),
     "full_count_unread": Code(
         "Count may be an index",
         "Say whether the other column is a full count of the same times.",
@@ -373,6 +388,11 @@ _SURVEYS = {
     "impossible_share": Code(
         "Share cannot be right",
         "Say whether the count is to be used, and whether the column is a share.",
+        "analysis/counts/efficiency",
+    ),
+    "share_applied": Code(
+        "Counts divided by a share",
+        "Check that the column is a share, and that the counts were not corrected already.",
         "analysis/counts/efficiency",
     ),
     "share_assumed": Code(

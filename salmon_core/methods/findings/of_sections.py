@@ -153,6 +153,11 @@ _COUNTS = {
     "efficiency_assumed": Code(
         "Every fish taken as seen", "Give `observer_efficiency` in [auc].", "analysis/counts/auc"
     ),
+    "coverage_error_assumed": Code(
+        "Error for water not covered is assumed",
+        "Survey the whole stream near the peak, to see what share of the fish the rest holds.",
+        "analysis/counts/efficiency",
+    ),
     "tags_taken_as_seen": Code(
         "Every tag taken as seen",
         "Hold detection trials, and add `detection_trials`.",

@@ -41,5 +41,6 @@ def test_a_total_age_beside_a_code_is_not_asked_about():
 
 def test_a_whole_age_comes_before_its_parts():
     samples = pd.DataFrame({"age": ["5_2", "", ""], "freshwater_age": [1, 0, None], "ocean_age": [2, 3, 2]})
-    ages = sc.study_from_frames(samples=samples).tables["samples"]["age"]
-    assert ages.fillna("").tolist() == ["5_2", "0.3", ""]
+    study = sc.study_from_frames(samples=samples)
+    assert [one.place.rows for one in study.findings if one.code == "age_from_parts"] == [(3,)]
+    assert study.tables["samples"]["age"].fillna("").tolist() == ["5_2", "0.3", ""]

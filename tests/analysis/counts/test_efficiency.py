@@ -7,6 +7,7 @@ import pytest
 import salmon_core as sc
 from salmon_core.analysis.counts.auc import section
 from salmon_core.analysis.section import Run
+from tests.field.habits import written as folder_of
 from tests.field.planted import dates
 
 PRESENT = np.array([0, 100, 400, 800, 400, 50, 0])
@@ -82,3 +83,29 @@ def test_the_interval_holds_the_truth_when_both_shares_are_wrong():
     assert (
         estimate.variance_shares["water not covered"] > 0.3 < estimate.variance_shares["observer efficiency"]
     )
+
+
+@pytest.mark.parametrize(
+    "column",
+    [{"observer_efficiency": [1, 2, 3, 4, 3, 2, 1]}, {"share_covered": [3.2, 3.2, 0.8, 3.2, 3.2, 3.2, 3.2]}],
+)
+def test_ratings_and_distances_are_asked_about_and_not_used(column):
+    study = sc.study_from_frames({"auc": {"residence_days": 14}}, counts=WALKS.assign(**column))
+    assert [one.code for one in study.findings if one.kind == "question"] == ["impossible_share"]
+    assert sc.analyze(study, 20).recommended.estimate == pytest.approx(7 * WALKS["live"].sum() / 14)
+
+
+def test_a_share_and_its_assumed_error_are_stated_and_it_can_be_left_out(tmp_path):
+    folder = folder_of(tmp_path, {"auc": {"residence_days": 14}}, {"counts": WALKS.assign(share_covered=0.5)})
+    said = {one.code: one for one in sc.analyze(sc.load_study(folder), 20).findings}
+    assert "coverage_error_assumed" in said
+    sc.answer(folder, said["share_applied"].id, "ignore")
+    assert sc.analyze(sc.load_study(folder), 20).recommended.estimate == pytest.approx(
+        WALKS["live"].sum() / 2
+    )
+
+
+def test_errors_may_mix_shares_and_per_cents():
+    counts = WALKS.assign(observer_efficiency=0.7)
+    mixed = curve(counts.assign(observer_efficiency_se=["10%", *["0.1"] * 6]))
+    assert mixed.upper == pytest.approx(curve(counts.assign(observer_efficiency_se=0.1)).upper)

@@ -8,8 +8,8 @@ import pytest
 
 import salmon_core as sc
 from salmon_core.analysis.counts.fence import all_fish
+from salmon_core.analysis.counts.weir import weir_count
 from salmon_core.analysis.section import Run
-from salmon_core.analysis.seen import fish_seen
 from tests.field.planted import SLOW, dates, stacked
 
 WEIR = pd.DataFrame({"date": dates(21), "count": SLOW})
@@ -28,7 +28,7 @@ def total(study):
 def test_filled_days_have_an_error_and_are_no_floor(settings, fence):
     study = sc.study_from_frames(settings, fence=fence)
     estimate = total(study)
-    assert estimate.counted == fish_seen(study).handled == SLOW.sum() - 460
+    assert estimate.counted == weir_count(study).passed == SLOW.sum() - 460
     assert estimate.counted < estimate.lower < SLOW.sum() < estimate.upper
     assert estimate.flags == ("days_filled",)
 
@@ -53,3 +53,10 @@ def test_the_interval_holds_the_truth():
         estimate = all_fish(study, Run(seed=1, replicates=20))
         held.append(estimate.lower <= passed.sum() <= estimate.upper)
     assert np.mean(held) >= 0.9
+
+
+@pytest.mark.parametrize("filled", [True, SLOW > 0])
+def test_a_season_that_is_mostly_filled_keeps_its_number_under_a_question(filled):
+    study = sc.study_from_frames(fence=WEIR.assign(infilled=filled))
+    assert [one.code for one in study.findings if one.kind == "question"] == ["mostly_infilled"]
+    assert sc.analyze(study, 20).recommended.estimate == SLOW.sum()

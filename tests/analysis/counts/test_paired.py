@@ -6,7 +6,8 @@ import pytest
 
 import salmon_core as sc
 from salmon_core.methods.counts.paired import expanded_index, paired_ratio
-from tests.field.planted import SLOW, dates
+from tests.field.habits import answer_first, written
+from tests.field.planted import SLOW, dates, stacked
 
 CAMERA = pd.DataFrame(
     {"date": dates(21), "count": SLOW, "paired_count": np.where(np.arange(21) % 3 == 2, 8 * SLOW, np.nan)}
@@ -28,9 +29,22 @@ def test_the_gaps_of_the_index_are_carried_too():
     assert analysis.table("fence_days")["filled"].sum() == pytest.approx(total.estimate, rel=0.01)
 
 
-def test_two_days_give_no_ratio():
-    with pytest.raises(sc.InputError, match="3 days or more"):
-        sc.study_from_frames(fence=CAMERA.assign(paired_count=CAMERA["paired_count"][:6]))
+@pytest.mark.parametrize(
+    ("fence", "code"),
+    [
+        (CAMERA.assign(paired_count=CAMERA["paired_count"][:6]), "too_few_pairs"),
+        (CAMERA.assign(paired_count=SLOW // 4), "full_count_doubted"),
+        (
+            stacked(CAMERA.assign(ladder="east"), CAMERA.assign(ladder="west", paired_count=np.nan)),
+            "full_count_doubted",
+        ),
+    ],
+)
+def test_a_doubtful_full_count_is_asked_about_and_can_be_left_out(tmp_path, fence, code):
+    folder = written(tmp_path, {}, {"fence": fence})
+    assert "open_question" in sc.analyze(sc.load_study(folder), 20).recommended.flags
+    assert answer_first(folder, "ignore").code == code
+    assert sc.analyze(sc.load_study(folder), 20).recommended.estimate == fence["count"].sum()
 
 
 def test_the_interval_holds_the_truth_when_the_view_changes_by_day():

@@ -121,11 +121,16 @@ def _winters(cells: "pd.Series[str]") -> "pd.Series[str]":
     return cells.astype("string").str.extract(r"^(\d)(?:[.,]0|\+)?$", expand=False)
 
 
-def with_whole_ages(rows: pd.DataFrame) -> pd.DataFrame:
+def with_whole_ages(name: str, rows: pd.DataFrame, problems: Log) -> pd.DataFrame:
     """`rows` with `age` made from its two parts, where it is blank."""
     if not {"freshwater_age", "ocean_age"} <= set(rows):
         return rows
     joined = (_winters(rows["freshwater_age"]) + "." + _winters(rows["ocean_age"])).dropna()
+    if rows["age"].notna().any():
+        message = "No `age`; it is made from `freshwater_age` and `ocean_age`, read as winters."
+        problems.warn(
+            name, message, rows[rows["age"].isna() & rows.index.isin(joined.index)], code="age_from_parts"
+        )
     return rows.assign(age=rows["age"].fillna(joined.astype(rows["age"].dtype))) if len(joined) else rows
 
 # %% ../../../../nbs/field/format/biology/samples.ipynb #cc52d53a

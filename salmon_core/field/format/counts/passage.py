@@ -165,7 +165,7 @@ def _has_fraction(fence: pd.DataFrame, options: FenceCount) -> "pd.Series[bool]"
     return (fence["count"] - fence["count"].round()).abs() > 1e-6
 
 
-def infilled_rows(fence: pd.DataFrame, options: FenceCount) -> NDArray[np.bool_]:
+def _said_infilled(fence: pd.DataFrame, options: FenceCount) -> NDArray[np.bool_]:
     """Which rows hold a number that was filled in afterwards."""
     marked = fence["infilled"].to_numpy(bool, na_value=False) if "infilled" in fence else False
     rows = np.zeros(len(fence), dtype=bool) | marked
@@ -174,6 +174,19 @@ def infilled_rows(fence: pd.DataFrame, options: FenceCount) -> NDArray[np.bool_]
         all_whole = ~fence["date"].isin(fence["date"][fractions])
         rows |= (listed & (fractions | all_whole)).to_numpy()
     return rows
+
+
+def infilled_rows(fence: pd.DataFrame, options: FenceCount) -> NDArray[np.bool_]:
+    """Which rows were filled in, and have enough counts beside them to be estimated afresh."""
+    said = _said_infilled(fence, options)
+    if not said.any():
+        return said
+    places, fish = _places(fence), fence["count"].abs()
+    filled, whole = (one.groupby(places).transform("sum") for one in (fish.where(said), fish))
+    is_counted = fish.notna() & ~said
+    day_counted = is_counted.groupby([places, fence["date"]]).transform("all")
+    can_be_filled = (filled <= whole / 2) & day_counted.groupby(places).transform("any")
+    return np.asarray(said & can_be_filled.to_numpy())
 
 
 def net_upstream(fence: pd.DataFrame, options: FenceCount) -> Floats:
@@ -273,15 +286,19 @@ def fish_passed(fence: pd.DataFrame, options: FenceCount) -> float:
     if counts_too_many or _going(fence, _DOWN).all():
         return 0.0
     guessed = _has_fraction(fence, options) & (net_upstream(fence, options) > 0)
-    counts = passage_counts(fence.assign(infilled=infilled_rows(fence, options) | guessed), options)
+    seen = fence["count"].mask(guessed | _said_infilled(fence, options))
+    counts = passage_counts(fence.assign(count=seen), options)
     fish = counts.fish.to_numpy()
     # Where fish were going down, more went while nobody watched.
     scaled = fish / np.where(counts.watched > 0, counts.watched, 1)
     return max(float(np.nansum(np.minimum(fish, scaled))), 0.0)
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #c2bd8ab3
+_FEWEST_PAIRED_DAYS = 3
+
+
 def paired_days(fence: pd.DataFrame, options: FenceCount) -> tuple[Floats, Floats] | None:
-    """Each day's fish in the index and in the full count, over the rows with both; `None` if no row has a full count."""
+    """Each day's fish in the index and in the full count, over the rows with both; `None` if too few for a ratio."""
     if "paired_count" not in fence or fence["paired_count"].isna().all():
         return None
     as_full = fence.assign(
@@ -289,6 +306,8 @@ def paired_days(fence: pd.DataFrame, options: FenceCount) -> tuple[Floats, Float
     )
     pairs = pd.DataFrame({"index": net_upstream(fence, options), "full": net_upstream(as_full, options)})
     days = pairs.set_index(fence["date"]).dropna().groupby(level=0).sum()
+    if (days > 0).all(axis=1).sum() < _FEWEST_PAIRED_DAYS or days.sum().min() <= 0:
+        return None
     return days["index"].to_numpy(), days["full"].to_numpy()
 
 # %% ../../../../nbs/field/format/counts/passage.ipynb #817b49fb
@@ -566,7 +585,7 @@ def _ways_to_unexpand(fence: pd.DataFrame, options: FenceCount) -> list[Answer]:
 
 
 def _check_fractions(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
-    at = fence["count"][_has_fraction(fence, options) & ~infilled_rows(fence, options)]
+    at = fence["count"][_has_fraction(fence, options) & ~_said_infilled(fence, options)]
     if at.empty:
         return
     choices = []
@@ -588,6 +607,15 @@ def _report_infilled(fence: pd.DataFrame, options: FenceCount, problems: Log) ->
         "interval carries their error."
     )
     problems.warn("fence", message, at, code="infilled_set_aside")
+    kept = fence["count"][_said_infilled(fence, options) & ~infilled_rows(fence, options)].dropna()
+    choices = []
+    if problems.account.has("fence", "infilled"):
+        other = Answer("ignore", "If the column means something else", ())
+        choices.append(no_longer_read(other, problems.account, "fence", "infilled"))
+    message = (
+        "Filled in, but too little was counted to estimate them afresh; taken as counted, with no error."
+    )
+    problems.ask("fence", message, kept, *choices, name="mostly infilled", code="mostly_infilled")
     first, last = fence["date"].min().date(), fence["date"].max().date()
     strays = [day for day in options.infilled_days if not first <= day <= last]
     if strays and not problems.account.listed("", "each"):
@@ -601,12 +629,7 @@ _FEWEST_PAIRS = 5
 _MOST_PAIRED = 0.6  # Of the rows counted.
 _LEAST_RATIO = 1.2
 _LEAST_CORRELATION = 0.5
-_FEWEST_PAIRED_DAYS = 3
-
-
-def _gives_ratio(index: Floats, full: Floats) -> bool:
-    """Whether the daily sums of some pairs are enough for a ratio and its error."""
-    return bool(((index > 0) & (full > 0)).sum() >= _FEWEST_PAIRED_DAYS and min(index.sum(), full.sum()) > 0)
+_LEAST_USUAL_RATIO = 0.8  # A counter may see a few fish too many, but seldom more.
 
 
 def _may_be_full_count(index: "pd.Series[float]", other: "pd.Series[float]") -> bool:
@@ -619,15 +642,32 @@ def _may_be_full_count(index: "pd.Series[float]", other: "pd.Series[float]") -> 
     return bool(other.sum() > _LEAST_RATIO * index.sum() > 0 and index.corr(other) > _LEAST_CORRELATION)
 
 
+def _check_full_counts(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
+    account, full = problems.account, fence["paired_count"].dropna()
+    alone = no_longer_read(Answer("ignore", "To use `count` alone", ()), account, "fence", "paired_count")
+    if (pairs := paired_days(fence, options)) is None:
+        message = (
+            "Not used, so `count` is taken as every fish. An index can be scaled up only if both counts have fish "
+            f"on {_FEWEST_PAIRED_DAYS} days or more."
+        )
+        problems.ask("fence", message, full, alone, code="too_few_pairs")
+        return
+    ratio, code = pairs[1].sum() / pairs[0].sum(), "full_count_doubted"
+    if ratio < _LEAST_USUAL_RATIO:
+        message = (
+            f"Well below `count`, but taken as a full count, so the season is multiplied by {ratio:.3g}."
+        )
+        problems.ask("fence", message, full, alone, name="low full count", code=code, subject="low")
+    unpaired = fence["paired_count"].groupby(_places(fence)).transform("count") == 0
+    if (fence["count"][unpaired] > 0).any():
+        message = f"Some ladder or bank has no full count, but its fish too are multiplied by {ratio:.3g}."
+        problems.ask("fence", message, full, alone, name="one ratio", code=code, subject="places")
+
+
 def _check_pairs(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:
     account = problems.account
-    if (pairs := paired_days(fence, options)) is not None:
-        if not _gives_ratio(*pairs):
-            message = f"An index can be scaled up only if both counts have fish on {_FEWEST_PAIRED_DAYS} days or more."
-            alone = no_longer_read(
-                Answer("ignore", "To use `count` alone", ()), account, "fence", "paired_count"
-            )
-            problems.error("fence", message, fence["paired_count"].dropna(), alone, code="too_few_pairs")
+    if "paired_count" in fence and fence["paired_count"].notna().any():
+        _check_full_counts(fence, options, problems)
         return
     for name in fence.columns.difference([column.name for column in TABLES[0].columns]):
         numbers = pd.to_numeric(fence[name], errors="coerce").astype(float)

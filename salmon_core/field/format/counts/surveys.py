@@ -6,6 +6,7 @@
 __all__ = ['TABLES', 'Auc', 'Resighting', 'StripCounts', 'colours', 'check']
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #eec7144a
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
@@ -182,19 +183,45 @@ class Sections(SharedSections):
 
 # %% ../../../../nbs/field/format/counts/surveys.ipynb #4d98e6e5
 _MOST_SHARES = {"observer_efficiency": 2, "share_covered": 1}
-_LEAST_PERCENT = 2
+_TOP_RATING = 10  # A column that goes no higher is not in per cent.
+
+
+def _as_shares(numbers: "pd.Series[float]", most: float, live: "pd.Series[float]") -> "pd.Series[float]":
+    """Blank where a number cannot be a share, and throughout if the column seems to hold something else."""
+    in_per_cent = numbers.max() > _TOP_RATING
+    shares = numbers.mask(numbers > most, numbers / 100) if in_per_cent else numbers
+    # Nobody sees a fish in water that they could not see into, or did not walk.
+    impossible = (shares > most) | ((shares == 0) & (live > 0))
+    are_ratings = 1 < numbers.max() <= _TOP_RATING and (numbers.dropna() % 1 == 0).all()
+    if are_ratings or impossible.sum() > numbers.count() / 2:
+        return pd.Series(math.nan, index=numbers.index)
+    return shares.mask(impossible)
 
 
 def survey_shares(counts: pd.DataFrame) -> pd.DataFrame:
     """Each row's `observer_efficiency`, its `_se` and its `share_covered`, as shares; blank where unknown."""
-    shares = counts.reindex(columns=[*_MOST_SHARES, "observer_efficiency_se"]).astype(float)
-    for name, most in _MOST_SHARES.items():
-        share = shares[name].mask(shares[name] > _LEAST_PERCENT, shares[name] / 100)
-        # Nobody sees a fish in water that they could not see into, or did not walk.
-        shares[name] = share.mask((share > most) | ((share == 0) & (counts["live"] > 0)))
-    if shares["observer_efficiency_se"].max() >= 1:
-        shares["observer_efficiency_se"] /= 100
-    return shares
+    given = counts.reindex(columns=[*_MOST_SHARES, "observer_efficiency_se"]).astype(float)
+    shares = {name: _as_shares(given[name], most, counts["live"]) for name, most in _MOST_SHARES.items()}
+    errors = given["observer_efficiency_se"]
+    beside_per_cent = given["observer_efficiency"] > shares["observer_efficiency"]
+    in_per_cent = (errors >= 1) | (beside_per_cent & (errors[beside_per_cent].max() >= 1))
+    return pd.DataFrame({**shares, "observer_efficiency_se": errors.mask(in_per_cent, errors / 100)})
+
+
+def _report_share(name: str, shares: "pd.Series[float]", auc: Auc, problems: Log) -> None:
+    account = problems.account
+    heading = quoted(account.heading("counts", name))
+    if "auc" in account.given and (shares != 1).any():
+        span = " to ".join(dict.fromkeys(f"{share:.0%}" for share in (shares.min(), shares.max())))
+        replaces = name == "observer_efficiency" and auc.observer_efficiency
+        instead = ", in place of the efficiency in [auc]" if replaces else ""
+        message = f"For the area under the curve, each count is divided by its {heading} ({span}){instead}."
+        unread = Answer("ignore", "If the counts already allow for it, or it is no share", ())
+        choice = no_longer_read(unread, account, "counts", name)
+        problems.warn("counts", message, None, choice, code="share_applied", subject=name)
+    if "auc" not in account.given or not {"peak", "calibration"}.isdisjoint(account.given):
+        message = f"{heading} corrects only the area under the curve. A peak or an index is of the fish seen."
+        problems.warn("counts", message, code="share_for_curve_only", subject=name)
 
 
 def _check_shares(counts: pd.DataFrame, auc: Auc, problems: Log) -> None:
@@ -204,25 +231,26 @@ def _check_shares(counts: pd.DataFrame, auc: Auc, problems: Log) -> None:
         if name not in counts or counts[name].isna().all():
             continue
         odd = counts[name][made & counts[name].notna() & shares[name].isna()]
+        choices = [
+            no_longer_read(Answer("ignore", "If it holds something else", ()), account, "counts", name)
+        ]
+        if shares[name].notna().any():
+            choices.insert(0, skipping("If the count is not to be used", "counts", odd.index))
         problems.ask(
             "counts",
             "Not a share that could give this count; read as blank.",
             odd,
-            skipping("If the count is not to be used", "counts", odd.index),
-            no_longer_read(Answer("ignore", "If it holds something else", ()), account, "counts", name),
+            *choices,
             name=f"odd {name}",
             code="impossible_share",
         )
+        if shares[name].isna().all():
+            continue
         blank = counts[name][(counts["live"] > 0) & counts[name].isna()]
         problems.warn("counts", f"No value; taken as {taken}.", blank, code="share_assumed")
         unseen = counts[name][made & (shares[name] == 0)]
         problems.warn("counts", "The curve takes this as a count not made.", unseen, code="rows_unused")
-        if "auc" not in account.given or not {"peak", "calibration"}.isdisjoint(account.given):
-            heading = quoted(account.heading("counts", name))
-            message = (
-                f"{heading} corrects only the area under the curve. A peak or an index is of the fish seen."
-            )
-            problems.warn("counts", message, code="share_for_curve_only", subject=name)
+        _report_share(name, shares[name].dropna(), auc, problems)
 
 
 def _check_efficiency_error(counts: pd.DataFrame | None, auc: Auc, problems: Log) -> None:
