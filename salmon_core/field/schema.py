@@ -34,6 +34,7 @@ class Column:
     part_of: str | None = None  # A column that this one cannot exceed; "yes" means all of it and "no" none.
     optional: bool = False  # A file may lack this `required` column altogether.
     lenient: bool = False  # A cell that cannot be read is blank and an open question, never an error.
+    is_share: bool = False  # A cell such as "80%" is read as 0.8.
 
 
 @dataclass(frozen=True)

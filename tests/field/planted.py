@@ -100,6 +100,27 @@ PASSAGE = [
         truth="paired",
         total=8 * SLOW.sum(),
     ),
+    Case(
+        "too_few_pairs",
+        {"fence": FENCE.assign(paired_count=np.where(RUN == 260, 900, np.nan))},
+        "ignore",
+        truth="ignore",
+        total=FISH,
+    ),
+    Case(
+        "full_count_doubted",
+        {"fence": FENCE.assign(paired_count=RUN // 4)},
+        "ignore accept",
+        truth="ignore",
+        total=FISH,
+    ),
+    Case(
+        "mostly_infilled",
+        {"fence": FENCE.assign(infilled="yes")},
+        "ignore accept",
+        truth="ignore",
+        total=FISH,
+    ),
     Case("all_downstream", {"fence": FENCE.assign(direction="D")}, "up accept", truth="up", total=FISH),
     Case(
         "places_joined",

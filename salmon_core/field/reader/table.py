@@ -91,6 +91,11 @@ _TEXT: Any = pd.Series([""]).dtype
 _ALL = math.inf  # "Yes" in a column that is part of another, until that one has been read.
 
 
+def _without_per_cent(value: Any) -> Any:
+    written = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s?%", value) if isinstance(value, str) else None
+    return float(written[1].replace(",", ".")) / 100 if written else value
+
+
 def translated(values: Sequence[Any], column: Column, source: Source) -> Sequence[Any]:
     """The values of a column with the user's own codes replaced, and any unit taken off."""
     codes: dict[str, str | int] = dict.fromkeys(map(folded, source.missing), "")
@@ -108,6 +113,8 @@ def translated(values: Sequence[Any], column: Column, source: Source) -> Sequenc
         suffix = re.compile(rf"(?<=\d) ?{re.escape(units[0])}$", re.IGNORECASE)
         values = [suffix.sub("", value) if isinstance(value, str) else value for value in values]
     values = [codes.get(folded(value), value) for value in values] if codes else values
+    if column.is_share:
+        return list(map(_without_per_cent, values))
     if column.name == "minutes_counted":
         return list(map(in_minutes, values))
     return _european(values) if column.name == "age" else values

@@ -109,3 +109,8 @@ def test_errors_may_mix_shares_and_per_cents():
     counts = WALKS.assign(observer_efficiency=0.7)
     mixed = curve(counts.assign(observer_efficiency_se=["10%", *["0.1"] * 6]))
     assert mixed.upper == pytest.approx(curve(counts.assign(observer_efficiency_se=0.1)).upper)
+
+
+@pytest.mark.parametrize("share", [0.05, "0.05", "5%", "5,0 %"])
+def test_a_small_share_is_no_rating(share):
+    assert curve(WALKS.assign(share_covered=share)).estimate == pytest.approx(20 * WALKS["live"].sum() / 2)

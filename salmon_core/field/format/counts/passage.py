@@ -652,16 +652,20 @@ def _check_full_counts(fence: pd.DataFrame, options: FenceCount, problems: Log) 
         )
         problems.ask("fence", message, full, alone, code="too_few_pairs")
         return
-    ratio, code = pairs[1].sum() / pairs[0].sum(), "full_count_doubted"
+    ratio = pairs[1].sum() / pairs[0].sum()
     if ratio < _LEAST_USUAL_RATIO:
         message = (
             f"Well below `count`, but taken as a full count, so the season is multiplied by {ratio:.3g}."
         )
-        problems.ask("fence", message, full, alone, name="low full count", code=code, subject="low")
+        problems.ask(
+            "fence", message, full, alone, name="low full count", code="full_count_doubted", subject="low"
+        )
     unpaired = fence["paired_count"].groupby(_places(fence)).transform("count") == 0
     if (fence["count"][unpaired] > 0).any():
         message = f"Some ladder or bank has no full count, but its fish too are multiplied by {ratio:.3g}."
-        problems.ask("fence", message, full, alone, name="one ratio", code=code, subject="places")
+        problems.ask(
+            "fence", message, full, alone, name="one ratio", code="full_count_doubted", subject="places"
+        )
 
 
 def _check_pairs(fence: pd.DataFrame, options: FenceCount, problems: Log) -> None:

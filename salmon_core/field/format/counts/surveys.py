@@ -38,7 +38,7 @@ _DEAD = Column("dead", "amount", "Carcasses not counted before.", gaps=True)
 
 
 def _share(name: str, about: str) -> Column:
-    return Column(name, "amount", about, units=("%",), lenient=True)
+    return Column(name, "amount", about, lenient=True, is_share=True)
 
 
 _COUNTS = TableSpec(
