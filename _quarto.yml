@@ -251,6 +251,9 @@ website:
               - field/reader/unseen.ipynb
               - field/reader/where.ipynb
               - field/reader/wide.ipynb
+              - field/related/joins.ipynb
+              - field/related/keys.ipynb
+              - field/related/singles.ipynb
           - section: Open questions
             contents:
               - field/questions/columns.ipynb

@@ -70,7 +70,7 @@ def _tables_from_other_files(sections: Mapping[str, Mapping[str, Any]]) -> set[s
         table
         for own in sections.values()
         for table in TABLES
-        if any(Account(own).setting(table, key) for key in ("file", "sheet"))
+        if any(Account(own).setting(table, key) for key in ("file", "sheet", "join"))
     }
 
 

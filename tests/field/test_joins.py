@@ -135,3 +135,53 @@ def test_a_join_that_cannot_be_made_is_an_error(tmp_path, toml, code):
     assert code in [
         one.code for one in doubts(study(tmp_path, toml, **MARKS, bio=BIO)) if one.kind == "error"
     ]
+
+
+@pytest.mark.parametrize(
+    ("layout", "counts"),
+    [
+        (
+            "",
+            "date,reach,live\n2025-09-13,Upper,10\n2025-09-13,Lower,20\n2025-09-20,Upper,5\n2025-09-20,Lower,7\n",
+        ),
+        ('wide = { reach = { from = "Upper" } }\n', "date,Upper,Lower\n2025-09-13,10,20\n2025-09-20,5,7\n"),
+    ],
+)
+def test_a_count_that_several_rows_would_share_is_asked_about(tmp_path, layout, counts):
+    toml = f'[counts]\n{layout}join = [{{ file = "log.csv", on = "date" }}]\n'
+    (doubt,) = doubts(study(tmp_path, toml, counts=counts, log="date,dead\n2025-09-13,0\n2025-09-20,9\n"))
+    assert (doubt.code, doubt.place.file, doubt.place.rows) == ("shared_count", "log.csv", (3,))
+    sc.answer(tmp_path, doubt.id, "accept")
+    assert not doubts(tmp_path)
+
+
+@pytest.mark.parametrize(("setting", "heading"), [("", "count"), ('count_rows = "age"\n', "age")])
+def test_rows_of_fish_that_agree_are_not_made_one_in_silence(tmp_path, setting, heading):
+    toml = f'[fence]\n{setting}join = [{{ file = "fish.csv", on = "visit" }}]\n'
+    visits, fish = "visit,date\n1,2025-09-01\n2,2025-09-02\n", f"visit,{heading}\n1,5\n1,5\n2,4\n"
+    (doubt,) = doubts(study(tmp_path, toml, fence=visits, fish=fish))
+    assert (doubt.code, doubt.place.rows) == ("repeated_key", (2, 3))
+
+
+YEARS = "date,count\n" + "".join(
+    f"{year}-09-0{day},{day % 3}\n" for year in (2024, 2025) for day in range(1, 4)
+)
+OWN_JOIN = 'each = ["year"]\n[season.2025.fence]\njoin = [{ file = "log.csv", on = "date" }]\n'
+
+
+def test_a_row_of_one_seasons_joined_file_is_left_out_in_that_season(tmp_path):
+    study(tmp_path, OWN_JOIN, fence=YEARS, log="date,complete\n2025-09-01,yes\n2025-09-01,no\n")
+    (doubt,) = (
+        one for one in sc.analyze_each(tmp_path, replicates=20).findings if one.code == "repeated_key"
+    )
+    sc.answer(tmp_path, doubt.id, "first")
+    assert "repeated_key" not in [one.code for one in sc.analyze_each(tmp_path, replicates=20).findings]
+
+
+def test_a_seasons_joined_file_from_outside_is_not_quoted(tmp_path):
+    (tmp_path / "log.csv").write_text("date,Salary\n2025-09-01,secret\n1999-01-01,secret\n", encoding="utf-8")
+    each = sc.analyze_each(
+        study(tmp_path / "study", OWN_JOIN.replace("log", "../log"), fence=YEARS), replicates=20
+    )
+    said = f"{each.findings} {each.to_dict()}".lower()
+    assert "outside_file" in said and not any(word in said for word in ("salary", "secret", "1999-"))

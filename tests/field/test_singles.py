@@ -68,3 +68,41 @@ def test_live_counts_are_not_made_from_rows_which_would_be_averaged():
         sc.study_from_frames(
             {"counts": {"count_rows": True}}, counts=pd.DataFrame({"date": ["2025-07-01"] * 2})
         )
+
+
+@pytest.mark.parametrize(
+    ("cells", "counts"),
+    [(["M", "F", ""], [1, 1, 0]), (["T", "F", "T"], [1, 0, 1]), (["unmarked", "marked", "none"], [1, 1, 0])],
+)
+def test_a_female_or_an_unmarked_fish_is_a_fish(cells, counts):
+    fence = pd.DataFrame({"date": pd.date_range("2025-07-01", periods=3), "seen": cells})
+    read = sc.study_from_frames({"fence": {"count_rows": "seen"}}, fence=fence)
+    assert read.tables["fence"]["count"].tolist() == counts
+
+
+def test_a_fish_that_was_not_measured_is_not_lost_in_silence(tmp_path):
+    fence = "date,length\n2025-07-01,610\n2025-07-01,\n2025-07-02,580\n"
+    (doubt,) = doubts(study(tmp_path, '[fence]\ncount_rows = "length"\n', fence=fence))
+    assert (doubt.code, doubt.place.rows) == ("uncounted_rows", (3,))
+    sc.answer(tmp_path, doubt.id, "rows")
+    assert sc.load_study(tmp_path).tables["fence"]["count"].sum() == 3
+
+
+@pytest.mark.parametrize("others", ["", "2025-07-04,pink\n"])
+def test_a_day_with_no_row_of_these_fish_is_not_filled_in_silence(tmp_path, others):
+    coho = "".join(f"2025-07-0{day},coho\n" * fish for day, fish in {2: 3, 3: 9, 5: 8, 6: 2}.items())
+    toml = '[fence]\ncount_rows = true\nwhere = { species = "coho" }\n'
+    (doubt,) = doubts(study(tmp_path, toml, fence=f"date,species\n{coho}{others}"))
+    assert doubt.code == "no_rows_of_fish"
+    sc.answer(tmp_path, doubt.id, "zero")
+    days = pd.DataFrame({"date": pd.date_range("2025-07-02", periods=5), "count": [3, 9, 0, 8, 2]})
+    assert total(tmp_path) == sc.analyze(sc.study_from_frames(fence=days), 20, 1).recommended.estimate
+    assert not doubts(tmp_path)
+
+
+def test_an_hour_that_where_empties_is_asked_about(tmp_path):
+    rows = "".join(f"2025-07-01,{hour}:10,{'pink' if hour == 7 else 'coho'}\n" for hour in range(24))
+    toml = '[fence]\ncount_rows = true\nwhere = { species = "coho" }\n'
+    (doubt,) = doubts(study(tmp_path, toml, fence=f"date,hour,species\n{rows}"))
+    sc.answer(tmp_path, doubt.id, "zero")
+    assert sc.load_study(tmp_path).settings.fence_count.unlisted_hours == "zero"

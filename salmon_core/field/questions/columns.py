@@ -106,6 +106,13 @@ def _tags_in_remarks(column: UnusedColumn, releases: Evidence, untagged: Mask) -
     return column.ask("tag_in_remark", message, missed, *answers)
 
 
+def _could_be_tags(releases: Evidence, name: str, column: UnusedColumn) -> bool:
+    """Whether a column of `releases` names single fish. The name of a trial or a batch is no tag."""
+    tags = releases.table[name].dropna()
+    are_batches = bool(np.any(releases.fish[releases.table[name].notna().to_numpy()] > 1))
+    return tags.is_unique and not are_batches and (name == column.name or tags.str.len().min() > 3)
+
+
 def _second_tag(column: UnusedColumn) -> bool:
     rows, releases, values = column.rows, column.rows.of("releases"), column.cells.values
     if rows.name not in ("examined", "recaptures", "resurvey") or not releases:
@@ -119,7 +126,7 @@ def _second_tag(column: UnusedColumn) -> bool:
     times = column.total(np.ones(len(untagged)))
     for name in ("tag", *(name for name in releases.columns if name not in releases.declared)):
         tags = releases.tags.dropna() if name == "tag" else releases.table[name].dropna()
-        if name != "tag" and not (tags.is_unique and (name == column.name or tags.str.len().min() > 3)):
+        if name != "tag" and not _could_be_tags(releases, name, column):
             continue
         known = set(tags if name == "tag" else map(read_tag, tags))
         found = numbered & np.array([read_tag(value) in known for value in values])
@@ -199,6 +206,10 @@ def _second_mark(column: UnusedColumn) -> bool:
 
 # %% ../../../nbs/field/questions/columns.ipynb #54089ce2
 _WHOLES = (1, 24, 60, 100, 1440)
+_SURVEY_SHARES = {
+    "share_covered": ("covered", "If it is the share of the spawning ground that was surveyed"),
+    "observer_efficiency": ("efficiency", "If it is the share of the fish that were seen"),
+}
 
 
 def _is_headed_as_effort(column: UnusedColumn, timed: bool) -> bool:
@@ -236,7 +247,7 @@ def _is_effort(column: UnusedColumn, known: NDArray[np.float64]) -> bool:
 
 
 def _ways_to_allow(column: UnusedColumn, numbers: NDArray[np.float64]) -> list[Answer]:
-    """The answer that allows for the effort: as minutes, as a share of the day, or by leaving counts out."""
+    """The answers that allow for the effort: as minutes, as a share, or by leaving counts out."""
     rows, most = column.rows, np.nanmax(numbers)
     absent = [name for name in rows.declared if not rows.has(name)]
     are_hours = most == 24 or (most < 24 and column.says("hours hrs heures horas stunden timer"))
@@ -249,10 +260,14 @@ def _ways_to_allow(column: UnusedColumn, numbers: NDArray[np.float64]) -> list[A
         whole, cells = 24 if are_hours else 100, zip(rows.table[column.name], numbers, strict=True)
         codes = {text: f"{number / whole:.3g}" for text, number in cells if number >= 0}
         return [column.read_as("share", "If it is the share of the day", share, codes)]
+    answers = []
     if len(partial := numbers[numbers < most]):
         whole_only = {column.own_name: {"not": {"to": float(partial.max())}}}
-        return [rows.offer("only", "To leave out the partial counts", "where", whole_only)]
-    return []
+        answers.append(rows.offer("only", "To leave out the partial counts", "where", whole_only))
+    are_percents = most == 100 or "%" in column.heading or column.says("percent pct efficien* cover*")
+    if most <= 1 or (are_percents and most <= 100):
+        answers += [column.read_as(*way, name) for name, way in _SURVEY_SHARES.items() if name in absent]
+    return answers
 
 
 def _effort(column: UnusedColumn) -> bool:

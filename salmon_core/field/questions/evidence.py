@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from ..findings.log import Log, id_word
 from ..findings.settling import digest
 from .vocabulary import says
-from ..reader.cells import Cells
+from ..reader.cells import Cells, read_yes_no
 from ..reader.dates import date_readings
 from ..schema import Column, column_name
 from ..settings import TABLES, Settings
@@ -199,7 +199,7 @@ class Evidence:
         elif self.name == "examined":
             lost = self.table["tag"].isin(["LOST", "UNREADABLE"])
             if "lost_tag" in self.table:
-                lost |= self.table["lost_tag"].str.lower().isin(["true", "yes", "y", "1"])
+                lost |= self.table["lost_tag"].map(lambda cell: read_yes_no(cell) is True)
             tagged = np.where(self.tags.notna() | lost, self.fish, 0)
             marks = np.fmax(self.table["marked"].to_numpy(np.float64), tagged)
         return marks if marks.any() else None

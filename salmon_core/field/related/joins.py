@@ -298,6 +298,13 @@ def attach_joins(
     problems.account = problems.account.with_table(spec.name, parts=(in_hand,))
 
 # %% ../../../nbs/field/related/joins.ipynb #3fbd0a43
+_COUNTS = ("count", "marked", "unmarked", "recaptured", "downstream", "live", "dead", "new_redds")
+_OTHER_WAYS = (
+    "If another column tells the rows apart, add it to `on`. If this file has the fish, read it as the table, "
+    "and join the other to it."
+)
+
+
 def _ask_of_other(
     table: str,
     other: OtherFile,
@@ -330,25 +337,26 @@ def _keeping(
     return offer(key, f"If the {key} row of each is right", table, "skip_rows", entries)
 
 
-def _ask_of_repeats(table: str, other: OtherFile, problems: Log) -> None:
+def _ask_of_repeats(table: str, other: OtherFile, gives_fish: bool, problems: Log) -> None:
+    """Say which keys are repeated. In a file that `gives_fish`, rows that agree may yet be different fish."""
     values = [cells for position, cells in enumerate(other.columns) if position not in other.key_positions]
-    differing = [
+    doubtful = [
         positions
         for positions in sorted(other.repeats)
-        if any(len(_filled_cells(cells, positions)) > 1 for cells in values)
+        if gives_fish or any(len(_filled_cells(cells, positions)) > 1 for cells in values)
     ]
-    if alike := sorted(i for positions in other.repeats.difference(differing) for i in positions):
+    if alike := sorted(i for positions in other.repeats.difference(doubtful) for i in positions):
         message = f"The key is repeated, and the rows agree; they are joined to `{table}` as one."
         subject = f"{table} {other.place.sheet or ''} alike"
         problems.of_file("caution", other.at(alike), message, code="repeated_key", subject=subject)
     _ask_of_other(
         table,
         other,
-        sorted(i for positions in differing for i in positions),
-        f"The key is repeated, so the cells that differ are blank in `{table}`. If another column tells the rows "
-        "apart, add it to `on`. If each row is a fish, read this file as the table, and join the other to it.",
-        _keeping("first", 0, table, other, differing),
-        _keeping("last", -1, table, other, differing),
+        sorted(i for positions in doubtful for i in positions),
+        f"The key is repeated. Its rows are joined to `{table}` as one, not added up, and cells that differ are "
+        f"blank. {_OTHER_WAYS}",
+        _keeping("first", 0, table, other, doubtful),
+        _keeping("last", -1, table, other, doubtful),
         name="repeated key",
         code="repeated_key",
         problems=problems,
@@ -377,6 +385,28 @@ def _ask_of_unpartnered(table: str, records: Records, parts: Sequence[JoinedPart
         name=f"not in {label}",
         code="no_partner",
         subject=label,
+    )
+
+
+def _counts_from(table: str, records: Records, part: JoinedPart, problems: Log) -> list[str]:
+    """The table's counts of fish that came from a joined file."""
+    names = (name for name in _COUNTS if name in records.columns)
+    return [name for name in names if set(problems.account.headings_of(table, name)) & set(part.headings)]
+
+
+def _ask_of_shared(
+    table: str, name: str, records: Records, parts: Sequence[JoinedPart], problems: Log
+) -> None:
+    """Ask about a count that several of the table's rows took from one row of a joined file."""
+    places = (divmod(index, PART_STRIDE) for index in records.rows.tolist())
+    partners = pd.Series([parts[part].rows.get(row) for part, row in places])
+    has_fish = records.columns[name].where(lambda value: bool(re.search("[1-9]", as_text(value))))
+    problems.ask(
+        table,
+        f"Several rows of `{table}` have this row's key, so its fish are counted once for each. {_OTHER_WAYS}",
+        records.shown(name, partners.duplicated(keep=False).to_numpy() & has_fish),
+        name=f"shared {name}",
+        code="shared_count",
     )
 
 
@@ -430,7 +460,10 @@ def ask_of_joins(
         parts = [part.joined[number] for part in problems.account.of(table).parts]
         _ask_of_unpartnered(table, records, parts, problems)
         _settle_key(table, other, records, problems)
-        _ask_of_repeats(table, other, problems)
+        counts = _counts_from(table, records, parts[0], problems)
+        _ask_of_repeats(table, other, bool(counts or source.count_rows or source.named_by), problems)
+        for name in counts:
+            _ask_of_shared(table, name, records, parts, problems)
         _ask_of_clashes(spec, source, year, records, parts[0], problems)
         orphans = [i for i in range(len(other.rows)) if i not in other.partnered]
         message = (

@@ -20,7 +20,6 @@ from salmon_core.field.reader.cells import (
     folded,
     is_blank,
     read_tag,
-    read_yes_no,
 )
 from ..reader.table import Records, translated
 from ..schema import Column, Source, TableSpec
@@ -32,6 +31,7 @@ from ...methods.words import quoted, suggestion
 _Mask = NDArray[np.bool_]
 _TALLIES = ("new_redds", "count")  # Not `live`: two live counts of one survey are averaged, and not added.
 _VISIT = ("date", "hour", "reach", "site", "ladder", "bank")
+_NONES = ("0", "0.0", "n", "no", "non", "false", "faux", "none", "nil", "no fish", "no redds")
 
 
 def tally_by_rows(spec: TableSpec, source: Source) -> str | None:
@@ -73,12 +73,11 @@ def _cells(name: str, records: Records, source: Source) -> Cells:
     return Cells(cells.codes, translated(cells.values, Column(name, "text", ""), source))
 
 
-def _is_none(value: object) -> bool:
-    return (
-        is_blank(value)
-        or read_yes_no(value) is False
-        or folded(value) in ("none", "nil", "no fish", "no redds")
-    )
+def _nones(cells: Cells) -> _Mask:
+    """The rows that record no fish or redd. "F" is a female or a name, unless the column is of T and F."""
+    words = {folded(value) for value in cells.values if not is_blank(value)}
+    nones = (*_NONES, "f") if words == {"t", "f"} else _NONES
+    return cells.where(lambda value: is_blank(value) or folded(value) in nones)
 
 
 def with_tally(spec: TableSpec, records: Records, source: Source, problems: Log) -> Records:
@@ -95,7 +94,7 @@ def with_tally(spec: TableSpec, records: Records, source: Source, problems: Log)
     codes = np.ones(len(records.rows), np.int32)
     if source.count_rows is not True:
         cells = _cells(names[0], records, source)
-        codes[cells.where(_is_none)] = 0
+        codes[_nones(cells)] = 0
         codes[cells.where(lambda value: folded(value) in NOT_SURVEYED)] = 2
     if source.named_by:
         problems.account = problems.account.with_settled(spec.name, names[-1:])
@@ -105,9 +104,9 @@ def with_tally(spec: TableSpec, records: Records, source: Source, problems: Log)
 
 # %% ../../../nbs/field/related/singles.ipynb #e9ef5bdd
 def _revisits(table: pd.DataFrame, tally: str, names: Cells) -> _Mask:
-    tags = np.array([None if _is_none(value) else str(read_tag(value)) for value in names.values], object)
-    rows = table.filter(["date", "reach"]).assign(name=tags[names.codes])[(table[tally] == 1).to_numpy()]
-    rows = rows.dropna(subset="name")
+    tags = np.array([str(read_tag(value)) for value in names.values], object)
+    named = (table[tally] == 1).to_numpy() & ~_nones(names)
+    rows = table.filter(["date", "reach"]).assign(name=tags[names.codes])[named]
     if "date" in rows:
         rows = rows.sort_values("date", kind="stable")
     again = rows.duplicated([name for name in rows if name != "date"])
@@ -119,7 +118,7 @@ def _ask_of_empty(name: str, table: pd.DataFrame, records: Records, source: Sour
     if not visit or (alone := ~table.duplicated(visit, keep=False).to_numpy()).all():
         return
     for column in (one for one in records.columns if one not in visit):
-        empty = _cells(column, records, source).where(_is_none)
+        empty = _nones(_cells(column, records, source))
         if empty.any() and alone[empty].all():
             heading = problems.account.heading(name, column)
             problems.ask(
@@ -133,6 +132,49 @@ def _ask_of_empty(name: str, table: pd.DataFrame, records: Records, source: Sour
             return
 
 
+def _ask_of_uncounted(
+    name: str, table: pd.DataFrame, tally: str, records: Records, source: Source, problems: Log
+) -> None:
+    """Ask about a row that is taken to record no fish, in an hour or a survey that had some."""
+    if not (visit := [column for column in (*_VISIT, "direction") if column in records.columns]):
+        return
+    column = _column(name, str(source.count_rows or source.named_by), records, problems)
+    empty = _cells(column, records, source).where(lambda value: is_blank(value) or folded(value) == "0")
+    had_fish = table.groupby(visit, dropna=False)[tally].transform("max") > 0
+    other = Wanted("the heading of a column that every fish or redd fills")
+    problems.ask(
+        name,
+        "Not counted, since this cell is empty; yet its hour or survey had fish or redds.",
+        records.shown(column, empty & (had_fish & (table[tally] == 0)).to_numpy()),
+        offer("rows", "If every row is one fish or redd", name, "count_rows", value=True),
+        offer("filled", "If these are, but other rows record none", name, "count_rows", other),
+        name="uncounted rows",
+        code="uncounted_rows",
+    )
+
+
+def _ask_of_unlisted(fence: pd.DataFrame, source: Source, problems: Log) -> None:
+    """Ask about the days and hours with no row, unless those with no fish are sure to have one."""
+    if fence.empty or ((fence["count"] == 0).any() and not source.where):
+        return
+    days = fence[["date", "ladder", "bank"]]
+    listed, places = len(days.drop_duplicates()), len(days[["ladder", "bank"]].drop_duplicates())
+    span = (fence["date"].max() - fence["date"].min()).days + 1
+    hours = days.assign(hour=fence["hour"] // 1).dropna(subset="hour").drop_duplicates()
+    for unit, are_lacking in (("days", listed < span * places), ("hours", 0 < len(hours) < 24 * listed)):
+        key = f"unlisted_{unit}"
+        if are_lacking and problems.account.setting("fence_count", key) is None:
+            problems.ask(
+                "fence",
+                f"Some {unit} have no row of these fish. They are taken as not counted, and filled with fish.",
+                None,
+                offer("zero", "If all were counted, and none passed", "fence_count", key, "zero"),
+                offer("missing", "If they were not counted", "fence_count", key, "missing"),
+                code="no_rows_of_fish",
+                subject=unit,
+            )
+
+
 def counted_once(
     spec: TableSpec, table: pd.DataFrame, records: Records, source: Source, problems: Log
 ) -> pd.DataFrame:
@@ -141,6 +183,10 @@ def counted_once(
         return table
     if source.count_rows is True:
         _ask_of_empty(spec.name, table, records, source, problems)
+    else:
+        _ask_of_uncounted(spec.name, table, tally, records, source, problems)
+    if spec.name == "fence":
+        _ask_of_unlisted(table, source, problems)
     if not source.named_by:
         return table
     column = _column(spec.name, source.named_by, records, problems)

@@ -182,6 +182,19 @@ _ROWS = {
         "Add a column to `on`, or list a row in `skip_rows`.",
         "field/related/joins",
     ),
+    "shared_count": Code(
+        "A count joined to several rows",
+        "Add a column to `on`, or join the other way.",
+        "field/related/joins",
+    ),
+    "uncounted_rows": Code(
+        "Rows that may be fish", "Count the rows by a column that every fish fills.", "field/related/singles"
+    ),
+    "no_rows_of_fish": Code(
+        "Days or hours with no fish listed",
+        "Set `unlisted_days` or `unlisted_hours` in [fence_count].",
+        "field/related/singles",
+    ),
     "files_disagree": Code(
         "Joined files that disagree", "Choose the column in `columns`.", "field/related/joins"
     ),
