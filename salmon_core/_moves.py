@@ -228,6 +228,8 @@ _PASSED_ON: dict[str, tuple[str, ...]] = {
     ),
     "field.problems:StudyError": ("analysis.programme", "cli.check"),
     "field.problems:listing": ("cli.check",),
+    "field.reader.dates:Calendar": ("field.seasons",),
+    "field.reader.dates:season_opening": ("field.seasons",),
     "field.schema:Column": ("field.questions.files",),
     "field.schema:Options": ("field.consistency",),
     "field.settings:TABLES": ("field.questions.counts",),
@@ -265,8 +267,9 @@ _PASSED_ON: dict[str, tuple[str, ...]] = {
         "methods.stratified.schaefer",
         "methods.stratified.shrinkage",
     ),
+    "methods.results:fish": ("analysis.open.trap_season",),
     "methods.words:counted": ("analysis.programme",),
-    "methods.words:joined": ("field.consistency",),
+    "methods.words:joined": ("analysis.open.trap_season", "field.consistency"),
     "methods.words:plain": ("field.problems", "field.seasons"),
 }
 for _place, _modules in _PASSED_ON.items():
