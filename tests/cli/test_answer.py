@@ -349,6 +349,6 @@ def test_another_folders_settings_are_not_edited_through_a_link(tmp_path):
 
 def test_a_corrected_value_keeps_its_point_among_decimal_commas(tmp_path):
     place = study(tmp_path, fence=fence([f"{count},5" for count in SPIKED]))
-    (question,) = (one for one in sc.load_study(place).findings if one.kind == "question")
+    (question,) = (one for one in sc.load_study(place).findings if one.code == "extreme_counts")
     sc.answer(place, question.id, "value=150.125")
     assert sc.load_study(place).tables["fence"]["count"].iloc[7] == 150.125
